@@ -1,6 +1,9 @@
 package solverio
 
-import "context"
+import (
+	"context"
+	"fmt"
+)
 
 // Status is the outcome of a solve, said of the Problem as stated and not of
 // its dual.
@@ -34,6 +37,20 @@ func (s Status) String() string {
 	default:
 		return "unsolved"
 	}
+}
+
+// MarshalText returns the word that String returns.
+func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText sets s from the word that String returns.
+func (s *Status) UnmarshalText(text []byte) error {
+	for t := Unsolved; t <= Inaccurate; t++ {
+		if t.String() == string(text) {
+			*s = t
+			return nil
+		}
+	}
+	return fmt.Errorf("solverio: unknown status %q; use solved, infeasible, unbounded, inaccurate or unsolved", text)
 }
 
 // Solution is a solver's answer.

@@ -1,0 +1,264 @@
+package solverio
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+const (
+	// maxElements bounds each size that a header may promise. It admits one
+	// matrix of order 11,584.
+	maxElements = 1 << 26
+	// maxLine bounds the bytes of a line.
+	maxLine = 1 << 26
+)
+
+// scanner splits a text file into lines of fields. It hides gzip, byte-order
+// marks, UTF-16 and the kind of line end.
+//
+// The first error sticks. After it there are no more lines and every number is
+// the least allowed, so a reader checks err only before it relies on a value.
+type scanner struct {
+	name   string
+	lines  *bufio.Scanner
+	line   int
+	fields []string // what is left of the current line
+	store  []string // backs fields
+	// unended reports that the current line has no line end.
+	unended bool
+	err     error
+}
+
+func newScanner(name string, r io.Reader) *scanner {
+	s := &scanner{name: name}
+	b := bufio.NewReaderSize(r, 1<<16)
+	if mark, _ := b.Peek(2); string(mark) == "\x1f\x8b" {
+		z, err := gzip.NewReader(b)
+		if err != nil {
+			s.failRead(err)
+			return s
+		}
+		b = bufio.NewReaderSize(z, 1<<16)
+	}
+	r = b
+	switch mark, _ := b.Peek(2); {
+	case len(mark) < 2:
+	case string(mark) == "\xff\xfe" || mark[0] != 0 && mark[1] == 0:
+		r = &utf16Reader{r: b, order: binary.LittleEndian}
+	case string(mark) == "\xfe\xff" || mark[0] == 0 && mark[1] != 0:
+		r = &utf16Reader{r: b, order: binary.BigEndian}
+	}
+	s.lines = bufio.NewScanner(r)
+	s.lines.Buffer(make([]byte, 1<<16), maxLine)
+	s.lines.Split(s.splitLine)
+	return s
+}
+
+// splitLine is a bufio.SplitFunc for lines that end in LF, CRLF or CR.
+func (s *scanner) splitLine(data []byte, atEOF bool) (int, []byte, error) {
+	i := bytes.IndexAny(data, "\r\n")
+	switch {
+	case i < 0 && atEOF && len(data) > 0:
+		s.unended = true
+		return len(data), data, nil
+	case i < 0, data[i] == '\r' && i+1 == len(data) && !atEOF:
+		return 0, nil, nil
+	case bytes.HasPrefix(data[i:], []byte("\r\n")):
+		return i + 2, data[:i], nil
+	}
+	return i + 1, data[:i], nil
+}
+
+// next moves to the next line that is neither blank nor a comment.
+func (s *scanner) next() bool {
+	s.fields = nil
+	for s.err == nil && s.lines.Scan() {
+		s.line++
+		if s.lines.Err() != nil {
+			break // The line is only what came before the failure.
+		}
+		s.store = s.store[:0]
+		for f := range strings.FieldsFuncSeq(s.lines.Text(), isSeparator) {
+			if isComment(f) {
+				break
+			}
+			s.store = append(s.store, f)
+		}
+		if len(s.store) > 0 {
+			s.fields = s.store
+			return true
+		}
+	}
+	if s.err == nil && s.lines.Err() != nil {
+		s.failRead(s.lines.Err())
+	}
+	return false
+}
+
+func isSeparator(r rune) bool {
+	switch r {
+	case ' ', ',', '(', ')', '{', '}', '\ufeff', '\u200b', '\x1a':
+		return true
+	}
+	return unicode.IsSpace(r)
+}
+
+func isComment(field string) bool {
+	r, _ := utf8.DecodeRuneInString(field)
+	return strings.ContainsRune(`"*#“`, r)
+}
+
+// need moves to the next line, which must exist and hold what.
+func (s *scanner) need(what string) {
+	if !s.next() {
+		s.failf("the file ends before %s; it is truncated", what)
+	}
+}
+
+// take removes the next field from the line.
+func (s *scanner) take(what string) string {
+	if len(s.fields) == 0 {
+		s.failf("the line ends before %s; it is incomplete or the file is truncated", what)
+		return ""
+	}
+	f := s.fields[0]
+	s.fields = s.fields[1:]
+	return f
+}
+
+// endLine checks that the line holds nothing after what.
+func (s *scanner) endLine(what string) {
+	if len(s.fields) > 0 {
+		s.failf("unexpected %.40q after %s; put one entry on a line, and write decimals with a point", s.fields[0], what)
+	}
+}
+
+// integer takes a whole number from lo to hi.
+func (s *scanner) integer(what string, lo, hi int) int {
+	f := s.take(what)
+	if n, err := strconv.Atoi(f); err == nil && lo <= n && n <= hi {
+		return n
+	}
+	v, ok := parseNumber(f)
+	switch {
+	case !ok || v != math.Trunc(v):
+		s.failf("%s is %.40q; it must be a whole number", what, f)
+	case v < float64(lo) || v > float64(hi):
+		s.failf("%s is %.40s, out of the range %d to %d", what, f, lo, hi)
+	default:
+		return int(v)
+	}
+	return lo
+}
+
+// count takes a number of things that the file goes on to use.
+func (s *scanner) count(what string, lo int) int {
+	if len(s.fields) > 0 {
+		if v, ok := parseNumber(s.fields[0]); ok && finite(v) {
+			s.limit(what, v)
+		}
+	}
+	return s.integer(what, lo, maxElements)
+}
+
+// limit refuses a header that promises too many elements.
+func (s *scanner) limit(what string, elements float64) {
+	if elements > maxElements {
+		s.failf("%s is too large: %.3g elements need at least %.3g GiB of memory, and the limit is %d elements; check the header",
+			what, elements, 8*elements/(1<<30), maxElements)
+	}
+}
+
+// number takes a finite number.
+func (s *scanner) number(what string) float64 {
+	f := s.take(what)
+	v, ok := parseNumber(f)
+	switch {
+	case !ok:
+		s.failf("%s is %.40q; it must be a number", what, f)
+	case !finite(v):
+		s.failf("%s is %.40s; it must be a finite number", what, f)
+	default:
+		return v
+	}
+	return 0
+}
+
+var numberSpellings = strings.NewReplacer("D", "e", "d", "e", "−", "-")
+
+// parseNumber reads a decimal number, also with Fortran's exponent letter or a
+// typeset minus sign. A number that overflows is infinite.
+func parseNumber(f string) (float64, bool) {
+	if strings.ContainsAny(f, "_xX") {
+		return 0, false
+	}
+	v, err := strconv.ParseFloat(f, 64)
+	if err != nil {
+		v, err = strconv.ParseFloat(numberSpellings.Replace(f), 64)
+	}
+	return v, err == nil || errors.Is(err, strconv.ErrRange)
+}
+
+// finish returns f, or the first error.
+func (s *scanner) finish(f *File) (*File, error) {
+	if s.err != nil {
+		return nil, s.err
+	}
+	if s.unended {
+		f.Warnings = append(f.Warnings, s.at(s.line)+"the last line has no line end; check that the file is not truncated")
+	}
+	return f, nil
+}
+
+func (s *scanner) at(line int) string { return fmt.Sprintf("%s:%d: ", s.name, max(line, 1)) }
+
+func (s *scanner) failf(format string, args ...any) { s.failAt(s.line, format, args...) }
+
+func (s *scanner) failAt(line int, format string, args ...any) {
+	if s.err == nil {
+		s.err = fmt.Errorf("%s%w", s.at(line), fmt.Errorf(format, args...))
+	}
+}
+
+func (s *scanner) failRead(err error) {
+	switch {
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		s.failf("the file is truncated: %w", err)
+	case errors.Is(err, bufio.ErrTooLong):
+		s.failAt(s.line+1, "the line is longer than %d MiB; break it, or check that this is a text file", maxLine>>20)
+	default:
+		s.failf("cannot read the file: %w", withoutPath(err))
+	}
+}
+
+// utf16Reader turns UTF-16 into UTF-8. Surrogates, which only a comment can
+// hold, become U+FFFD.
+type utf16Reader struct {
+	r     io.Reader
+	order binary.ByteOrder
+	unit  [2]byte
+	out   bytes.Buffer
+	err   error
+}
+
+func (u *utf16Reader) Read(p []byte) (int, error) {
+	for u.err == nil && u.out.Len() < len(p) {
+		if _, u.err = io.ReadFull(u.r, u.unit[:]); u.err == nil {
+			u.out.WriteRune(rune(u.order.Uint16(u.unit[:])))
+		}
+	}
+	if u.out.Len() == 0 {
+		return 0, u.err
+	}
+	return u.out.Read(p)
+}
