@@ -1,0 +1,83 @@
+// Sosgen compiles sum-of-squares models to Go, and solves and checks problems
+// from the command line.
+//
+// Usage:
+//
+//	sosgen -type T[,U] [-set N=7] [-output FILE] [-check]
+//	sosgen init DIR
+//	sosgen solve [-json] [-solver NAME] FILE
+//	sosgen bound [-json] [-on DOMAIN] [-deg N] POLYNOMIAL
+//	sosgen verify FILE
+//
+// The first form is meant for a go:generate line beside a model type:
+//
+//	//go:generate go tool sosgen -type LowerBound
+//
+// Run "sosgen help COMMAND" for a command's flags. Results go to standard
+// output and everything else to standard error. The exit code is 0 on success,
+// 1 when the work was done and its outcome is a failure, and 2 for bad usage
+// or input.
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+)
+
+const (
+	exitOK     = 0
+	exitFailed = 1 // the input was good, but the work failed or was interrupted
+	exitUsage  = 2 // bad usage or input
+)
+
+// A command is a subcommand. Its run function gets the arguments after the
+// name, answers -h with its flags, and returns the exit code.
+type command struct {
+	name, args, summary string
+	run                 func(ctx context.Context, args []string, stdout, stderr io.Writer) int
+}
+
+var commands = []command{
+	{"init", "DIR", "make a new module with a working model", runInit},
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// The first interrupt asks the work to stop. A second ends the process.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	if len(args) == 0 {
+		usage(stderr)
+		return exitUsage
+	}
+	switch name := args[0]; {
+	case name == "help" && len(args) > 1 && args[1] != "help":
+		return run(ctx, []string{args[1], "-h"}, stdout, stdout)
+	case name == "help", name == "-h", name == "-help", name == "--help":
+		usage(stdout)
+		return exitOK
+	}
+	for _, c := range commands {
+		if c.name == args[0] {
+			return c.run(ctx, args[1:], stdout, stderr)
+		}
+	}
+	fmt.Fprintf(stderr, "sosgen: unknown command %q\n\n", args[0])
+	usage(stderr)
+	return exitUsage
+}
+
+func usage(w io.Writer) {
+	fmt.Fprint(w, "Usage:\n\n")
+	for _, c := range commands {
+		fmt.Fprintf(w, "  sosgen %s %s\n        %s\n", c.name, c.args, c.summary)
+	}
+	fmt.Fprint(w, "\nRun \"sosgen help COMMAND\" for a command's flags.\n")
+}
