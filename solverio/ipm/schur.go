@@ -1,0 +1,223 @@
+package ipm
+
+import "github.com/sosgen/sosgen/internal/dense"
+
+// constraints holds a block's share of A, by increasing row.
+type constraints struct {
+	segments []segment
+	entries  []entry
+	values   []float64 // of the entries, equilibrated
+	flat     []uint32  // r·n + c of each entry
+	lines    []int32   // the rows of the matrix that each segment touches
+	maxLines int
+}
+
+// An entry is a coefficient's position in the matrix, and its row of A.
+type entry struct {
+	cell
+	row int32
+}
+
+// A segment is the matrix Aⱼ that one row has in one block.
+type segment struct {
+	row            int32
+	source         int32 // its first place in layout.idx
+	lo, hi         int32 // its entries
+	lineLo, lineHi int32 // its lines
+	formula        formula
+}
+
+// A formula is a way to find ⟨Aᵢ, X·Aⱼ·Z⁻¹⟩ for all i ≤ j. Each segment takes
+// the cheapest, as in Fujisawa, Kojima and Nakata (1997).
+type formula uint8
+
+const (
+	// byPairs sums over the pairs of entries of Aᵢ and Aⱼ.
+	byPairs formula = iota
+	// byLines writes X·Aⱼ·Z⁻¹ as UᵀV, with a row of U and V for each nonzero
+	// line of Aⱼ, and finds only the entries that the Aᵢ touch.
+	byLines
+	// byProduct forms the lower triangle of UᵀV + VᵀU with a dense kernel. In a
+	// sum-of-squares block a row has few lines and each Gram entry is in few
+	// rows, so a row of the complement costs one thin product and one sweep.
+	byProduct
+)
+
+// chooseFormulas plans the block's share of the Schur complement, and returns
+// its estimated cost in nanoseconds.
+func (b *block) chooseFormulas() (total float64) {
+	b.values = make([]float64, len(b.entries))
+	b.flat = make([]uint32, len(b.entries))
+	seen := make([]int, b.n)
+	for s := range b.segments {
+		seg := &b.segments[s]
+		seg.lineLo = int32(len(b.lines))
+		for e := seg.lo; e < seg.hi; e++ {
+			at := b.entries[e]
+			b.flat[e] = uint32(at.r)*uint32(b.n) + uint32(at.c)
+			for _, line := range [2]int32{at.r, at.c} {
+				if seen[line] != s+1 {
+					seen[line] = s + 1
+					b.lines = append(b.lines, line)
+				}
+			}
+		}
+		seg.lineHi = int32(len(b.lines))
+		n, own, all, lines := float64(b.n), float64(seg.hi-seg.lo), float64(seg.hi), float64(seg.lineHi-seg.lineLo)
+		factors := 2*own*(6+n/10) + lines*(10+n/4)
+		costs := [...]float64{
+			byPairs:   1.6 * own * all,
+			byLines:   factors + 1.2*lines*all,
+			byProduct: factors + 150 + n*n*(0.1+lines/35) + 0.5*all + float64(s),
+		}
+		for f, cost := range costs {
+			if cost < costs[seg.formula] {
+				seg.formula = formula(f)
+			}
+		}
+		if seg.formula != byPairs {
+			b.maxLines = max(b.maxLines, int(lines))
+		}
+		total += costs[seg.formula]
+	}
+	return total
+}
+
+// schurScratch is one thread's workspace.
+type schurScratch struct {
+	factors []float64
+	product []float64
+	slot    []int32
+}
+
+func newSchurScratch(blocks []*block) schurScratch {
+	var factors, n int
+	for _, b := range blocks {
+		if b.maxLines > 0 {
+			factors, n = max(factors, 3*b.maxLines*b.n), max(n, b.n)
+		}
+	}
+	return schurScratch{make([]float64, factors), make([]float64, n*n), make([]int32, n)}
+}
+
+// addSchurRow adds row j of A·H·Aᵀ, up to the diagonal, to out. One thread sums
+// a row in a fixed order, so the result does not depend on the threads.
+func (w *work) addSchurRow(la *dense.Context, s *schurScratch, j int, out []float64) {
+	for e := w.ptr[j]; e < w.ptr[j+1] && int(w.idx[e]) < w.scalars; e++ {
+		k := w.idx[e]
+		scale := w.val[e] * w.weight[k]
+		if scale == 0 {
+			continue
+		}
+		for f := w.scalarPtr[k]; f < w.scalarPtr[k+1] && int(w.scalarRow[f]) <= j; f++ {
+			out[w.scalarRow[f]] += scale * w.val[w.scalarPos[f]]
+		}
+	}
+	for _, p := range w.parts[w.partPtr[j]:w.partPtr[j+1]] {
+		b := w.blocks[p.block]
+		switch seg := &b.segments[p.seg]; seg.formula {
+		case byPairs:
+			b.addPairs(seg, out)
+		case byLines:
+			b.addLines(seg, b.factor(la, s, seg), out)
+		case byProduct:
+			b.addProduct(la, s, int(p.seg), out)
+		}
+	}
+}
+
+func (b *block) addPairs(seg *segment, out []float64) {
+	entries := b.entries[:seg.hi]
+	values := b.values[:len(entries)]
+	for e := seg.lo; e < seg.hi; e++ {
+		p, q := int(entries[e].r), int(entries[e].c)
+		xp := b.x.Row(p)
+		zp := b.zinv.Row(p)[:len(xp)]
+		if p == q {
+			scale := 0.5 * values[e]
+			for f, at := range entries {
+				out[at.row] += scale * values[f] * (xp[at.r]*zp[at.c] + xp[at.c]*zp[at.r])
+			}
+			continue
+		}
+		xq, zq := b.x.Row(q)[:len(xp)], b.zinv.Row(q)[:len(xp)]
+		scale := 0.25 * values[e]
+		for f, at := range entries {
+			r, c := at.r, at.c
+			out[at.row] += scale * values[f] * ((xp[r]*zq[c] + xp[c]*zq[r]) + (xq[r]*zp[c] + xq[c]*zp[r]))
+		}
+	}
+}
+
+// factor returns U above V, where X·Aⱼ·Z⁻¹ = UᵀV, with room for a third part.
+func (b *block) factor(la *dense.Context, s *schurScratch, seg *segment) dense.Matrix {
+	lines := b.lines[seg.lineLo:seg.lineHi]
+	k := len(lines)
+	f := dense.Of(3*k, b.n, s.factors)
+	for i, line := range lines {
+		s.slot[line] = int32(i)
+		copy(f.Row(i), b.x.Row(int(line)))
+	}
+	v := f.View(k, 0, k, b.n)
+	if int(seg.hi-seg.lo)*12 > k*b.n {
+		a := dense.Of(k, b.n, s.product)
+		a.Zero()
+		for e := seg.lo; e < seg.hi; e++ {
+			at, half := b.entries[e], 0.5*b.values[e]
+			a.Data[int(s.slot[at.r])*b.n+int(at.c)] += half
+			a.Data[int(s.slot[at.c])*b.n+int(at.r)] += half
+		}
+		la.Gemm(dense.NoTrans, dense.NoTrans, 1, a, b.zinv, 0, v)
+		return f
+	}
+	clear(f.Data[k*b.n : 2*k*b.n])
+	for e := seg.lo; e < seg.hi; e++ {
+		at, value := b.entries[e], b.values[e]
+		if at.r != at.c {
+			value *= 0.5
+			dense.Axpy(value, b.zinv.Row(int(at.r)), v.Row(int(s.slot[at.c])))
+		}
+		dense.Axpy(value, b.zinv.Row(int(at.c)), v.Row(int(s.slot[at.r])))
+	}
+	return f
+}
+
+func (b *block) addLines(seg *segment, f dense.Matrix, out []float64) {
+	entries := b.entries[:seg.hi]
+	values := b.values[:len(entries)]
+	k := f.Rows / 3
+	for i := range k {
+		u := f.Row(i)
+		v := f.Row(k + i)[:len(u)]
+		for e, at := range entries {
+			out[at.row] += 0.5 * values[e] * (u[at.r]*v[at.c] + u[at.c]*v[at.r])
+		}
+	}
+}
+
+func (b *block) addProduct(la *dense.Context, s *schurScratch, last int, out []float64) {
+	f := b.factor(la, s, &b.segments[last])
+	k, n := f.Rows/3, b.n
+	copy(f.Data[2*k*n:3*k*n], f.Data[:k*n])
+	g := s.product[:n*n]
+	la.GemmLower(dense.Trans, dense.NoTrans, 0.5, f.View(0, 0, 2*k, n), f.View(k, 0, 2*k, n), 0, dense.Of(n, n, g))
+	for i := range b.segments[:last+1] {
+		seg := &b.segments[i]
+		out[seg.row] += sparseDot(b.flat[seg.lo:seg.hi], b.values[seg.lo:seg.hi], g)
+	}
+}
+
+// sparseDot returns Σ values[e]·x[index[e]].
+func sparseDot[I int32 | uint32](index []I, values, x []float64) float64 {
+	values = values[:len(index)]
+	var even, odd float64
+	e := 1
+	for ; e < len(index); e += 2 {
+		even += values[e-1] * x[index[e-1]]
+		odd += values[e] * x[index[e]]
+	}
+	if e == len(index) {
+		even += values[e-1] * x[index[e-1]]
+	}
+	return even + odd
+}

@@ -1,0 +1,178 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// work is the state of a solve. Its values are equilibrated unless noted.
+type work struct {
+	*layout
+	la    *dense.Context
+	bytes float64 // the estimated size
+
+	scaling
+	val  []float64 // of A, as in layout.idx
+	b, c []float64
+
+	// The iterate: (x, y, z)/τ is a solution if κ → 0, a certificate if τ → 0.
+	x, y, z    []float64
+	tau, kappa float64
+	rp, rd     []float64 // bτ − Ax and cτ − Aᵀy − z
+	compl      float64   // xᵀz + τκ
+
+	// The direction.
+	dx, dy, dz   []float64
+	dtau, dkappa float64
+
+	newton
+	kkt      kkt
+	weight   []float64 // Γ for the free elements, x/z for the nonnegative ones
+	diagonal []float64 // of the Schur complement
+	scratch  []schurScratch
+
+	// The arguments of the steps of eachBlock.
+	in, out                       []float64
+	alphaX, shift, centre, second float64
+
+	step         func(*block, *dense.Context, *work)
+	large, small []*block
+	shareBlocks  bool // the small blocks are worth sharing among threads
+	shareRows    bool // and so are the rows of the Schur complement
+
+	sol  solverio.Solution
+	ray  []float64 // unscaled; kept while feasibility is checked
+	left []float64 // unscaled; the dual residual of sol
+}
+
+// largeBlock is the order from which the threads share one block's kernels.
+const largeBlock = 128
+
+func newWork(p *solverio.Problem, la *dense.Context, limit int64) (*work, error) {
+	bytes := 56*float64(len(p.At.Values)) + 40*float64(len(p.C)) + 8*(2*krylovSize+20)*float64(len(p.B)+p.Cone.Free)
+	for _, n := range p.Cone.PSD {
+		bytes += 8 * blockMatrices * float64(n) * float64(n)
+	}
+	if err := checkMemory(p, bytes, limit); err != nil {
+		return nil, err
+	}
+	w := &work{layout: newLayout(p), la: la}
+	var schurCost, smallCost, scratch float64
+	for _, b := range w.blocks {
+		schurCost += b.chooseFormulas()
+		n := float64(b.n)
+		if b.maxLines > 0 {
+			scratch = max(scratch, n*n+3*n*float64(b.maxLines))
+		}
+		if b.n >= largeBlock {
+			w.large = append(w.large, b)
+		} else {
+			w.small = append(w.small, b)
+			smallCost += 200 + n*n*(2+n/20)
+		}
+	}
+	w.shareBlocks = len(w.small) > 1 && smallCost > 10e3
+	w.shareRows = schurCost > 20e3 || w.m > 200
+	n := len(w.element)
+	w.bytes = bytes + 8*14*float64(n) + 8*scratch*float64(la.Threads())
+	if err := w.chooseKKT(p, limit); err != nil {
+		return nil, err
+	}
+
+	for _, b := range w.blocks {
+		b.allocate()
+	}
+	for range la.Threads() {
+		w.scratch = append(w.scratch, newSchurScratch(w.blocks))
+	}
+	allocate(n, &w.c, &w.x, &w.z, &w.rd, &w.dx, &w.dz, &w.in, &w.out)
+	allocate(w.m, &w.b, &w.y, &w.rp, &w.dy, &w.diagonal, &w.sol.Y)
+	allocate(len(p.C), &w.sol.X, &w.sol.Z, &w.ray, &w.left)
+	allocate(len(w.idx), &w.val)
+	allocate(w.scalars, &w.weight)
+	w.scaling.allocate(w.layout)
+	w.newton.allocate(w.layout)
+	return w, nil
+}
+
+func allocate(n int, vectors ...*[]float64) {
+	for _, v := range vectors {
+		*v = make([]float64, n)
+	}
+}
+
+// eachBlock runs a step on every block.
+func (w *work) eachBlock(step func(*block, *dense.Context, *work)) {
+	for _, b := range w.large {
+		step(b, w.la, w)
+	}
+	if w.shareBlocks {
+		w.step = step
+		w.la.Parallel(min(len(w.small), blockBatches), w)
+		return
+	}
+	for _, b := range w.small {
+		step(b, w.la, w)
+	}
+}
+
+// blockBatches is the most batches into which the small blocks are divided.
+const blockBatches = 16
+
+// Do runs the current step on one batch of small blocks.
+func (w *work) Do(worker, i int) {
+	n := len(w.small)
+	batches := min(n, blockBatches)
+	for _, b := range w.small[i*n/batches : (i+1)*n/batches] {
+		w.step(b, w.la.Worker(worker), w)
+	}
+}
+
+// eachRow runs a task for every row.
+func (w *work) eachRow(t dense.Task) {
+	if w.shareRows {
+		w.la.Parallel(w.m, t)
+		return
+	}
+	for i := range w.m {
+		t.Do(0, i)
+	}
+}
+
+// mulA sets out += alpha·A·x.
+func (w *work) mulA(out []float64, alpha float64, x []float64) {
+	for i := range w.m {
+		lo, hi := w.ptr[i], w.ptr[i+1]
+		out[i] += alpha * sparseDot(w.idx[lo:hi], w.val[lo:hi], x)
+	}
+}
+
+// subAt sets out −= Aᵀy.
+func (w *work) subAt(out, y []float64) {
+	for i, yi := range y[:w.m] {
+		idx := w.idx[w.ptr[i]:w.ptr[i+1]]
+		val := w.val[w.ptr[i]:][:len(idx)]
+		for e, k := range idx {
+			out[k] -= yi * val[e]
+		}
+	}
+}
+
+// setScaled sets dst = alpha·x.
+func setScaled(dst []float64, alpha float64, x []float64) {
+	for i, v := range x[:len(dst)] {
+		dst[i] = alpha * v
+	}
+}
+
+// normInf returns ‖v‖∞, or NaN if v holds one.
+func normInf(v []float64) float64 {
+	// The bits of magnitudes are ordered as the magnitudes are, with NaN last.
+	var bits uint64
+	for _, x := range v {
+		bits = max(bits, math.Float64bits(x)&^(1<<63))
+	}
+	return math.Float64frombits(bits)
+}
