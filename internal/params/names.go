@@ -1,0 +1,186 @@
+package params
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/sosgen/sosgen/internal/expr"
+)
+
+// Names resolves the names that users type to a model's parameters.
+type Names struct {
+	fields  []Field
+	fixed   []string
+	ignored []string
+}
+
+// NewNames returns the names of the given parameters. Those in fixed are the
+// model's integers, which are refused with the way to change them.
+func NewNames(fields []Field, fixed []string) *Names {
+	return &Names{fields: fields, fixed: fixed}
+}
+
+func (n *Names) ignoring(names []string) *Names {
+	m := *n
+	m.ignored = nil
+	for _, name := range names {
+		m.ignored = append(m.ignored, fold(name))
+	}
+	return &m
+}
+
+// Resolve returns the model's spelling of a parameter or of one element of it.
+// Letter case, spaces, hyphens and underscores matter only where two parameters
+// differ in nothing else.
+func (n *Names) Resolve(name string) (string, error) {
+	c, err := n.parameter(name)
+	return c.Name, err
+}
+
+type role int
+
+const (
+	blank role = iota // a column with no name
+	ignored
+	identifier
+	parameter
+)
+
+// A column is what a column or a key stands for. For one element of a parameter,
+// Field has the element's name and the shape 1×1.
+type column struct {
+	role role
+	Field
+}
+
+func (n *Names) column(name string) (column, error) {
+	folded := fold(name)
+	switch {
+	case trim(name) == "":
+		return column{role: blank}, nil
+	case slices.Contains(n.ignored, folded):
+		return column{role: ignored}, nil
+	case folded == "id" && !slices.ContainsFunc(n.fields, func(f Field) bool { return f.Name == trim(name) }):
+		return column{role: identifier, Field: Field{Name: "id"}}, nil
+	}
+	c, err := n.parameter(name)
+	if _, ok := err.(*unknownError); ok { //nolint:errorlint // It is never wrapped.
+		err = fmt.Errorf("%w (to pass over it, add -ignore %s)", err, quote(trim(name)))
+	}
+	return c, err
+}
+
+func (n *Names) parameter(name string) (column, error) {
+	name = trim(name)
+	base, subscripts, indexed := strings.Cut(name, "[")
+	f, err := n.field(trim(base), name)
+	if err != nil || !indexed {
+		return column{parameter, f}, err
+	}
+	at, ok := parseSubscripts(subscripts)
+	if len(at) == 1 && f.Cols == 1 {
+		at = append(at, 0)
+	} else if len(at) == 1 && f.Rows == 1 {
+		at = []int{0, at[0]}
+	}
+	if !ok || len(at) != 2 || at[0] >= f.Rows || at[1] >= f.Cols {
+		return column{}, fmt.Errorf("%s is not an element of %s, whose elements run from %s to %s",
+			quote(name), f.Name, Element(f, 0, 0), Element(f, f.Rows-1, f.Cols-1))
+	}
+	return column{parameter, Field{Element(f, at[0], at[1]), 1, 1, f.Polynomial}}, nil
+}
+
+// Element returns the name of element (i, j) of f: R, V[2] or A[0,1].
+func Element(f Field, i, j int) string {
+	switch {
+	case f.Rows == 1 && f.Cols == 1:
+		return f.Name
+	case f.Cols == 1:
+		return fmt.Sprintf("%s[%d]", f.Name, i)
+	}
+	return fmt.Sprintf("%s[%d,%d]", f.Name, i, j)
+}
+
+// parseSubscripts reads what follows the first bracket: "0,1]" or "0][1]".
+func parseSubscripts(text string) (at []int, ok bool) {
+	text, ok = strings.CutSuffix(text, "]")
+	for part := range strings.SplitSeq(strings.NewReplacer("][", ",", ";", ",").Replace(text), ",") {
+		i, err := strconv.Atoi(trim(part))
+		if err != nil || i < 0 {
+			return nil, false
+		}
+		at = append(at, i)
+	}
+	return at, ok
+}
+
+func (n *Names) field(base, typed string) (Field, error) {
+	if i := slices.IndexFunc(n.fields, func(f Field) bool { return f.Name == base }); i >= 0 {
+		return n.fields[i], nil
+	}
+	folded := fold(base)
+	var alike []Field
+	for _, f := range n.fields {
+		if fold(f.Name) == folded && !slices.Contains(n.fixed, base) {
+			alike = append(alike, f)
+		}
+	}
+	if len(alike) == 1 {
+		return alike[0], nil
+	}
+	if len(alike) > 1 {
+		return Field{}, fmt.Errorf("%s could be %s or %s; spell it as the model does", quote(typed), alike[0].Name, alike[1].Name)
+	}
+	for _, name := range n.fixed {
+		if fold(name) == folded {
+			return Field{}, fmt.Errorf("%[1]s is an int field, fixed when the code was generated; "+
+				"to change it, generate again with sosgen -set %[1]s=VALUE and rebuild", name)
+		}
+	}
+	return Field{}, &unknownError{typed, expr.Suggest(base, n.list()), n}
+}
+
+func (n *Names) list() []string {
+	names := make([]string, len(n.fields))
+	for i, f := range n.fields {
+		names[i] = f.Name
+	}
+	return names
+}
+
+// An unknownError is a name that the model does not have.
+type unknownError struct {
+	name, suggestion string
+	names            *Names
+}
+
+func (e *unknownError) Error() string {
+	known := e.names.list()
+	switch {
+	case e.suggestion != "":
+		return fmt.Sprintf("unknown parameter %s; did you mean %s?", quote(e.name), e.suggestion)
+	case len(known) == 0:
+		return fmt.Sprintf("unknown parameter %s; the model has no parameters", quote(e.name))
+	case len(known) == 1:
+		return fmt.Sprintf("unknown parameter %s; did you mean %s, the only parameter?", quote(e.name), known[0])
+	case len(known) > 12:
+		return fmt.Sprintf("unknown parameter %s; -help lists the parameters", quote(e.name))
+	}
+	return fmt.Sprintf("unknown parameter %s; the parameters are %s", quote(e.name), strings.Join(known, ", "))
+}
+
+func fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if isSpace(r) || r == '_' || r == '-' {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, name)
+}
+
+func isSpace(r rune) bool { return unicode.IsSpace(r) || r == '\ufeff' || r == '\u200b' }
+
+func trim(text string) string { return strings.TrimFunc(text, isSpace) }
