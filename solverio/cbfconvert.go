@@ -21,8 +21,29 @@ func (c *cbf) file(s *scanner) *File {
 		c.dualise()
 		f.Dual, f.Negated = true, !f.Negated
 	}
-	f.Problem = c.problem(s)
+	// Each constraint costs memory, which a short file must not be able to claim.
+	if c.cons.len > len(c.entries)+1<<20 {
+		s.failAt(1, "the header makes %d equalities, but the file lists only %d coefficients; check the header", c.cons.len, len(c.entries))
+		return nil
+	}
+	var varAt, rowAt []int
+	f.Problem, varAt, rowAt = c.problem(s)
+	if f.Dual {
+		f.scalars = stretches(c.cons.runs, rowAt, map[domain]float64{zero: 1, nonneg: 1, nonpos: 1})
+	} else {
+		f.scalars = stretches(c.vars.runs, varAt, map[domain]float64{free: 1, nonneg: 1, nonpos: -1})
+	}
 	return f
+}
+
+func stretches(runs []run, starts []int, signs map[domain]float64) []stretch {
+	var all []stretch
+	for i, r := range runs {
+		if r.domain != psd {
+			all = append(all, stretch{starts[i], r.len, signs[r.domain]})
+		}
+	}
+	return all
 }
 
 // dualise replaces min cᵀx + d with x in K and A x + b in L by
@@ -49,11 +70,11 @@ func (c *cbf) dualise() {
 }
 
 // problem gives each inequality a slack, and drops the variables that are zero
-// and the constraints that are free.
-func (c *cbf) problem(s *scanner) *Problem {
-	p := &Problem{}
+// and the constraints that are free. It also returns the first element of each
+// run of variables, and the first equality of each run of constraints.
+func (c *cbf) problem(s *scanner) (p *Problem, varAt, rowAt []int) {
+	p = &Problem{}
 	vars, cons := c.vars.runs, c.cons.runs
-	// The runs' first places in x, and the constraints' first equalities.
 	varAt, slackAt, rowAt := make([]int, len(vars)), make([]int, len(cons)), make([]int, len(cons))
 	n := 0
 	allot := func(runs []run, at []int, domains ...domain) {
@@ -117,7 +138,7 @@ func (c *cbf) problem(s *scanner) *Problem {
 		}
 	}
 	p.At = compress(n, m, s.distinct(entries))
-	return p
+	return p, varAt, rowAt
 }
 
 // sign returns the factor that takes an element of x to an element of r.

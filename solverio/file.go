@@ -3,7 +3,6 @@ package solverio
 import (
 	"bufio"
 	"compress/gzip"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -12,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/sosgen/sosgen/internal/atomicfile"
 )
 
 // File is a problem read from a file, with the way back from a [Solution] to
@@ -24,6 +25,15 @@ type File struct {
 	Negated bool
 	// Warnings lists signs that the file, though valid, may have been cut short.
 	Warnings []string
+
+	scalars []stretch
+}
+
+// stretch is a run of a file's scalar variables: sign times the elements of Y,
+// if the file is dual, or of X, from start on. With no sign they are zero.
+type stretch struct {
+	start, len int
+	sign       float64
 }
 
 // Status returns the status of the file's problem, given a solution of f.Problem.
@@ -53,10 +63,40 @@ func (f *File) Objective(s *Solution) float64 {
 	return v
 }
 
+// Variables returns the scalar variables of the file's problem, given a solution
+// of f.Problem: the vector x of an SDPA file, or the VAR section of a CBF file.
+// It is nil unless the status is Solved or Inaccurate.
+func (f *File) Variables(s *Solution) []float64 {
+	if s.Status != Solved && s.Status != Inaccurate {
+		return nil
+	}
+	from := s.X
+	if f.Dual {
+		from = s.Y
+	}
+	var x []float64
+	for _, r := range f.scalars {
+		for k := range r.len {
+			v := 0.0
+			if r.sign != 0 {
+				v += r.sign * from[r.start+k]
+			}
+			x = append(x, v)
+		}
+	}
+	return x
+}
+
 // ReadFile reads a CBF file if the name ends in .cbf or .cbf.gz, and an SDPA
 // sparse file otherwise. It knows gzip by the content. An error in the content
-// starts with the path and the line.
-func ReadFile(path string) (*File, error) {
+// starts with the path and the line. The default [Limits] apply.
+func ReadFile(path string) (*File, error) { return Limits{}.ReadFile(path) }
+
+// ReadFile is the function [ReadFile] under the limits l.
+func (l Limits) ReadFile(path string) (*File, error) {
+	if l.FileSize < 0 || l.Memory < 0 {
+		return nil, fmt.Errorf("solverio: a limit is negative (FileSize %d, Memory %d); use 0 for the default", l.FileSize, l.Memory)
+	}
 	read := readSDPA
 	switch ext, _ := extension(path); ext {
 	case ".cbf":
@@ -69,7 +109,11 @@ func ReadFile(path string) (*File, error) {
 		return nil, err
 	}
 	defer func() { _ = in.Close() }()
-	return read(newScanner(path, in))
+	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > l.fileSize() {
+		return nil, fmt.Errorf("%s: the file holds %s, and the limit is %s; raise the limit on file size",
+			path, formatBytes(float64(info.Size())), formatBytes(float64(l.fileSize())))
+	}
+	return read(newScanner(path, in, l))
 }
 
 // WriteFile writes p in the format that the name's extension gives: .dat-s for
@@ -94,17 +138,13 @@ func WriteFile(path string, p *Problem) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	err := replace(path, func(w io.Writer) error {
+	return atomicfile.Write(path, func(w io.Writer) error {
 		if !zipped {
 			return buffered(w, p, write)
 		}
 		z := gzip.NewWriter(w)
 		return errors.Join(buffered(z, p, write), z.Close())
 	})
-	if err != nil {
-		return fmt.Errorf("write %s: %w", path, withoutPath(err))
-	}
-	return nil
 }
 
 // buffered lets write ignore write errors: the buffer keeps the first for Flush.
@@ -122,31 +162,9 @@ func extension(path string) (ext string, zipped bool) {
 	return filepath.Ext(name), zipped
 }
 
-// replace writes a file beside path and then renames it to path.
-func replace(path string, write func(io.Writer) error) error {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	temp := filepath.Join(filepath.Dir(path), ".sosgen-"+rand.Text())
-	out, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	if err = errors.Join(write(out), out.Close()); err == nil {
-		err = os.Rename(temp, path)
-	}
-	if err != nil {
-		_ = os.Remove(temp)
-	}
-	return err
-}
-
-// withoutPath drops the name of a temporary file from err.
+// withoutPath drops the name of the file from err.
 func withoutPath(err error) error {
 	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return e.Err
-	}
-	if e, ok := errors.AsType[*os.LinkError](err); ok {
 		return e.Err
 	}
 	return err

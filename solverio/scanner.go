@@ -15,13 +15,8 @@ import (
 	"unicode/utf8"
 )
 
-const (
-	// maxElements bounds each size that a header may promise. It admits one
-	// matrix of order 11,584.
-	maxElements = 1 << 26
-	// maxLine bounds the bytes of a line.
-	maxLine = 1 << 26
-)
+// maxLine bounds the bytes of a line.
+const maxLine = 1 << 26
 
 // scanner splits a text file into lines of fields. It hides gzip, byte-order
 // marks, UTF-16 and the kind of line end.
@@ -30,6 +25,7 @@ const (
 // the least allowed, so a reader checks err only before it relies on a value.
 type scanner struct {
 	name   string
+	limits Limits
 	lines  *bufio.Scanner
 	line   int
 	fields []string // what is left of the current line
@@ -39,16 +35,17 @@ type scanner struct {
 	err     error
 }
 
-func newScanner(name string, r io.Reader) *scanner {
-	s := &scanner{name: name}
-	b := bufio.NewReaderSize(r, 1<<16)
+func newScanner(name string, r io.Reader, limits Limits) *scanner {
+	s := &scanner{name: name, limits: limits}
+	raw := &meter{r: r, limit: limits.fileSize()}
+	b := bufio.NewReaderSize(raw, 1<<16)
 	if mark, _ := b.Peek(2); string(mark) == "\x1f\x8b" {
 		z, err := gzip.NewReader(b)
 		if err != nil {
 			s.failRead(err)
 			return s
 		}
-		b = bufio.NewReaderSize(z, 1<<16)
+		b = bufio.NewReaderSize(&meter{r: z, limit: raw.limit, compressed: raw}, 1<<16)
 	}
 	r = b
 	switch mark, _ := b.Peek(2); {
@@ -85,7 +82,7 @@ func (s *scanner) next() bool {
 	for s.err == nil && s.lines.Scan() {
 		s.line++
 		if s.lines.Err() != nil {
-			break // The line is only what came before the failure.
+			break // The line may be only what came before the failure.
 		}
 		s.store = s.store[:0]
 		for f := range strings.FieldsFuncSeq(s.lines.Text(), isSeparator) {
@@ -173,9 +170,12 @@ func (s *scanner) count(what string, lo int) int {
 
 // limit refuses a header that promises too many elements.
 func (s *scanner) limit(what string, elements float64) {
-	if elements > maxElements {
-		s.failf("%s is too large: %.3g elements need at least %.3g GiB of memory, and the limit is %d elements; check the header",
-			what, elements, 8*elements/(1<<30), maxElements)
+	switch need := bytesPerElement * elements; {
+	case need > float64(s.limits.memory()):
+		s.failf("%s is too large: %.3g elements need about %s of memory to solve, and the limit is %s; check the header, or raise the memory limit",
+			what, elements, formatBytes(need), formatBytes(float64(s.limits.memory())))
+	case elements > maxElements:
+		s.failf("%s is too large: it has %.3g elements, and at most %d can be indexed; check the header", what, elements, maxElements)
 	}
 }
 

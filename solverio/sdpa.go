@@ -33,7 +33,7 @@ func readSDPA(s *scanner) (*File, error) {
 		last = max(last, int(e.equality)+1)
 		entries = append(entries, e)
 	}
-	f := &File{Problem: p, Dual: true, Negated: true}
+	f := &File{Problem: p, Dual: true, Negated: true, scalars: []stretch{{0, m, -1}}}
 	// The format has no end mark: only missing matrices show a cut between lines.
 	switch {
 	case last == m:

@@ -107,6 +107,15 @@ func New(at *csc.Matrix, b, c []float64, offset float64, cone Cone) *Form {
 // Equalities returns the number of equalities of the form.
 func (f *Form) Equalities() int { return len(f.Rows) + len(f.extra) }
 
+// Sizes returns the orders of the blocks, with that of the diagonal one negative.
+func (f *Form) Sizes() []int {
+	sizes := slices.Clone(f.cone.PSD)
+	if f.Diagonal > 0 {
+		sizes = append(sizes, -f.Diagonal)
+	}
+	return sizes
+}
+
 // Scalars sets the free and nonnegative elements of x from the diagonal block.
 func (f *Form) Scalars(x, diagonal []float64) {
 	for i, k := range f.plus {
@@ -121,10 +130,7 @@ func (f *Form) Scalars(x, diagonal []float64) {
 // WriteSDPA writes the form as an SDPA sparse file, with F₀ = −C, Fᵢ = Aᵢ and
 // c = b. Flushing w reports any error.
 func (f *Form) WriteSDPA(w *bufio.Writer) {
-	sizes := slices.Clone(f.cone.PSD)
-	if f.Diagonal > 0 {
-		sizes = append(sizes, -f.Diagonal)
-	}
+	sizes := f.Sizes()
 	head := []byte("\"Written by sosgen. The optimal value here is minus the minimum of the source problem.\n")
 	head = AppendLine(head, f.Equalities())
 	head = AppendLine(head, len(sizes))

@@ -1,0 +1,150 @@
+// Package external solves a problem with a program that reads SDPA files.
+//
+// Such programs have no free variables, fail on dependent rows, and misreport
+// their outcome at times. So the problem is equilibrated and reduced before it
+// is written, and the status comes from the returned point alone, measured on
+// the problem as given.
+package external
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sosgen/sosgen/solverio"
+	"github.com/sosgen/sosgen/solverio/ipm"
+)
+
+// Settings has the fields of csdp.Solver and sdpa.Solver, which describe them.
+type Settings struct {
+	Path          string
+	Tolerance     float64
+	MaxIterations int
+	TimeLimit     time.Duration
+	Threads       int
+	MemoryLimit   int64
+	Log           io.Writer
+}
+
+// Program describes an external solver.
+type Program struct {
+	// Name is the command, and Package the Debian package that holds it.
+	Name, Package string
+	// SparseSchur reports that the program can do without a dense matrix over
+	// all the equalities.
+	SparseSchur bool
+	// Attempts counts the sets of parameters that Run knows.
+	Attempts int
+	// Run runs the program once and fills in the results of the job. An error
+	// means that it could not be run, not that it failed.
+	Run func(ctx context.Context, job *Job) error
+}
+
+func (s Settings) withDefaults() (Settings, error) {
+	if !(s.Tolerance >= 0 && s.Tolerance < 1) {
+		return s, fmt.Errorf("the Tolerance is %g; use a value below 1, or 0 for the default", s.Tolerance)
+	}
+	if s.MaxIterations < 0 || s.TimeLimit < 0 || s.Threads < 0 || s.MemoryLimit < 0 {
+		return s, fmt.Errorf("a limit is negative (MaxIterations %d, TimeLimit %v, Threads %d, MemoryLimit %d); use 0 for the default",
+			s.MaxIterations, s.TimeLimit, s.Threads, s.MemoryLimit)
+	}
+	procs := runtime.GOMAXPROCS(0)
+	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
+	s.MaxIterations = cmp.Or(s.MaxIterations, 150)
+	s.Threads = min(cmp.Or(s.Threads, procs), procs)
+	s.MemoryLimit = cmp.Or(s.MemoryLimit, 8<<30)
+	return s, nil
+}
+
+// Solve has the contract of solverio.Solver.
+func (prog *Program) Solve(ctx context.Context, p *solverio.Problem, set Settings) (*solverio.Solution, error) {
+	if err := cmp.Or(ctx.Err(), p.Validate()); err != nil {
+		return nil, err
+	}
+	sol, err := prog.solve(ctx, p, set)
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w", prog.Name, err)
+	}
+	return sol, nil
+}
+
+func (prog *Program) solve(ctx context.Context, p *solverio.Problem, set Settings) (*solverio.Solution, error) {
+	set, err := set.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	if set.Path, err = prog.find(set.Path); err != nil {
+		return nil, err
+	}
+	if need := prog.memory(p); need > float64(set.MemoryLimit) {
+		order := slices.Max(append([]int{0}, p.Cone.PSD...))
+		return nil, memoryError{&ipm.MemoryError{Estimate: need, Limit: set.MemoryLimit, Rows: len(p.B), Order: order}}
+	}
+	dir, err := os.MkdirTemp("", "sosgen-"+prog.Name+"-")
+	if err != nil {
+		return nil, fmt.Errorf("%w; set TMPDIR to a folder that can be written", err)
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	if set.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, set.TimeLimit)
+		defer cancel()
+	}
+	r := &runner{prog: prog, set: set, dir: dir}
+	sol, err := r.solve(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	sol.Iterations = r.iterations
+	return sol, nil
+}
+
+// memoryError is the embedded solver's refusal without that solver's name, so
+// that callers need know only one type.
+type memoryError struct{ *ipm.MemoryError }
+
+func (e memoryError) Error() string { return strings.TrimPrefix(e.MemoryError.Error(), "ipm: ") }
+func (e memoryError) Unwrap() error { return e.MemoryError }
+
+// memory estimates the bytes that the program needs for p.
+func (prog *Program) memory(p *solverio.Problem) float64 {
+	// Each program keeps a dozen or more matrices of the shape of X.
+	const copies = 16
+	elements := float64(2*p.Cone.Free + p.Cone.Nonneg)
+	for _, order := range p.Cone.PSD {
+		elements += float64(order) * float64(order)
+	}
+	rows := len(p.B)
+	if prog.SparseSchur {
+		rows = largestClique(p)
+	}
+	return 8*(copies*elements+float64(rows)*float64(rows)) + 64*float64(len(p.At.Values))
+}
+
+// largestClique returns the most equalities that share one matrix.
+func largestClique(p *solverio.Problem) int {
+	starts := blockStarts(p.Cone)
+	counts := make([]int, len(p.Cone.PSD))
+	largest := 0
+	for j := range p.B {
+		rows, _ := p.At.Column(j)
+		last := -1
+		for _, i := range rows {
+			if b := blockOf(starts, int(i)); b != last {
+				last = b
+				counts[b]++
+				largest = max(largest, counts[b])
+			}
+		}
+	}
+	return largest
+}
