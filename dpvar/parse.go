@@ -1,0 +1,235 @@
+package dpvar
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sosgen/sosgen/internal/budget"
+	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// Parse reads a polynomial matrix such as "(X - 1)^2/4" or "[X[0], 1; 1, X[1]]".
+//
+// The text holds numbers, + - * / ^, the transpose ', parentheses and [a, b; c, d].
+// Every name is a variable, and so is a name with whole numbers as subscripts.
+// Divisors and exponents are constants. Text that would take too much time or
+// memory to expand is refused with an estimate.
+func Parse(text string) (p Poly, err error) {
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case *expr.Error:
+			err = locate(text, r)
+		case Error:
+			err = r
+		default:
+			panic(r)
+		}
+	}()
+	n, err := expr.Parse(text)
+	if fault, ok := errors.AsType[*expr.Error](err); ok {
+		return Poly{}, locate(text, fault)
+	}
+	r := reader{text: text}
+	return Poly{r.read(n)}, nil
+}
+
+// locate puts the place of a fault before its message.
+func locate(text string, e *expr.Error) error {
+	before := text[:e.Offset]
+	column := 1 + utf8.RuneCountInString(before[strings.LastIndexByte(before, '\n')+1:])
+	if line := 1 + strings.Count(before, "\n"); line > 1 {
+		return fmt.Errorf("line %d, column %d: %w", line, column, e)
+	}
+	return fmt.Errorf("column %d: %w", column, e)
+}
+
+// MarshalText returns the text of [Poly.String], so that a Poly is a string in
+// JSON. It fails if a coefficient is NaN or infinite.
+func (p Poly) MarshalText() ([]byte, error) {
+	if !p.get().finite() {
+		return nil, errors.New("a polynomial with a NaN or infinite coefficient has no text form")
+	}
+	return p.get().text(), nil
+}
+
+// UnmarshalText sets p to what [Parse] reads.
+func (p *Poly) UnmarshalText(text []byte) error {
+	q, err := Parse(string(text))
+	if err == nil {
+		*p = q
+	}
+	return err
+}
+
+func (m *matrix) finite() bool {
+	for _, v := range m.val {
+		if v-v != 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// A reader gives a value to a tree in which every name is a variable. It panics
+// with an *expr.Error.
+type reader struct {
+	text   string
+	budget budget.Budget
+}
+
+// fail reports a fault whose message starts with the text of n.
+func (r *reader) fail(n expr.Node, format string, args ...any) {
+	panic(expr.Errorf(n.Pos(), "%s %s", expr.Excerpt(r.text, n), fmt.Sprintf(format, args...)))
+}
+
+func (r *reader) spend(n expr.Node, c budget.Cost) {
+	if err := r.budget.Spend(c); err != nil {
+		r.fail(n, "%v", err)
+	}
+}
+
+func (r *reader) read(n expr.Node) *matrix {
+	defer func() {
+		// The algebra's own messages say what is wrong with shapes.
+		switch fault := recover().(type) {
+		case nil:
+		case Error:
+			r.fail(n, "has no value: %v", fault)
+		default:
+			panic(fault)
+		}
+	}()
+	m := r.value(n)
+	if !m.finite() {
+		r.fail(n, "is not finite: a coefficient overflows a float64; rescale the problem")
+	}
+	return m
+}
+
+func (r *reader) value(n expr.Node) *matrix {
+	switch n := n.(type) {
+	case *expr.Number:
+		return Const(n.Value).m
+	case *expr.Ident:
+		return Variable(monomial.Var(n.Name)).m
+	case *expr.Index:
+		return Variable(r.subscripted(n)).m
+	case *expr.Paren:
+		return r.read(n.X)
+	case *expr.Transpose:
+		return r.read(n.X).transpose()
+	case *expr.Sign:
+		if n.Minus {
+			return r.read(n.X).scale(-1)
+		}
+		return r.read(n.X)
+	case *expr.Sum:
+		terms, signs := make([]*matrix, len(n.Terms)), make([]float64, len(n.Terms))
+		for k, t := range n.Terms {
+			if terms[k], signs[k] = r.read(t.X), 1; t.Minus {
+				signs[k] = -1
+			}
+		}
+		return sum(terms, signs)
+	case *expr.Product:
+		return r.product(n)
+	case *expr.Power:
+		return r.power(n)
+	case *expr.Matrix:
+		rows := make([]*matrix, len(n.Rows))
+		for i, nodes := range n.Rows {
+			blocks := make([]*matrix, len(nodes))
+			for j, node := range nodes {
+				blocks[j] = r.read(node)
+			}
+			rows[i] = join(blocks, false, true)
+		}
+		return join(rows, true, false)
+	}
+	r.fail(n, "calls a function, which only the expressions of a model can; write out its value, or put * before the bracket")
+	return nil
+}
+
+// subscripted returns the variable that n names, such as X[0] or A[1,2].
+func (r *reader) subscripted(n *expr.Index) monomial.Var {
+	id, ok := n.X.(*expr.Ident)
+	subscripts := make([]string, len(n.Subscripts))
+	for k, s := range n.Subscripts {
+		number, isNumber := s.Lo.(*expr.Number)
+		if !ok || s.Slice || !isNumber || number.Value != math.Trunc(number.Value) || number.Value > math.MaxInt32 {
+			r.fail(n, "is not a variable; write a name with whole numbers as subscripts, such as X[0]")
+		}
+		subscripts[k] = strconv.Itoa(int(number.Value))
+	}
+	return monomial.Var(id.Name + "[" + strings.Join(subscripts, ",") + "]")
+}
+
+func (r *reader) product(n *expr.Product) *matrix {
+	m := r.read(n.Factors[0].X)
+	for _, f := range n.Factors[1:] {
+		if !f.Divide {
+			m = r.multiply(n, m, r.read(f.X), f.ByElement)
+			continue
+		}
+		c, ok := r.read(f.X).number()
+		if !ok || c == 0 {
+			r.fail(f.X, "cannot be a divisor; divide only by a number that is not zero")
+		}
+		r.spend(n, budget.Cost{Terms: float64(len(m.val))})
+		val := make([]float64, len(m.val))
+		for k, v := range m.val {
+			val[k] = v / c
+		}
+		m = m.withValues(val)
+	}
+	return m
+}
+
+func (r *reader) multiply(at expr.Node, a, b *matrix, byElement bool) *matrix {
+	op := mul
+	cost := budget.Cost{Rows: float64(a.rows), Cols: float64(b.cols), Degree: float64(a.degree()) + float64(b.degree())}
+	terms := func(m *matrix, e int) float64 { return float64(m.elem[e+1] - m.elem[e]) }
+	switch {
+	case a.isScalar() || b.isScalar():
+		cost.Rows, cost.Cols = float64(a.rows*b.rows), float64(a.cols*b.cols)
+		cost.Terms = float64(len(a.val)) * float64(len(b.val))
+	case byElement:
+		op = mulElem
+		for e := range min(a.size(), b.size()) {
+			cost.Terms += terms(a, e) * terms(b, e)
+		}
+	default:
+		for e := range a.size() {
+			if k := e % a.cols; k < b.rows {
+				cost.Terms += terms(a, e) * float64(b.elem[(k+1)*b.cols]-b.elem[k*b.cols])
+			}
+		}
+	}
+	cost.Monomials = min(cost.Terms, float64(a.z.Len())*float64(b.z.Len()))
+	r.spend(at, cost)
+	return op(a, b)
+}
+
+func (r *reader) power(n *expr.Power) *matrix {
+	base := r.read(n.Base)
+	c, ok := r.read(n.Exp).number()
+	if b, isNumber := base.number(); isNumber && ok {
+		if y := math.Pow(b, c); !math.IsNaN(y) {
+			return Const(y).m
+		}
+	}
+	if !ok || c < 0 || c != math.Trunc(c) || c > math.MaxInt32 {
+		r.fail(n.Exp, "cannot be an exponent here; write a whole number from 0 to %d", math.MaxInt32)
+	}
+	if !base.isScalar() {
+		r.fail(n, "raises a matrix to a power; write out the product")
+	}
+	r.spend(n, budget.Poly{Terms: base.z.Len(), Vars: len(base.z.Vars()), Degree: base.degree()}.Power(int(c)))
+	return base.pow(int(c))
+}

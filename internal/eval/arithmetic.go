@@ -1,0 +1,276 @@
+package eval
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/budget"
+	"github.com/sosgen/sosgen/internal/expr"
+)
+
+func (e *evaluator) sum(n *expr.Sum) dpvar.Expr {
+	terms := make([]value, len(n.Terms))
+	for i, t := range n.Terms {
+		if terms[i] = e.eval(t.X); t.Minus {
+			terms[i].Expr = terms[i].Neg()
+		}
+	}
+	return e.add("add", terms)
+}
+
+// add sums terms in one pass; verb says what the user asked for.
+func (e *evaluator) add(verb string, terms []value) dpvar.Expr {
+	wide := terms[0]
+	for _, t := range terms {
+		if wide.isScalar() {
+			wide = t
+		}
+	}
+	m, n := wide.Dims()
+	parts := make([]dpvar.Expr, 0, len(terms))
+	for _, t := range terms {
+		switch {
+		case t.sameShape(wide):
+		case !t.isScalar():
+			remedy := "give them the same shape"
+			if p, q := t.Dims(); p == n && q == m {
+				remedy = "transpose one with '"
+			}
+			e.fail(t.from, "cannot %s %v, which is %s, and %v, which is %s; %s", verb, wide, wide.shape(), t, t.shape(), remedy)
+		case t.IsZero():
+			continue
+		case wide.isVector():
+			t = e.multiply(t.from, t, value{dpvar.Ones(m, n).Expr(), t.from})
+		default:
+			s := expr.Excerpt(e.text, t.from)
+			if _, isSum := t.from.(*expr.Sum); isSum {
+				s = "(" + s + ")"
+			}
+			remedy := fmt.Sprintf("%s*ones(%d,%d) for every element", s, m, n)
+			if m == n {
+				remedy = fmt.Sprintf("%s*eye(%d) for the diagonal, or %s", s, n, remedy)
+			}
+			e.fail(t.from, "cannot %s the %s matrix %v and the scalar %v; write %s", verb, wide.shape(), wide, t, remedy)
+		}
+		parts = append(parts, t.Expr)
+	}
+	return dpvar.Sum(parts...)
+}
+
+func (e *evaluator) product(n *expr.Product) dpvar.Expr {
+	x := e.eval(n.Factors[0].X)
+	for _, f := range n.Factors[1:] {
+		at := expr.Span{From: n.From, To: f.X.End()}
+		y := e.eval(f.X)
+		if f.Divide {
+			if !f.ByElement {
+				e.scalar(y, "a divisor", "write ./ to divide by element, or pass an inverse as a parameter")
+			}
+			a, aOK := x.number()
+			b, bOK := y.number()
+			if aOK && bOK && b != 0 {
+				// One rounding, so that N/N is exactly 1.
+				e.finite(y)
+				x = e.finite(value{constant(a / b), at})
+				continue
+			}
+			y = e.reciprocal(y)
+		}
+		if f.ByElement {
+			x = e.multiplyElements(at, x, y)
+		} else {
+			x = e.multiply(at, x, y)
+		}
+	}
+	return x.Expr
+}
+
+// knownFactor returns a factor that is free of decisions, and whether it is b.
+func (e *evaluator) knownFactor(at expr.Node, a, b value) (p dpvar.Poly, right bool) {
+	if p, ok := b.Known(); ok {
+		return p, true
+	}
+	p, ok := a.Known()
+	if !ok {
+		left, right := e.owners(a), e.owners(b)
+		if left == right {
+			e.fail(at, "%v multiplies the decision %s by itself, and a model must be affine in its decisions; %s", at, left, schur)
+		}
+		e.fail(at, "%v multiplies two decisions, %s and %s; make one a model.Param, and alternate with model.Alternate", at, left, right)
+	}
+	return p, false
+}
+
+const schur = "bound a square with a Schur complement, such as [T, A; A, 1] >= 0, or make it a model.Param"
+
+// counts returns the number of coefficients in each row, in each column and in all.
+func (v value) counts() (rows, cols []float64, total float64) {
+	m, n := v.Dims()
+	rows, cols = make([]float64, m), make([]float64, n)
+	v.each(func(i, j int, t dpvar.Term) {
+		k := float64(len(t.Values))
+		rows[i] += k
+		cols[j] += k
+		total += k
+	})
+	return rows, cols, total
+}
+
+// productCost estimates a product in which each term of a meets each term of b.
+func productCost(a, b value) budget.Cost {
+	m, n := a.Dims()
+	p, q := b.Dims()
+	_, _, na := a.counts()
+	_, _, nb := b.counts()
+	return budget.Cost{
+		Rows: float64(m) * float64(p), Cols: float64(n) * float64(q),
+		Degree:    float64(a.Degree()) + float64(b.Degree()),
+		Monomials: float64(a.Basis().Len()) * float64(b.Basis().Len()),
+		Terms:     na * nb,
+	}
+}
+
+// multiply returns the matrix product, or scales by a scalar on either side.
+func (e *evaluator) multiply(at expr.Node, a, b value) value {
+	m, n := a.Dims()
+	p, q := b.Dims()
+	cost := productCost(a, b)
+	if !a.isScalar() && !b.isScalar() {
+		if n != p {
+			remedy := "the left needs as many columns as the right has rows"
+			if a.sameShape(b) {
+				remedy = "transpose one with ', or write .* to multiply by element"
+			}
+			e.fail(at, "cannot multiply %v, which is %s, by %v, which is %s; %s", a, a.shape(), b, b.shape(), remedy)
+		}
+		_, cols, _ := a.counts()
+		rows, _, _ := b.counts()
+		cost.Rows, cost.Cols, cost.Terms = float64(m), float64(q), 0
+		for k := range cols {
+			cost.Terms += cols[k] * rows[k]
+		}
+	}
+	known, right := e.knownFactor(at, a, b)
+	e.spend(at, cost)
+	if right {
+		return value{a.Mul(known), at}
+	}
+	return value{known.MulExpr(b.Expr), at}
+}
+
+func (e *evaluator) multiplyElements(at expr.Node, a, b value) value {
+	if a.isScalar() || b.isScalar() {
+		return e.multiply(at, a, b)
+	}
+	if !a.sameShape(b) {
+		e.fail(at, "%v pairs the elements of %v, which is %s, and %v, which is %s; give them the same shape", at, a, a.shape(), b, b.shape())
+	}
+	known, right := e.knownFactor(at, a, b)
+	m, n := a.Dims()
+	cost := productCost(a, b)
+	cost.Rows, cost.Cols, cost.Terms = float64(m), float64(n), 0
+	b.each(func(i, j int, t dpvar.Term) {
+		for u := range a.Terms(i, j) {
+			cost.Terms += float64(len(t.Values)) * float64(len(u.Values))
+		}
+	})
+	e.spend(at, cost)
+	if right {
+		return value{a.MulElem(known), at}
+	}
+	return value{b.MulElem(known), at}
+}
+
+func (e *evaluator) power(n *expr.Power) dpvar.Expr {
+	base, exp := e.eval(n.Base), e.eval(n.Exp)
+	c := e.fixed(exp, "a fixed exponent")
+	if b, ok := base.number(); ok {
+		e.finite(base)
+		switch {
+		case b == 0 && c < 0:
+			e.fail(n, "%v is a division by zero; change the base or the exponent", n)
+		case b < 0 && c != math.Trunc(c):
+			e.fail(n, "%v is not a real number; a fractional power needs a base that is not negative", n)
+		}
+		return e.finite(value{constant(math.Pow(b, c)), n}).Expr
+	}
+	if c != math.Trunc(c) {
+		e.fail(n.Exp, "the exponent of %v is not a whole number; for a root of a parameter, write sqrt", n)
+	}
+	k := e.integer(exp)
+	rows, cols := base.Dims()
+	if !n.ByElement && !base.isScalar() {
+		if rows != cols {
+			e.fail(n, "%v raises a %s matrix to a power; write .^ for each element, or dot(%v, %[3]v) for a sum of squares", n, base.shape(), base)
+		}
+		if k < 0 {
+			e.fail(n, "%v inverts a matrix; pass the inverse as a parameter", n)
+		}
+	}
+	if k < 0 {
+		base, k = e.reciprocal(base), -k
+	}
+	if k == 1 {
+		return base.Expr
+	}
+	p, ok := base.Known()
+	if !ok {
+		e.fail(n, "%v is a power of the decision %s, and a model must be affine in its decisions; %s", n, e.owners(base), schur)
+	}
+	if n.ByElement || base.isScalar() {
+		return e.mapElements(n, p, func(p dpvar.Poly) dpvar.Poly {
+			e.spend(n, summary(p).Power(k))
+			return p.Pow(k)
+		})
+	}
+	result := value{dpvar.Eye(rows).Expr(), n}
+	for ; k > 0; k /= 2 {
+		if k%2 == 1 {
+			result = e.multiply(n, result, base)
+		}
+		if k > 1 {
+			base = e.multiply(n, base, base)
+		}
+	}
+	return result.Expr
+}
+
+// summary describes a compressed scalar.
+func summary(p dpvar.Poly) budget.Poly {
+	return budget.Poly{Terms: p.Basis().Len(), Vars: len(p.Vars()), Degree: p.Degree()}
+}
+
+// mapElements applies f to each element of p, compressed, row by row.
+func (e *evaluator) mapElements(at expr.Node, p dpvar.Poly, f func(dpvar.Poly) dpvar.Poly) dpvar.Expr {
+	m, n := p.Dims()
+	if m == 1 && n == 1 {
+		return f(p.Compress()).Expr()
+	}
+	// An element taken on its own costs about as much as this many terms.
+	const overhead = 100
+	e.spend(at, budget.Cost{Terms: overhead * float64(m) * float64(n)})
+	rows, row := make([]dpvar.Poly, m), make([]dpvar.Poly, n)
+	for i := range rows {
+		for j := range row {
+			row[j] = f(p.At(i, j).Compress())
+		}
+		rows[i] = dpvar.HCat(row...)
+	}
+	return dpvar.VCat(rows...).Expr()
+}
+
+// reciprocal returns 1/v, element by element.
+func (e *evaluator) reciprocal(v value) value {
+	p := e.parametric(e.finite(v), "a divisor", "multiply the whole relation by it, if its sign is known")
+	return e.finite(value{e.mapElements(v.from, p, func(p dpvar.Poly) dpvar.Poly {
+		c, ok := p.Float()
+		if !ok {
+			return e.scope.Derive("inv", p)
+		}
+		if c == 0 {
+			e.fail(v.from, "division by zero in %v; use a divisor that is not zero", v)
+		}
+		return dpvar.Const(1 / c)
+	}), v.from})
+}

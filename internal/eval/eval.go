@@ -1,0 +1,228 @@
+// Package eval gives parsed expressions their values in the dpvar algebra.
+//
+// Parameters ride as extra variables, and integers are 1×1 constants. Shapes,
+// affinity and size are checked before each operation, so that bad input gets
+// an *expr.Error with a cause and a remedy, and never a panic.
+package eval
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/budget"
+	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// Scope gives names their meaning.
+type Scope interface {
+	// Lookup returns the value of a name. ErrUnknown is reported with a
+	// suggestion; any other error passes through unchanged.
+	Lookup(name string) (dpvar.Expr, error)
+	// Names lists the candidates for a suggestion.
+	Names() []string
+	// IsParam tells a parameter from an independent variable.
+	IsParam(v monomial.Var) bool
+	// Derive returns a parameter that stands for op(arg), where op is inv, sqrt,
+	// exp, log, sin, cos or abs, and arg is 1×1, holds only parameters and is not
+	// constant.
+	Derive(op string, arg dpvar.Poly) dpvar.Poly
+	// Owner names the field that a decision belongs to.
+	Owner(d dpvar.Decision) string
+}
+
+// ErrUnknown is what a Scope returns for a name that it does not have.
+var ErrUnknown = errors.New("unknown name")
+
+// Eval returns the value of n, which was parsed from text.
+func Eval(text string, n expr.Node, s Scope) (dpvar.Expr, error) {
+	return run(text, n, s, func(e *evaluator) dpvar.Expr {
+		return e.finite(e.eval(n)).Expr
+	})
+}
+
+// Difference returns a − b for the two sides of a relation. A scalar spreads
+// over a row or a column, and zero over any matrix.
+func Difference(text string, a, b expr.Node, s Scope) (dpvar.Expr, error) {
+	// The sides may come in either order.
+	both := expr.Span{From: min(a.Pos(), b.Pos()), To: max(a.End(), b.End())}
+	return run(text, both, s, func(e *evaluator) dpvar.Expr {
+		x, y := e.eval(a), e.eval(b)
+		y.Expr = y.Neg()
+		return e.finite(value{e.add("compare", []value{x, y}), both}).Expr
+	})
+}
+
+// Int returns the value of n, which must be a whole number that fits an int32.
+func Int(text string, n expr.Node, s Scope) (int, error) {
+	return run(text, n, s, func(e *evaluator) int { return e.integer(e.eval(n)) })
+}
+
+// Vars returns the distinct independent variables that n names, alone or in a
+// row or a column, in order.
+func Vars(text string, n expr.Node, s Scope) ([]monomial.Var, error) {
+	return run(text, n, s, func(e *evaluator) []monomial.Var { return e.variables(e.eval(n)) })
+}
+
+type evaluator struct {
+	text   string
+	scope  Scope
+	budget budget.Budget
+}
+
+// A value remembers the text that it came from, for messages.
+type value struct {
+	dpvar.Expr
+	from expr.Node
+}
+
+// A failure carries an error up to run.
+type failure struct{ err error }
+
+func run[T any](text string, n expr.Node, s Scope, f func(*evaluator) T) (result T, err error) {
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case failure:
+			err = r.err
+		default:
+			err = expr.Errorf(n.Pos(), "cannot evaluate %s: %v", expr.Excerpt(text, n), r)
+		}
+	}()
+	return f(&evaluator{text: text, scope: s}), nil
+}
+
+// fail ends the evaluation. Arguments that are nodes or values print as their text.
+func (e *evaluator) fail(at expr.Node, format string, args ...any) {
+	for i, arg := range args {
+		switch arg := arg.(type) {
+		case value:
+			args[i] = expr.Excerpt(e.text, arg.from)
+		case expr.Node:
+			args[i] = expr.Excerpt(e.text, arg)
+		}
+	}
+	panic(failure{expr.Errorf(at.Pos(), format, args...)})
+}
+
+func (e *evaluator) spend(n expr.Node, c budget.Cost) {
+	if err := e.budget.Spend(c); err != nil {
+		e.fail(n, "%v %v", n, err)
+	}
+}
+
+func (e *evaluator) eval(n expr.Node) value {
+	var x dpvar.Expr
+	switch n := n.(type) {
+	case *expr.Number:
+		x = constant(n.Value)
+	case *expr.Ident:
+		x = e.lookup(n)
+	case *expr.Paren:
+		x = e.eval(n.X).Expr
+	case *expr.Sign:
+		if x = e.eval(n.X).Expr; n.Minus {
+			x = x.Neg()
+		}
+	case *expr.Transpose:
+		x = e.eval(n.X).T()
+	case *expr.Sum:
+		x = e.sum(n)
+	case *expr.Product:
+		x = e.product(n)
+	case *expr.Power:
+		x = e.power(n)
+	case *expr.Index:
+		x = e.index(n)
+	case *expr.Matrix:
+		x = e.matrix(n)
+	case *expr.Call:
+		x = e.call(n)
+	default:
+		e.fail(n, "%v is not an expression; evaluate each side of a relation", n)
+	}
+	return value{x, n}
+}
+
+func (e *evaluator) lookup(id *expr.Ident) dpvar.Expr {
+	x, err := e.scope.Lookup(id.Name)
+	if err == nil {
+		return x
+	}
+	if !errors.Is(err, ErrUnknown) {
+		panic(failure{err})
+	}
+	remedy := "declare it as a field of the model"
+	if near := expr.Suggest(id.Name, e.scope.Names()); near != "" {
+		remedy = "did you mean " + near + "?"
+	} else if f, ok := functions[id.Name]; ok {
+		remedy = "call the function as " + f.usage
+	}
+	e.fail(id, "unknown name %v; %s", id, remedy)
+	return x
+}
+
+func constant(c float64) dpvar.Expr { return dpvar.Const(c).Expr() }
+
+// number returns the value of a 1×1 constant.
+func (v value) number() (float64, bool) {
+	if p, ok := v.Known(); ok {
+		return p.Float()
+	}
+	return 0, false
+}
+
+func (v value) isScalar() bool {
+	m, n := v.Dims()
+	return m == 1 && n == 1
+}
+
+func (v value) isVector() bool {
+	m, n := v.Dims()
+	return m == 1 || n == 1
+}
+
+// column returns a row or a column as a column.
+func (v value) column() value {
+	if _, n := v.Dims(); n > 1 {
+		v.Expr = v.T()
+	}
+	return v
+}
+
+func (v value) shape() string {
+	m, n := v.Dims()
+	return fmt.Sprintf("%d×%d", m, n)
+}
+
+func (v value) sameShape(w value) bool {
+	m, n := v.Dims()
+	p, q := w.Dims()
+	return m == p && n == q
+}
+
+// each calls f for every term of every element.
+func (v value) each(f func(i, j int, t dpvar.Term)) {
+	m, n := v.Dims()
+	for i := range m {
+		for j := range n {
+			for t := range v.Terms(i, j) {
+				f(i, j, t)
+			}
+		}
+	}
+}
+
+// finite returns v, unless a coefficient has overflowed.
+func (e *evaluator) finite(v value) value {
+	v.each(func(_, _ int, t dpvar.Term) {
+		for _, c := range t.Values {
+			if math.IsInf(c, 0) || math.IsNaN(c) {
+				e.fail(v.from, "%v is not finite: a coefficient overflows a float64; rescale the problem", v)
+			}
+		}
+	})
+	return v
+}
