@@ -1,6 +1,7 @@
 package params
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -32,12 +33,25 @@ func (n *Names) ignoring(names []string) *Names {
 	return &m
 }
 
-// Resolve returns the model's spelling of a parameter or of one element of it.
-// Letter case, spaces, hyphens and underscores matter only where two parameters
-// differ in nothing else.
-func (n *Names) Resolve(name string) (string, error) {
+// Assignment reads Name=value, where the name may be that of one element and the
+// value any text of the tag language. It returns an entry as of Row.Values.
+//
+// Here as in files, letter case, spaces, hyphens and underscores in a name matter
+// only where two parameters differ in nothing else.
+func (n *Names) Assignment(text string) (name string, value any, err error) {
+	name, text, found := strings.Cut(text, "=")
 	c, err := n.parameter(name)
-	return c.Name, err
+	if err != nil {
+		return "", nil, err
+	}
+	if text = trim(text); !found || text == "" {
+		return "", nil, fmt.Errorf("%[1]s has no value; write %[1]s=VALUE, with no space around the =", c.Name)
+	}
+	if point, _ := readings(text); point == text && c.Rows*c.Cols == 1 {
+		value, err = (&notation{}).value(c.Field, text)
+		return c.Name, value, err
+	}
+	return c.Name, literal(c.Field, text), nil
 }
 
 type role int
@@ -67,7 +81,7 @@ func (n *Names) column(name string) (column, error) {
 		return column{role: identifier, Field: Field{Name: "id"}}, nil
 	}
 	c, err := n.parameter(name)
-	if _, ok := err.(*unknownError); ok { //nolint:errorlint // It is never wrapped.
+	if _, ok := errors.AsType[*unknownError](err); ok {
 		err = fmt.Errorf("%w (to pass over it, add -ignore %s)", err, quote(trim(name)))
 	}
 	return c, err

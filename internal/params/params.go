@@ -103,8 +103,19 @@ func (r *Reader) Next() (Row, error) {
 	return Row{}, err
 }
 
-// HasID reports whether a table has an id column. It is valid after the first Next.
-func (r *Reader) HasID() bool { return r.table != nil && r.table.hasID() }
+// Columns returns the parameters and elements that the header of a table names,
+// and whether the input is a table. It is valid after the first Next.
+func (r *Reader) Columns() (names []string, isTable bool) {
+	if r.table == nil {
+		return nil, false
+	}
+	for _, c := range r.table.columns {
+		if c.role == parameter {
+			names = append(names, c.Name)
+		}
+	}
+	return names, true
+}
 
 // start tells JSON from a table by the first text that is not a comment.
 func (r *Reader) start(in io.Reader) (Row, error) {

@@ -260,3 +260,27 @@ func FuzzReader(f *testing.F) {
 		}
 	})
 }
+
+func TestAssignment(t *testing.T) {
+	for text, want := range map[string]string{
+		"r=11":         "R float64 11",
+		"R = 1.125":    "R float64 1.125",
+		"R=sqrt(2)":    "R string sqrt(2)",
+		"a[0, 1]=-3":   "A[0,1] float64 -3",
+		"A=[1 2; 3 4]": "A [][]float64 [[1 2] [3 4]]",
+		"P=X^2 + 1":    "P string X^2 + 1",
+		"R":            "R has no value",
+		"R=1e999":      `"1e999" is too large`,
+		"MaxSped=1":    `unknown parameter "MaxSped"; did you mean MaxSpeed?`,
+		"N=7":          "N is an int field, fixed when the code was generated; to change it, generate again with sosgen -set N=VALUE",
+	} {
+		name, value, err := testNames.Assignment(text)
+		got := fmt.Sprintf("%s %T %[2]v", name, value)
+		if err != nil {
+			got = err.Error()
+		}
+		if !strings.HasPrefix(got, want) {
+			t.Errorf("%s: got %s, want %s", text, got, want)
+		}
+	}
+}

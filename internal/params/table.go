@@ -25,10 +25,6 @@ type table struct {
 	columns []column
 }
 
-func (t *table) hasID() bool {
-	return slices.ContainsFunc(t.columns, func(c column) bool { return c.role == identifier })
-}
-
 // lookAhead learns the decimal mark from the first rows, and puts them back.
 func (t *table) lookAhead() error {
 	var seen []byte
@@ -80,9 +76,10 @@ func (t *table) read() (Row, error) {
 // isComment tells a comment from a row that starts with an id such as #7, or
 // with a spreadsheet's #N/A.
 func (t *table) isComment(cells []string) bool {
-	return strings.HasPrefix(cells[0], "```") && len(cells) == 1 ||
-		strings.HasPrefix(cells[0], "# ") && t.columns[0].role != identifier ||
-		strings.HasPrefix(cells[0], "# ") && empty(cells[1:])
+	if empty(cells[1:]) && strings.HasPrefix(cells[0], "```") {
+		return true
+	}
+	return strings.HasPrefix(cells[0], "# ") && (t.columns[0].role != identifier || empty(cells[1:]))
 }
 
 // record returns the cells of the next row. A quote that is never closed spoils

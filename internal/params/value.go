@@ -29,12 +29,12 @@ func (n *notation) value(f Field, text string) (any, error) {
 		}
 		return formatNumber(v), err
 	}
-	return Literal(f, text), nil
+	return literal(f, text), nil
 }
 
-// Literal returns the numbers of text if it is a plain array of the shape of f,
+// literal returns the numbers of text if it is a plain array of the shape of f,
 // written as in JSON, MATLAB or the tag language. Otherwise it returns the text.
-func Literal(f Field, text string) any {
+func literal(f Field, text string) any {
 	text = typography.Replace(text)
 	inner, opened := strings.CutPrefix(text, "[")
 	inner, closed := strings.CutSuffix(inner, "]")
