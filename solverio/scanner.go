@@ -30,7 +30,7 @@ type scanner struct {
 	line   int
 	fields []string // what is left of the current line
 	store  []string // backs fields
-	// unended reports that the current line has no line end.
+	// unended reports that the last line has content but no line end.
 	unended bool
 	err     error
 }
@@ -66,7 +66,7 @@ func (s *scanner) splitLine(data []byte, atEOF bool) (int, []byte, error) {
 	i := bytes.IndexAny(data, "\r\n")
 	switch {
 	case i < 0 && atEOF && len(data) > 0:
-		s.unended = true
+		s.unended = len(bytes.TrimFunc(data, isSeparator)) > 0
 		return len(data), data, nil
 	case i < 0, data[i] == '\r' && i+1 == len(data) && !atEOF:
 		return 0, nil, nil

@@ -10,7 +10,7 @@ import (
 	"github.com/sosgen/sosgen/solverio/internal/external"
 )
 
-var program = external.Program{Name: "csdp", Package: "coinor-csdp", Attempts: len(attempts), Run: run}
+var program = external.Program{Name: "csdp", Package: "coinor-csdp", Unit: 1, Attempts: len(attempts), Run: run}
 
 var attempts = []struct {
 	// aim is the accuracy asked for, as a share of the tolerance.

@@ -10,7 +10,11 @@ import (
 	"github.com/sosgen/sosgen/solverio/internal/external"
 )
 
-var program = external.Program{Name: "sdpa", Package: "sdpa", SparseSchur: true, Attempts: len(attempts), Run: run}
+var program = external.Program{Name: "sdpa", Package: "sdpa", SparseSchur: true, Unit: unit, Attempts: len(attempts), Run: run}
+
+// SDPA stops once the gap is about 1e-6, whatever it is asked for, so the data
+// are made large enough for that to be a small share of the objective.
+const unit = 256
 
 var attempts = []struct {
 	// aim is the accuracy asked for, as a share of the tolerance.
@@ -32,7 +36,7 @@ const parameters = `%[1]d maxIteration
 0.1 betaStar
 %[4]e betaBar
 %[5]e gammaStar
-%[2]e epsilonDash
+%[6]e epsilonDash
 %%+.16e xPrint
 %%+.16e XPrint
 %%+.16e YPrint
@@ -41,7 +45,8 @@ const parameters = `%[1]d maxIteration
 
 func run(ctx context.Context, job *external.Job) error {
 	a := attempts[job.Attempt]
-	text := fmt.Appendf(nil, parameters, job.MaxIterations, a.aim*job.Tolerance, a.start, a.centring, a.step)
+	aim := a.aim * job.Tolerance
+	text := fmt.Appendf(nil, parameters, job.MaxIterations, aim, a.start*unit, a.centring, a.step, aim*unit)
 	if err := os.WriteFile(job.File("param.sdpa"), text, 0o600); err != nil {
 		return err
 	}

@@ -39,6 +39,8 @@ type Program struct {
 	// SparseSchur reports that the program can do without a dense matrix over
 	// all the equalities.
 	SparseSchur bool
+	// Unit is the size that B and C have in the program's input: a power of two.
+	Unit float64
 	// Attempts counts the sets of parameters that Run knows.
 	Attempts int
 	// Run runs the program once and fills in the results of the job. An error

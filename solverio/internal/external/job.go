@@ -53,6 +53,7 @@ type Job struct {
 	Verdict    string
 
 	dir     string
+	unit    float64
 	problem *solverio.Problem
 	form    *standard.Form
 }
@@ -70,11 +71,12 @@ func (prog *Program) find(path string) (string, error) {
 
 // run runs the program on p. Once ctx has ended, it finds no point.
 func (r *runner) run(ctx context.Context, p *solverio.Problem, attempt int) (*Job, error) {
-	job := &Job{Settings: r.set, Attempt: attempt, dir: r.dir, problem: p}
+	job := &Job{Settings: r.set, Attempt: attempt, dir: r.dir, problem: p, unit: r.prog.Unit}
 	if ctx.Err() != nil {
 		return job, nil
 	}
-	job.form = standard.New(&p.At, p.B, p.C, 0, standard.Cone(p.Cone))
+	b, c := floats.ScaleTo(make([]float64, len(p.B)), job.unit, p.B), floats.ScaleTo(make([]float64, len(p.C)), job.unit, p.C)
+	job.form = standard.New(&p.At, b, c, 0, standard.Cone(p.Cone))
 	job.Sizes, job.Y = job.form.Sizes(), make([]float64, job.form.Equalities())
 	for _, size := range job.Sizes {
 		n := -size
@@ -139,7 +141,6 @@ func (j *Job) point() point {
 	for k, row := range j.form.Rows {
 		at.y[row] = j.Y[k]
 	}
-	floats.Scale(-1, at.y)
 	for b, start := range blockStarts(cone) {
 		copy(at.x[start:], j.X[b])
 		copy(at.z[start:], j.Z[b])
@@ -148,5 +149,8 @@ func (j *Job) point() point {
 		j.form.Scalars(at.x, j.X[last])
 		copy(at.z[cone.Free:], j.Z[last][:cone.Nonneg])
 	}
+	floats.Scale(1/j.unit, at.x)
+	floats.Scale(-1/j.unit, at.y)
+	floats.Scale(1/j.unit, at.z)
 	return at
 }

@@ -59,9 +59,7 @@ func (r *runner) search(ctx context.Context, p *solverio.Problem) (*solverio.Sol
 		if sol := s.consider(job); sol != nil {
 			return sol, nil
 		}
-		if failure = job.Verdict; job.Iterations >= r.set.MaxIterations && attempt == 0 && s.least < nearlySolved {
-			break
-		}
+		failure = job.Verdict
 		if s.least > nearlySolved {
 			if sol, err := s.seekCertificate(ctx, attempt); sol != nil || err != nil {
 				return sol, err
