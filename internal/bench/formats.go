@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"time"
 
@@ -12,11 +11,10 @@ import (
 )
 
 func benchFormats(_ context.Context, r *report) error {
-	dir, err := os.MkdirTemp("", "sosgen-bench-")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.RemoveAll(dir) }()
+	return withFolder(func(dir string) error { return timeFormats(r, dir) })
+}
+
+func timeFormats(r *report, dir string) error {
 	order := 1000
 	if r.quick {
 		order = 50
