@@ -115,7 +115,7 @@ func interior(cone solverio.Cone) (x, trace []float64) {
 // Check returns an error unless s proves its status of p within the tolerance.
 func Check(p *solverio.Problem, s *solverio.Solution, tolerance float64) error {
 	if len(s.X) != len(p.C) || len(s.Z) != len(p.C) || len(s.Y) != len(p.B) {
-		return fmt.Errorf("X, Y and Z have lengths %d, %d and %d", len(s.X), len(s.Y), len(s.Z))
+		return fmt.Errorf("the lengths of X, Y and Z are %d, %d and %d", len(s.X), len(s.Y), len(s.Z))
 	}
 	// The residuals of a ray are those of the homogeneous problem.
 	ax, slack := make([]float64, len(p.B)), make([]float64, len(p.C))
