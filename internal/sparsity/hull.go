@@ -103,7 +103,10 @@ func (s *hullSearch) bounds(active []point, cuts power, v int32, lo, hi int64) (
 	narrow := func(x func(point) int64, at int64) {
 		s.shadow = s.shadow[:0]
 		for _, t := range active {
-			s.shadow = append(s.shadow, vertex{x(t) - at, t.exponent(v)})
+			// In a sparse hull most points fall on one spot.
+			if p, n := (vertex{x(t) - at, t.exponent(v)}), len(s.shadow); n == 0 || s.shadow[n-1] != p {
+				s.shadow = append(s.shadow, p)
+			}
 		}
 		slices.SortFunc(s.shadow, func(a, b vertex) int { return cmp.Compare(a.x, b.x) })
 		top, ok := roof(s.shadow, 1)

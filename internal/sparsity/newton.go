@@ -116,36 +116,44 @@ func latticePoints(points []power, limit int) ([]power, error) {
 	if estimate == float64(len(points)) && len(points) <= limit {
 		return points, nil
 	}
-	// With every corner present, the hull is the whole range of degrees.
-	var corners []power
-	low := 0
+	inner := innerSimplex(points, lo)
+	if inner == estimate && inner <= float64(limit) {
+		return degreeRange(nil, nil, slices.Sorted(maps.Keys(highest)), lo, hi), nil
+	}
+	if inner <= float64(limit) {
+		s := hullSearch{limit: limit, work: maxHullWork}
+		active := make([]point, len(points))
+		for k, t := range points {
+			active[k] = point{all: t, rest: t}
+		}
+		if s.visit(nil, nil, active) {
+			return s.found, nil
+		}
+	}
+	box := 1.0
+	for _, e := range slices.Sorted(maps.Values(highest)) {
+		box *= float64(e) + 1
+	}
+	return nil, &SizeError{Estimate: max(min(estimate, box), float64(limit)+1), Limit: limit}
+}
+
+// innerSimplex bounds from below the number of integer points in the hull, whose
+// least degree is lo. Variables whose pure powers reach from lo to some hi span
+// every monomial of those degrees.
+func innerSimplex(points []power, lo int) float64 {
+	reach, starts := make(map[int32]int), make(map[int32]bool)
 	for _, t := range points {
-		if len(t) == 1 && int(t[0].Exp) == hi {
-			corners = append(corners, t)
-		}
-		if len(t) == 1 && int(t[0].Exp) == lo {
-			low++
+		if len(t) == 1 {
+			v, e := t[0].Index, int(t[0].Exp)
+			reach[v], starts[v] = max(reach[v], e), starts[v] || lo == 0 || e == lo
 		}
 	}
-	if len(corners) == len(highest) && (lo == 0 || low == len(highest)) {
-		if estimate > float64(limit) {
-			return nil, &SizeError{Estimate: estimate, Limit: limit}
-		}
-		return degreeRange(nil, nil, power(slices.Concat(corners...)).vars(), lo, hi), nil
+	maps.DeleteFunc(reach, func(v int32, _ int) bool { return !starts[v] })
+	count := 0.0
+	for k, hi := range slices.Sorted(maps.Values(reach)) {
+		count = max(count, monomial.Count(len(reach)-k, lo, hi))
 	}
-	s := hullSearch{limit: limit, work: maxHullWork}
-	active := make([]point, len(points))
-	for k, t := range points {
-		active[k] = point{all: t, rest: t}
-	}
-	if !s.visit(nil, nil, active) {
-		box := 0.0
-		for _, e := range slices.Sorted(maps.Values(highest)) {
-			box += math.Log(float64(e) + 1)
-		}
-		return nil, &SizeError{Estimate: max(min(estimate, math.Round(math.Exp(box))), float64(limit)+1), Limit: limit}
-	}
-	return s.found, nil
+	return count
 }
 
 // degreeRange appends prefix times each monomial in vars of degree lo to hi.
