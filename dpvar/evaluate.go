@@ -1,6 +1,8 @@
 package dpvar
 
 import (
+	"slices"
+
 	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/mat"
 )
@@ -19,20 +21,85 @@ func (p Poly) Eval(point map[monomial.Var]float64) *mat.Dense {
 			fail("the variable %s has no value; give one for each of Vars", v)
 		}
 	}
-	monos := make([]float64, m.z.Len())
-	for k := range monos {
-		monos[k] = 1
-		for _, f := range m.z.Factors(k) {
-			monos[k] *= power(x[f.Index], f.Exp)
-		}
-	}
 	values := make([]float64, m.size())
-	for e := range values {
-		for t := m.elem[e]; t < m.elem[e+1]; t++ {
-			values[e] += m.val[t] * monos[m.mono[t]]
-		}
-	}
+	t := newTape(m, m.z.Vars())
+	t.run(values, x)
 	return mat.NewDense(m.rows, m.cols, values)
+}
+
+// Evaluator evaluates a polynomial matrix and its first derivatives without
+// allocating. It is safe for concurrent use.
+//
+// A point x holds a value for each variable, in the order given to
+// [Poly.Evaluator]. It must not overlap dst.
+type Evaluator struct{ value, slope tape }
+
+// Evaluator prepares p for evaluation in vars, which must include those of p.
+// With no vars, they are p.Vars().
+func (p Poly) Evaluator(vars ...monomial.Var) *Evaluator {
+	m := p.get()
+	if len(vars) == 0 {
+		vars = m.z.Vars()
+	}
+	return &Evaluator{newTape(m, vars), newTape(m.derivatives(vars), vars)}
+}
+
+// Value returns the value of a 1×1 polynomial at x.
+func (ev *Evaluator) Value(x []float64) float64 {
+	var y [1]float64
+	ev.value.run(y[:], x)
+	return y[0]
+}
+
+// Values sets dst to the elements of the matrix at x, row by row.
+func (ev *Evaluator) Values(dst, x []float64) { ev.value.run(dst, x) }
+
+// Gradient sets dst[j] to the derivative by variable j at x. For a matrix, dst
+// holds the gradients of the elements one after another: the Jacobian, row by row.
+func (ev *Evaluator) Gradient(dst, x []float64) { ev.slope.run(dst, x) }
+
+// A tape lists the terms of a known matrix with their factors, which index a point.
+type tape struct {
+	vars    int
+	elem    []int32 // as in matrix
+	val     []float64
+	ptr     []int32 // term t has factors[ptr[t]:ptr[t+1]]
+	factors []monomial.Factor
+}
+
+func newTape(m *matrix, vars []monomial.Var) tape {
+	at := positions(m.z, vars)
+	if k := slices.Index(at, nowhere); k >= 0 {
+		fail("the variable %s is not listed; list every variable of the polynomial", m.z.Vars()[k])
+	}
+	list := monomialList{ptr: make([]int32, 1, len(m.mono)+1)}
+	for _, k := range m.mono {
+		for _, f := range m.z.Factors(int(k)) {
+			list.factors = append(list.factors, monomial.Factor{Index: at[f.Index], Exp: f.Exp})
+		}
+		list.end()
+	}
+	return tape{len(vars), m.elem, m.val, list.ptr, list.factors}
+}
+
+func (p *tape) run(dst, x []float64) {
+	if len(x) != p.vars {
+		fail("a point has %d values for %d variables; give one for each", len(x), p.vars)
+	}
+	if len(dst) != len(p.elem)-1 {
+		fail("there is room for %d values, and the result has %d; give a slice of that length to Values or Gradient", len(dst), len(p.elem)-1)
+	}
+	for e := range dst {
+		sum := 0.0
+		for t := p.elem[e]; t < p.elem[e+1]; t++ {
+			y := p.val[t]
+			for _, f := range p.factors[p.ptr[t]:p.ptr[t+1]] {
+				y *= power(x[f.Index], f.Exp)
+			}
+			sum += y
+		}
+		dst[e] = sum
+	}
 }
 
 // power returns xⁿ for n ≥ 0.

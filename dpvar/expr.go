@@ -62,6 +62,9 @@ func (e Expr) Vars() []monomial.Var { return e.get().z.Vars() }
 // Degree returns the highest degree of a monomial, or 0 if there is none.
 func (e Expr) Degree() int { return e.get().degree() }
 
+// Nonzeros returns the number of coefficients that e stores.
+func (e Expr) Nonzeros() int { return len(e.get().val) }
+
 // IsZero reports whether every element is zero.
 func (e Expr) IsZero() bool { return len(e.get().val) == 0 }
 

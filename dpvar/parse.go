@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -15,27 +16,27 @@ import (
 
 // Parse reads a polynomial matrix such as "(X - 1)^2/4" or "[X[0], 1; 1, X[1]]".
 //
-// The text holds numbers, + - * / ^, the transpose ', parentheses and [a, b; c, d].
-// Every name is a variable, and so is a name with whole numbers as subscripts.
-// Divisors and exponents are constants. Text that would take too much time or
-// memory to expand is refused with an estimate.
-func Parse(text string) (p Poly, err error) {
+// The text holds numbers, + - * / ^ .* .^, the transpose ', parentheses,
+// [a, b; c, d] and zeros(m, n). Every name is a variable, and so is a name with
+// whole numbers as subscripts. Divisors and exponents are constants. Text that
+// would take too much time or memory to expand is refused with an estimate.
+func Parse(text string) (Poly, error) { return parseWithin(budget.Limits{}, text) }
+
+func parseWithin(limits budget.Limits, text string) (p Poly, err error) {
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
 		case *expr.Error:
 			err = locate(text, r)
-		case Error:
-			err = r
 		default:
 			panic(r)
 		}
 	}()
-	n, err := expr.Parse(text)
+	n, err := expr.Parser{Limits: limits}.Parse(text)
 	if fault, ok := errors.AsType[*expr.Error](err); ok {
 		return Poly{}, locate(text, fault)
 	}
-	r := reader{text: text}
+	r := reader{text, budget.Budget{Limits: limits}}
 	return Poly{r.read(n)}, nil
 }
 
@@ -106,6 +107,7 @@ func (r *reader) read(n expr.Node) *matrix {
 		}
 	}()
 	m := r.value(n)
+	r.spend(n, budget.Cost{Rows: float64(m.rows), Cols: float64(m.cols), Terms: float64(len(m.val))})
 	if !m.finite() {
 		r.fail(n, "is not finite: a coefficient overflows a float64; rescale the problem")
 	}
@@ -142,18 +144,46 @@ func (r *reader) value(n expr.Node) *matrix {
 	case *expr.Power:
 		return r.power(n)
 	case *expr.Matrix:
-		rows := make([]*matrix, len(n.Rows))
-		for i, nodes := range n.Rows {
-			blocks := make([]*matrix, len(nodes))
-			for j, node := range nodes {
-				blocks[j] = r.read(node)
-			}
-			rows[i] = join(blocks, false, true)
+		return r.blocks(n)
+	case *expr.Call:
+		if n.Func == "zeros" && len(n.Args) == 2 {
+			rows, cols := r.whole(n.Args[0], "a size"), r.whole(n.Args[1], "a size")
+			r.spend(n, budget.Cost{Rows: max(float64(rows), 1), Cols: max(float64(cols), 1)})
+			return Zeros(rows, cols).m
 		}
-		return join(rows, true, false)
 	}
 	r.fail(n, "calls a function, which only the expressions of a model can; write out its value, or put * before the bracket")
 	return nil
+}
+
+func (r *reader) blocks(n *expr.Matrix) *matrix {
+	rows := make([]*matrix, len(n.Rows))
+	elements := 0.0
+	for i, nodes := range n.Rows {
+		blocks := make([]*matrix, len(nodes))
+		for j, node := range nodes {
+			blocks[j] = r.read(node)
+			elements += float64(blocks[j].size())
+			if err := r.budget.Limits.Check(budget.Cost{Rows: elements, Cols: 1}); err != nil {
+				r.fail(n, "%v", err)
+			}
+		}
+		rows[i] = join(blocks, false, true)
+	}
+	return join(rows, true, false)
+}
+
+// whole returns the value of n, which plays a role that needs a whole number.
+func (r *reader) whole(n expr.Node, role string) int {
+	c, ok := r.read(n).number()
+	return r.checkWhole(n, c, ok, role)
+}
+
+func (r *reader) checkWhole(n expr.Node, c float64, isNumber bool, role string) int {
+	if !isNumber || c < 0 || c != math.Trunc(c) || c > math.MaxInt32 {
+		r.fail(n, "cannot be %s here; write a whole number from 0 to %d", role, math.MaxInt32)
+	}
+	return int(c)
 }
 
 // subscripted returns the variable that n names, such as X[0] or A[1,2].
@@ -194,13 +224,19 @@ func (r *reader) product(n *expr.Product) *matrix {
 func (r *reader) multiply(at expr.Node, a, b *matrix, byElement bool) *matrix {
 	op := mul
 	cost := budget.Cost{Rows: float64(a.rows), Cols: float64(b.cols), Degree: float64(a.degree()) + float64(b.degree())}
+	cost.Vars = float64(len(b.z.Vars()))
+	for _, v := range places(b.z, a.z.Vars()) {
+		if v == nowhere {
+			cost.Vars++
+		}
+	}
 	terms := func(m *matrix, e int) float64 { return float64(m.elem[e+1] - m.elem[e]) }
 	switch {
 	case a.isScalar() || b.isScalar():
-		cost.Rows, cost.Cols = float64(a.rows*b.rows), float64(a.cols*b.cols)
+		cost.Rows, cost.Cols = float64(a.rows)*float64(b.rows), float64(a.cols)*float64(b.cols)
 		cost.Terms = float64(len(a.val)) * float64(len(b.val))
 	case byElement:
-		op = mulElem
+		op, cost.Cols = mulElem, float64(a.cols)
 		for e := range min(a.size(), b.size()) {
 			cost.Terms += terms(a, e) * terms(b, e)
 		}
@@ -224,12 +260,26 @@ func (r *reader) power(n *expr.Power) *matrix {
 			return Const(y).m
 		}
 	}
-	if !ok || c < 0 || c != math.Trunc(c) || c > math.MaxInt32 {
-		r.fail(n.Exp, "cannot be an exponent here; write a whole number from 0 to %d", math.MaxInt32)
+	k := r.checkWhole(n.Exp, c, ok, "an exponent")
+	for e := 0; e < base.size() && (n.ByElement || base.isScalar()); e++ {
+		if terms, _ := base.count(int32(e)); terms > 1 {
+			p := base.at(e/base.cols, e%base.cols)
+			if err := r.budget.Limits.Check(budget.Poly{Terms: terms, Vars: len(p.z.Vars()), Degree: p.degree()}.Power(k)); err != nil {
+				r.fail(n, "%v", err)
+			}
+		}
 	}
-	if !base.isScalar() {
-		r.fail(n, "raises a matrix to a power; write out the product")
+	if k == 0 && n.ByElement {
+		return Ones(base.rows, base.cols).m
 	}
-	r.spend(n, budget.Poly{Terms: base.z.Len(), Vars: len(base.z.Vars()), Degree: base.degree()}.Power(int(c)))
-	return base.pow(int(c))
+	if k == 0 || !n.ByElement && base.rows != base.cols {
+		return base.pow(k)
+	}
+	m := base
+	for bit := bits.Len(uint(k)) - 2; bit >= 0; bit-- {
+		if m = r.multiply(n, m, m, n.ByElement); k>>bit&1 == 1 {
+			m = r.multiply(n, m, base, n.ByElement)
+		}
+	}
+	return m
 }

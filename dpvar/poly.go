@@ -62,6 +62,9 @@ func (p Poly) Vars() []monomial.Var { return p.get().z.Vars() }
 // Degree returns the highest degree of a monomial, or 0 if there is none.
 func (p Poly) Degree() int { return p.get().degree() }
 
+// Nonzeros returns the number of coefficients that p stores.
+func (p Poly) Nonzeros() int { return len(p.get().val) }
+
 // IsZero reports whether every element is zero.
 func (p Poly) IsZero() bool { return len(p.get().val) == 0 }
 

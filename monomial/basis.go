@@ -81,6 +81,9 @@ func (b Basis) Select(keep []int) Basis {
 
 // Trim returns b without the variables that no monomial uses.
 func (b Basis) Trim() Basis {
+	if len(b.vars) > 32*len(b.factors) {
+		return b.trimFew()
+	}
 	used := make([]int32, 0, min(len(b.factors), len(b.vars)))
 	place := make([]int32, len(b.vars))
 	for _, f := range b.factors {
@@ -98,6 +101,25 @@ func (b Basis) Trim() Basis {
 		vars[k], place[v] = b.vars[v], int32(k)
 	}
 	return b.over(vars, place)
+}
+
+// trimFew is Trim at a cost that does not grow with the unused variables.
+func (b Basis) trimFew() Basis {
+	used := make([]int32, len(b.factors))
+	for k, f := range b.factors {
+		used[k] = f.Index
+	}
+	slices.Sort(used)
+	used = slices.Compact(used)
+	t := Basis{make([]Var, len(used)), b.ptr, make([]Factor, len(b.factors))}
+	for k, v := range used {
+		t.vars[k] = b.vars[v]
+	}
+	for k, f := range b.factors {
+		v, _ := slices.BinarySearch(used, f.Index)
+		t.factors[k] = Factor{int32(v), f.Exp}
+	}
+	return t
 }
 
 // String formats b like [1, X, X^2].

@@ -3,33 +3,47 @@ package eval
 import (
 	"fmt"
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/budget"
 	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/monomial"
 )
 
+// An addend is a term of a sum, with its sign.
+type addend struct {
+	value
+	minus bool
+}
+
 func (e *evaluator) sum(n *expr.Sum) dpvar.Expr {
-	terms := make([]value, len(n.Terms))
+	terms := make([]addend, len(n.Terms))
 	for i, t := range n.Terms {
-		if terms[i] = e.eval(t.X); t.Minus {
-			terms[i].Expr = terms[i].Neg()
+		if p, ok := t.X.(*expr.Product); ok {
+			// A factor is cheaper to negate than its product, and the result is the same.
+			terms[i].value = value{e.product(p, t.Minus), p}
+		} else {
+			terms[i] = addend{e.eval(t.X), t.Minus}
 		}
 	}
-	return e.add("add", terms)
+	return e.add(n, "add", terms)
 }
 
 // add sums terms in one pass; verb says what the user asked for.
-func (e *evaluator) add(verb string, terms []value) dpvar.Expr {
-	wide := terms[0]
+func (e *evaluator) add(at expr.Node, verb string, terms []addend) dpvar.Expr {
+	wide := terms[0].value
 	for _, t := range terms {
 		if wide.isScalar() {
-			wide = t
+			wide = t.value
 		}
 	}
 	m, n := wide.Dims()
-	parts := make([]dpvar.Expr, 0, len(terms))
-	for _, t := range terms {
+	parts := make([]dpvar.Expr, len(terms))
+	cost := budget.Cost{Rows: float64(m), Cols: float64(n)}
+	for i, term := range terms {
+		t := term.value
 		switch {
 		case t.sameShape(wide):
 		case !t.isScalar():
@@ -39,7 +53,6 @@ func (e *evaluator) add(verb string, terms []value) dpvar.Expr {
 			}
 			e.fail(t.from, "cannot %s %v, which is %s, and %v, which is %s; %s", verb, wide, wide.shape(), t, t.shape(), remedy)
 		case t.IsZero():
-			continue
 		case wide.isVector():
 			t = e.multiply(t.from, t, value{dpvar.Ones(m, n).Expr(), t.from})
 		default:
@@ -53,13 +66,26 @@ func (e *evaluator) add(verb string, terms []value) dpvar.Expr {
 			}
 			e.fail(t.from, "cannot %s the %s matrix %v and the scalar %v; write %s", verb, wide.shape(), wide, t, remedy)
 		}
-		parts = append(parts, t.Expr)
+		parts[i] = t.Expr
+		cost.Terms += float64(max(t.Nonzeros(), m*n/8))
+	}
+	e.spend(at, cost)
+	if len(terms) == 2 && terms[1].minus {
+		return parts[0].Sub(parts[1])
+	}
+	for i, t := range terms {
+		if t.minus {
+			parts[i] = parts[i].Neg()
+		}
 	}
 	return dpvar.Sum(parts...)
 }
 
-func (e *evaluator) product(n *expr.Product) dpvar.Expr {
+func (e *evaluator) product(n *expr.Product, negate bool) dpvar.Expr {
 	x := e.eval(n.Factors[0].X)
+	if negate {
+		x.Expr = x.Neg()
+	}
 	for _, f := range n.Factors[1:] {
 		at := expr.Span{From: n.From, To: f.X.End()}
 		y := e.eval(f.X)
@@ -104,39 +130,52 @@ func (e *evaluator) knownFactor(at expr.Node, a, b value) (p dpvar.Poly, right b
 
 const schur = "bound a square with a Schur complement, such as [T, A; A, 1] >= 0, or make it a model.Param"
 
-// counts returns the number of coefficients in each row, in each column and in all.
-func (v value) counts() (rows, cols []float64, total float64) {
+// counts returns the number of coefficients in each row and in each column.
+func (v value) counts() (rows, cols []float64) {
 	m, n := v.Dims()
 	rows, cols = make([]float64, m), make([]float64, n)
 	v.each(func(i, j int, t dpvar.Term) {
-		k := float64(len(t.Values))
-		rows[i] += k
-		cols[j] += k
-		total += k
+		rows[i] += float64(len(t.Values))
+		cols[j] += float64(len(t.Values))
 	})
-	return rows, cols, total
+	return rows, cols
 }
 
-// productCost estimates a product in which each term of a meets each term of b.
-func productCost(a, b value) budget.Cost {
+// productCost estimates a rows×cols product of a and b that forms the given
+// number of coefficients.
+func productCost(a, b value, rows, cols, terms float64) budget.Cost {
+	c := budget.Cost{
+		Rows: rows, Cols: cols, Terms: terms,
+		Degree:    float64(a.Degree()) + float64(b.Degree()),
+		Monomials: min(terms, float64(a.Basis().Len())*float64(b.Basis().Len())),
+		Vars:      float64(len(a.Vars()) + len(b.Vars())),
+	}
+	// Counting the shared variables is worth its time only for a large product.
+	if c.Monomials > c.Vars {
+		for _, x := range a.Vars() {
+			if _, shared := slices.BinarySearchFunc(b.Vars(), x, monomial.Compare); shared {
+				c.Vars--
+			}
+		}
+	}
+	return c
+}
+
+// kronCost estimates a product in which each term of a meets each term of b.
+func kronCost(a, b value) budget.Cost {
 	m, n := a.Dims()
 	p, q := b.Dims()
-	_, _, na := a.counts()
-	_, _, nb := b.counts()
-	return budget.Cost{
-		Rows: float64(m) * float64(p), Cols: float64(n) * float64(q),
-		Degree:    float64(a.Degree()) + float64(b.Degree()),
-		Monomials: float64(a.Basis().Len()) * float64(b.Basis().Len()),
-		Terms:     na * nb,
-	}
+	return productCost(a, b, float64(m)*float64(p), float64(n)*float64(q), float64(a.Nonzeros())*float64(b.Nonzeros()))
 }
 
 // multiply returns the matrix product, or scales by a scalar on either side.
 func (e *evaluator) multiply(at expr.Node, a, b value) value {
 	m, n := a.Dims()
 	p, q := b.Dims()
-	cost := productCost(a, b)
-	if !a.isScalar() && !b.isScalar() {
+	var cost budget.Cost
+	if a.isScalar() || b.isScalar() {
+		cost = kronCost(a, b)
+	} else {
 		if n != p {
 			remedy := "the left needs as many columns as the right has rows"
 			if a.sameShape(b) {
@@ -144,12 +183,13 @@ func (e *evaluator) multiply(at expr.Node, a, b value) value {
 			}
 			e.fail(at, "cannot multiply %v, which is %s, by %v, which is %s; %s", a, a.shape(), b, b.shape(), remedy)
 		}
-		_, cols, _ := a.counts()
-		rows, _, _ := b.counts()
-		cost.Rows, cost.Cols, cost.Terms = float64(m), float64(q), 0
+		_, cols := a.counts()
+		rows, _ := b.counts()
+		terms := 0.0
 		for k := range cols {
-			cost.Terms += cols[k] * rows[k]
+			terms += cols[k] * rows[k]
 		}
+		cost = productCost(a, b, float64(m), float64(q), terms)
 	}
 	known, right := e.knownFactor(at, a, b)
 	e.spend(at, cost)
@@ -168,14 +208,13 @@ func (e *evaluator) multiplyElements(at expr.Node, a, b value) value {
 	}
 	known, right := e.knownFactor(at, a, b)
 	m, n := a.Dims()
-	cost := productCost(a, b)
-	cost.Rows, cost.Cols, cost.Terms = float64(m), float64(n), 0
-	b.each(func(i, j int, t dpvar.Term) {
-		for u := range a.Terms(i, j) {
-			cost.Terms += float64(len(t.Values)) * float64(len(u.Values))
+	terms := 0.0
+	for i := range m {
+		for j := range n {
+			terms += a.count(i, j) * b.count(i, j)
 		}
-	})
-	e.spend(at, cost)
+	}
+	e.spend(at, productCost(a, b, float64(m), float64(n), terms))
 	if right {
 		return value{a.MulElem(known), at}
 	}
@@ -218,34 +257,60 @@ func (e *evaluator) power(n *expr.Power) dpvar.Expr {
 	if !ok {
 		e.fail(n, "%v is a power of the decision %s, and a model must be affine in its decisions; %s", n, e.owners(base), schur)
 	}
-	if n.ByElement || base.isScalar() {
-		return e.mapElements(n, p, func(p dpvar.Poly) dpvar.Poly {
-			e.spend(n, summary(p).Power(k))
-			return p.Pow(k)
-		})
+	switch {
+	case base.isScalar():
+		e.spend(n, summary(p).Power(k))
+		return p.Pow(k).Expr()
+	case !n.ByElement:
+		return e.repeat(n, base, k, dpvar.Eye(rows), e.multiply)
 	}
-	result := value{dpvar.Eye(rows).Expr(), n}
-	for ; k > 0; k /= 2 {
-		if k%2 == 1 {
-			result = e.multiply(n, result, base)
+	// The squarings pay as they go. The longest element tells at once if they
+	// cannot finish.
+	li, lj, longest := 0, 0, 0.0
+	for i := range rows {
+		for j := range cols {
+			if c := base.count(i, j); c > longest {
+				li, lj, longest = i, j, c
+			}
 		}
-		if k > 1 {
-			base = e.multiply(n, base, base)
+	}
+	e.spend(n, summary(p.At(li, lj)).Power(k))
+	return e.repeat(n, base, k, dpvar.Ones(rows, cols), e.multiplyElements)
+}
+
+// repeat returns the kth power of base under a product whose identity is one.
+func (e *evaluator) repeat(at expr.Node, base value, k int, one dpvar.Poly, times func(expr.Node, value, value) value) dpvar.Expr {
+	if k == 0 {
+		return one.Expr()
+	}
+	result := base
+	for bit := bits.Len(uint(k)) - 2; bit >= 0; bit-- {
+		if result = times(at, result, result); k>>bit&1 == 1 {
+			result = times(at, result, base)
 		}
 	}
 	return result.Expr
 }
 
-// summary describes a compressed scalar.
+// count returns the number of coefficients of element (i,j).
+func (v value) count(i, j int) float64 {
+	n := 0
+	for t := range v.Terms(i, j) {
+		n += len(t.Values)
+	}
+	return float64(n)
+}
+
+// summary describes a scalar.
 func summary(p dpvar.Poly) budget.Poly {
 	return budget.Poly{Terms: p.Basis().Len(), Vars: len(p.Vars()), Degree: p.Degree()}
 }
 
-// mapElements applies f to each element of p, compressed, row by row.
+// mapElements applies f to each element of p, row by row.
 func (e *evaluator) mapElements(at expr.Node, p dpvar.Poly, f func(dpvar.Poly) dpvar.Poly) dpvar.Expr {
 	m, n := p.Dims()
 	if m == 1 && n == 1 {
-		return f(p.Compress()).Expr()
+		return f(p).Expr()
 	}
 	// An element taken on its own costs about as much as this many terms.
 	const overhead = 100
@@ -253,7 +318,7 @@ func (e *evaluator) mapElements(at expr.Node, p dpvar.Poly, f func(dpvar.Poly) d
 	rows, row := make([]dpvar.Poly, m), make([]dpvar.Poly, n)
 	for i := range rows {
 		for j := range row {
-			row[j] = f(p.At(i, j).Compress())
+			row[j] = f(p.At(i, j))
 		}
 		rows[i] = dpvar.HCat(row...)
 	}

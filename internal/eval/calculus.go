@@ -11,27 +11,36 @@ func (e *evaluator) diff(_ expr.Node, args []value) dpvar.Expr {
 	return args[0].Diff(e.variable(args[1], "write grad or jacobian for several"))
 }
 
-func (e *evaluator) grad(_ expr.Node, args []value) dpvar.Expr {
+func (e *evaluator) grad(at expr.Node, args []value) dpvar.Expr {
 	p := e.scalar(args[0], "the first argument of grad", "write jacobian for a column")
-	return p.Jacobian(e.variables(args[1])).T()
+	return e.derivatives(at, p.Expr, e.variables(args[1])).T()
 }
 
 func (e *evaluator) jacobian(at expr.Node, args []value) dpvar.Expr {
 	f := args[0]
-	m, n := f.Dims()
-	if n != 1 {
+	if _, n := f.Dims(); n != 1 {
 		e.fail(f.from, "the first argument of jacobian must be a column, but %v is %s; join its elements with semicolons, as in [f; g]", f, f.shape())
 	}
-	vars := e.variables(args[1])
-	e.spend(at, budget.Cost{Rows: float64(m), Cols: float64(len(vars))})
+	return e.derivatives(at, f.Expr, e.variables(args[1]))
+}
+
+// derivatives returns the Jacobian of the column f.
+func (e *evaluator) derivatives(at expr.Node, f dpvar.Expr, vars []monomial.Var) dpvar.Expr {
+	m, _ := f.Dims()
+	cost, z := budget.Cost{Rows: float64(m), Cols: float64(len(vars))}, f.Basis()
+	// A term has a derivative for each of its factors, and each is about as long.
+	value{Expr: f}.each(func(_, _ int, t dpvar.Term) {
+		n := len(z.Factors(t.Monomial))
+		cost.Terms += float64(min(n, len(vars))) * float64(max(n, len(t.Values)))
+	})
+	e.spend(at, cost)
 	return f.Jacobian(vars)
 }
 
 func (e *evaluator) hessian(at expr.Node, args []value) dpvar.Expr {
 	p := e.scalar(args[0], "the first argument of hessian", "take one element")
 	vars := e.variables(args[1])
-	e.spend(at, budget.Cost{Rows: float64(len(vars)), Cols: float64(len(vars))})
-	h := p.Jacobian(vars).T().Jacobian(vars)
+	h := e.derivatives(at, e.derivatives(at, p.Expr, vars).T(), vars)
 	// The two orders of differentiation round differently, and an inequality
 	// needs a symmetric matrix.
 	return h.Triu(0).Add(h.Triu(1).T())
@@ -66,10 +75,10 @@ func (e *evaluator) integrate(at expr.Node, args []value) dpvar.Expr {
 func substitutionCost(p value, vars []monomial.Var, values dpvar.Poly) budget.Cost {
 	images := make(map[monomial.Var]budget.Poly, len(vars))
 	for i, x := range vars {
-		images[x] = summary(values.At(i, 0).Compress())
+		images[x] = summary(values.At(i, 0))
 	}
 	var cost budget.Cost
-	z := p.Basis()
+	z, work := p.Basis(), 0.0
 	expanded := make([]float64, z.Len())
 	for k := range expanded {
 		terms, degree := 1.0, 0.0
@@ -81,10 +90,11 @@ func substitutionCost(p value, vars []monomial.Var, values dpvar.Poly) budget.Co
 			power := image.Power(f.Exp)
 			terms *= image.PowerTerms(f.Exp)
 			degree += power.Degree
-			cost.Monomials = max(cost.Monomials, power.Monomials, terms)
+			cost.Monomials, work = max(cost.Monomials, terms), max(work, power.Terms)
 		}
 		expanded[k], cost.Degree = terms, max(cost.Degree, degree)
 	}
 	p.each(func(_, _ int, t dpvar.Term) { cost.Terms += float64(len(t.Values)) * expanded[t.Monomial] })
+	cost.Terms = max(cost.Terms, work)
 	return cost
 }

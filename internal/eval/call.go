@@ -65,6 +65,7 @@ func (e *evaluator) call(n *expr.Call) dpvar.Expr {
 	args := make([]value, len(n.Args))
 	for i, arg := range n.Args {
 		args[i] = e.eval(arg)
+		e.copying(n, args[i].Expr)
 	}
 	return f.apply(e, n, args)
 }

@@ -33,6 +33,12 @@ type Scope interface {
 	Owner(d dpvar.Decision) string
 }
 
+// Limited is a Scope that sets its own limits. Any other has the defaults.
+type Limited interface {
+	Scope
+	Limits() budget.Limits
+}
+
 // ErrUnknown is what a Scope returns for a name that it does not have.
 var ErrUnknown = errors.New("unknown name")
 
@@ -49,9 +55,8 @@ func Difference(text string, a, b expr.Node, s Scope) (dpvar.Expr, error) {
 	// The sides may come in either order.
 	both := expr.Span{From: min(a.Pos(), b.Pos()), To: max(a.End(), b.End())}
 	return run(text, both, s, func(e *evaluator) dpvar.Expr {
-		x, y := e.eval(a), e.eval(b)
-		y.Expr = y.Neg()
-		return e.finite(value{e.add("compare", []value{x, y}), both}).Expr
+		sides := []addend{{value: e.eval(a)}, {e.eval(b), true}}
+		return e.finite(value{e.add(both, "compare", sides), both}).Expr
 	})
 }
 
@@ -91,7 +96,11 @@ func run[T any](text string, n expr.Node, s Scope, f func(*evaluator) T) (result
 			err = expr.Errorf(n.Pos(), "cannot evaluate %s: %v", expr.Excerpt(text, n), r)
 		}
 	}()
-	return f(&evaluator{text: text, scope: s}), nil
+	e := &evaluator{text: text, scope: s}
+	if s, ok := s.(Limited); ok {
+		e.budget.Limits = s.Limits()
+	}
+	return f(e), nil
 }
 
 // fail ends the evaluation. Arguments that are nodes or values print as their text.
@@ -113,6 +122,13 @@ func (e *evaluator) spend(n expr.Node, c budget.Cost) {
 	}
 }
 
+// copying pays for one pass over x, and returns it.
+func (e *evaluator) copying(at expr.Node, x dpvar.Expr) dpvar.Expr {
+	m, n := x.Dims()
+	e.spend(at, budget.Cost{Rows: float64(m), Cols: float64(n), Terms: float64(x.Nonzeros())})
+	return x
+}
+
 func (e *evaluator) eval(n expr.Node) value {
 	var x dpvar.Expr
 	switch n := n.(type) {
@@ -124,14 +140,14 @@ func (e *evaluator) eval(n expr.Node) value {
 		x = e.eval(n.X).Expr
 	case *expr.Sign:
 		if x = e.eval(n.X).Expr; n.Minus {
-			x = x.Neg()
+			x = e.copying(n, x).Neg()
 		}
 	case *expr.Transpose:
-		x = e.eval(n.X).T()
+		x = e.copying(n, e.eval(n.X).Expr).T()
 	case *expr.Sum:
 		x = e.sum(n)
 	case *expr.Product:
-		x = e.product(n)
+		x = e.product(n, false)
 	case *expr.Power:
 		x = e.power(n)
 	case *expr.Index:
@@ -219,7 +235,7 @@ func (v value) each(f func(i, j int, t dpvar.Term)) {
 func (e *evaluator) finite(v value) value {
 	v.each(func(_, _ int, t dpvar.Term) {
 		for _, c := range t.Values {
-			if math.IsInf(c, 0) || math.IsNaN(c) {
+			if !(math.Abs(c) <= math.MaxFloat64) {
 				e.fail(v.from, "%v is not finite: a coefficient overflows a float64; rescale the problem", v)
 			}
 		}

@@ -21,8 +21,7 @@ func (e *evaluator) index(n *expr.Index) dpvar.Expr {
 	default:
 		e.fail(n, "%v is %s and needs two subscripts; write %[1]v[i,j] for an element or %[1]v[i,:] for a row", x, x.shape())
 	}
-	// Without the rest of the basis, a product of elements costs only its own terms.
-	return x.Slice(i0, i1, j0, j1).Compress()
+	return e.copying(n, x.Slice(i0, i1, j0, j1))
 }
 
 // subscript returns the half-open range that s selects from size things.
@@ -59,13 +58,14 @@ func (e *evaluator) matrix(n *expr.Matrix) dpvar.Expr {
 				e.fail(node, "%v is %s, but the blocks beside it have height %d; give them one height, with zeros(m,n) for a block of zeros", b, b.shape(), height)
 			}
 			blocks[j], height, width = b.Expr, m, width+float64(k)
+			cost.Terms += float64(b.Nonzeros())
 		}
 		if i > 0 && width != cost.Cols {
 			row := expr.Span{From: nodes[0].Pos(), To: nodes[len(nodes)-1].End()}
 			e.fail(row, "the row %v has width %v, but the rows above it have width %v; give them one width, with zeros(m,n) for a block of zeros", row, width, cost.Cols)
 		}
 		cost.Rows, cost.Cols = cost.Rows+float64(height), width
-		if cost.Rows*cost.Cols > budget.MaxElements {
+		if e.budget.Limits.Check(cost) != nil {
 			break
 		}
 		rows[i] = dpvar.HCat(blocks...)
@@ -146,6 +146,7 @@ func (e *evaluator) blkdiag(at expr.Node, args []value) dpvar.Expr {
 	for i, a := range args {
 		m, n := a.Dims()
 		blocks[i], cost.Rows, cost.Cols = a.Expr, cost.Rows+float64(m), cost.Cols+float64(n)
+		cost.Terms += float64(a.Nonzeros())
 	}
 	e.spend(at, cost)
 	return dpvar.BlockDiag(blocks...)
@@ -165,7 +166,7 @@ func (e *evaluator) dot(at expr.Node, args []value) dpvar.Expr {
 func (e *evaluator) kron(at expr.Node, args []value) dpvar.Expr {
 	a, b := args[0], args[1]
 	known, right := e.knownFactor(at, a, b)
-	e.spend(at, productCost(a, b))
+	e.spend(at, kronCost(a, b))
 	if right {
 		return a.Kron(known)
 	}

@@ -1,33 +1,44 @@
 package expr
 
-import "unicode"
+import (
+	"unicode"
 
-const (
-	// MaxLength is the longest text, in bytes.
-	MaxLength = 16 << 20
-	// MaxDepth is the deepest nesting of brackets, signs, powers and transposes.
-	MaxDepth = 200
+	"github.com/sosgen/sosgen/internal/budget"
 )
+
+// Parser parses within limits on length and nesting. The functions of the same
+// names use the zero value, which has the default limits.
+type Parser struct{ Limits budget.Limits }
 
 // Parse parses one expression. Like those of the other parsers, its errors are
 // of type *Error.
-func Parse(text string) (Node, error) {
-	return parse(text, (*parser).sum)
-}
+func Parse(text string) (Node, error) { return Parser{}.Parse(text) }
 
 // ParseList parses one or more expressions separated by commas.
-func ParseList(text string) ([]Node, error) {
-	return parse(text, func(p *parser) []Node { return list(p, p.sum) })
-}
+func ParseList(text string) ([]Node, error) { return Parser{}.ParseList(text) }
 
 // ParseRelations parses one or more relations separated by commas.
-func ParseRelations(text string) ([]Relation, error) {
-	return parse(text, func(p *parser) []Relation { return list(p, p.relation) })
-}
+func ParseRelations(text string) ([]Relation, error) { return Parser{}.ParseRelations(text) }
 
 // ParseRange parses "lo:hi", or "hi" alone, for which lo is nil.
-func ParseRange(text string) (lo, hi Node, err error) {
-	ends, err := parse(text, func(p *parser) [2]Node {
+func ParseRange(text string) (lo, hi Node, err error) { return Parser{}.ParseRange(text) }
+
+// Parse is the function Parse within c's limits.
+func (c Parser) Parse(text string) (Node, error) { return parse(c, text, (*parser).sum) }
+
+// ParseList is the function ParseList within c's limits.
+func (c Parser) ParseList(text string) ([]Node, error) {
+	return parse(c, text, func(p *parser) []Node { return list(p, p.sum) })
+}
+
+// ParseRelations is the function ParseRelations within c's limits.
+func (c Parser) ParseRelations(text string) ([]Relation, error) {
+	return parse(c, text, func(p *parser) []Relation { return list(p, p.relation) })
+}
+
+// ParseRange is the function ParseRange within c's limits.
+func (c Parser) ParseRange(text string) (lo, hi Node, err error) {
+	ends, err := parse(c, text, func(p *parser) [2]Node {
 		first := p.sum()
 		if p.accept(":") {
 			return [2]Node{first, p.sum()}
@@ -43,17 +54,19 @@ type parser struct {
 	text      string
 	prev, tok token
 	depth     int
+	maxDepth  int
 	// inMatrix is set while the innermost open bracket is that of a matrix.
 	inMatrix bool
 	err      error
 }
 
-func parse[T any](text string, rule func(*parser) T) (T, error) {
+func parse[T any](c Parser, text string, rule func(*parser) T) (T, error) {
 	var zero T
-	if len(text) > MaxLength {
-		return zero, Errorf(0, "the expression has %d bytes, and the limit is %d; build it with package dpvar", len(text), MaxLength)
+	limits := c.Limits.OrDefault()
+	if len(text) > limits.ExpressionLength {
+		return zero, Errorf(0, "the expression has %d bytes, and the ExpressionLength limit is %d; build it with package dpvar", len(text), limits.ExpressionLength)
 	}
-	p := &parser{text: text}
+	p := &parser{text: text, maxDepth: limits.Nesting}
 	p.next()
 	if p.tok.kind == end {
 		p.fail(0, "the expression is empty; write one such as X^2 + 1")
@@ -96,8 +109,8 @@ func (p *parser) since(offset int) Span { return Span{offset, p.prev.To} }
 
 // deeper enters a level of nesting. The caller restores p.depth.
 func (p *parser) deeper() {
-	if p.depth++; p.depth > MaxDepth {
-		p.fail(p.tok.From, "the expression is nested more than %d deep; name its parts with model.Let", MaxDepth)
+	if p.depth++; p.depth > p.maxDepth {
+		p.fail(p.tok.From, "the expression is nested more than %d deep, the Nesting limit; name its parts with model.Let", p.maxDepth)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/sosgen/sosgen/internal/budget"
 )
 
 // show prints n with every operation in parentheses.
@@ -121,9 +123,9 @@ var faults = []struct {
 	{"0 <= X >= 1", 7, "interval"},
 	{"a == b == c", 7, "interval"},
 	{"X >= $", 5, "unexpected character"},
-	{strings.Repeat("(", 1e5), MaxDepth, "nested"},
-	{strings.Repeat("-", 1e5), MaxDepth, "nested"},
-	{"A" + strings.Repeat("'", 1e5), MaxDepth + 1, "nested"},
+	{strings.Repeat("(", 1e6), defaults.Nesting, "nested"},
+	{strings.Repeat("-", 1e5), defaults.Nesting, "nested"},
+	{"A" + strings.Repeat("'", 1e5), defaults.Nesting + 1, "nested"},
 }
 
 func TestErrors(t *testing.T) {
@@ -134,7 +136,7 @@ func TestErrors(t *testing.T) {
 			t.Errorf("%.20q: got %#v, want %q at %d", c.text, err, c.want, c.offset)
 		}
 	}
-	if _, err := Parse(strings.Repeat("1", MaxLength+1)); err == nil || !strings.Contains(err.Error(), "limit") {
+	if _, err := Parse(strings.Repeat("1", defaults.ExpressionLength+1)); err == nil || !strings.Contains(err.Error(), "limit") {
 		t.Errorf("overlong text: %v", err)
 	}
 }
@@ -198,4 +200,26 @@ func FuzzParse(f *testing.F) {
 			t.Fatalf("the span of %s parses as %s, %v", show(n), show(again), err)
 		}
 	})
+}
+
+var defaults = budget.Limits{}.OrDefault()
+
+func TestLimits(t *testing.T) {
+	nested := func(n int) string { return strings.Repeat("(", n) + "X" + strings.Repeat(")", n) }
+	for _, c := range []struct {
+		limits budget.Limits
+		text   string
+		want   string
+	}{
+		{budget.Limits{Nesting: 1001}, nested(1000), ""},
+		{budget.Limits{Nesting: 5}, nested(5), "more than 5 deep"},
+		{budget.Limits{Nesting: 1e9}, nested(1e6), "more than 100000 deep"},
+		{budget.Limits{ExpressionLength: 5}, "X + 1", ""},
+		{budget.Limits{ExpressionLength: 4}, "X + 1", "limit is 4"},
+	} {
+		_, err := Parser{c.limits}.Parse(c.text)
+		if (err == nil) != (c.want == "") || err != nil && !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%+v: got %v, want %q", c.limits, err, c.want)
+		}
+	}
 }
