@@ -30,6 +30,7 @@ type section struct {
 }
 
 var sections = []section{
+	{"operations", "The operation tests of the paper", benchOperations},
 	{"sdplib", "The embedded solver on SDPLIB", benchSDPLIB},
 	{"formats", "Reading and writing SDP files", benchFormats},
 }
