@@ -1,21 +1,47 @@
 package dense
 
+import "unsafe"
+
 // Context holds the workspace, the threads and the cancel signal of a series
 // of calls. The zero value works, on one thread. One goroutine at a time may
 // use it; the tasks of [Context.Parallel] use [Context.Worker].
 type Context struct {
-	threads int
 	done    <-chan struct{}
 	workers []*Context
-	work    []float64
+	team    *team // nil on one thread
+	buffers [bufferCount][]float64
+
+	// The operation under way, kept here so that sharing it allocates nothing.
+	product      product
+	substitution substitution
 }
+
+// A buffer belongs to one level of the routines, so a caller's survives a call.
+type buffer int
+
+const (
+	packedLeft buffer = iota
+	packedRight
+	square
+	vectors
+	bufferCount
+)
 
 // NewContext returns a context that uses up to the given number of threads.
 // Its goroutines start on demand and end when idle, so it needs no closing.
-func NewContext(threads int) *Context { return &Context{threads: threads} }
+func NewContext(threads int) *Context {
+	c := new(Context)
+	if threads > 1 {
+		for range threads {
+			c.workers = append(c.workers, new(Context))
+		}
+		c.team = newTeam(c)
+	}
+	return c
+}
 
 // Threads returns the number of threads, at least 1.
-func (c *Context) Threads() int { return max(c.threads, 1) }
+func (c *Context) Threads() int { return max(len(c.workers), 1) }
 
 // SetDone sets the cancel signal, usually ctx.Done(); nil removes it. Once it
 // is closed, long calls return early and leave their outputs undefined, so
@@ -29,6 +55,9 @@ func (c *Context) SetDone(done <-chan struct{}) {
 
 // Canceled reports whether the cancel signal is closed.
 func (c *Context) Canceled() bool {
+	if c.done == nil {
+		return false
+	}
 	select {
 	case <-c.done:
 		return true
@@ -37,33 +66,30 @@ func (c *Context) Canceled() bool {
 	}
 }
 
-// Task is the body of a parallel loop. A pointer to a long-lived struct, or a
-// [Func] made once and kept, makes the loop free of allocation.
-type Task interface {
-	// Do runs step i on the given worker, 0 ≤ worker < Threads().
-	Do(worker, i int)
-}
-
-// Func makes a function a [Task].
-type Func func(worker, i int)
-
-// Do calls f.
-func (f Func) Do(worker, i int) { f(worker, i) }
-
-// Parallel runs t.Do(worker, i) for 0 ≤ i < n and waits. Free workers take the
-// steps in increasing order, so a result must not depend on which worker ran a
-// step. A step must not use c, only c.Worker(worker). After cancellation the
-// remaining steps are skipped. Sharing a loop costs about a microsecond.
-func (c *Context) Parallel(n int, t Task) {
-	for i := 0; i < n && !c.Canceled(); i++ {
-		t.Do(0, i)
-	}
-}
-
 // Worker returns the single-threaded context of a worker of [Context.Parallel].
 func (c *Context) Worker(worker int) *Context {
-	for len(c.workers) <= worker {
-		c.workers = append(c.workers, &Context{done: c.done})
+	if c.team == nil {
+		return c
 	}
 	return c.workers[worker]
+}
+
+// scratch returns n elements of a buffer, starting on a cache line. Their values are undefined.
+func (c *Context) scratch(b buffer, n int) []float64 {
+	if len(c.buffers[b]) < n {
+		const line = 8
+		s := make([]float64, n+line)
+		skip := int(-uintptr(unsafe.Pointer(&s[0])) / 8 % line)
+		c.buffers[b] = s[skip : skip+n]
+	}
+	return c.buffers[b][:n]
+}
+
+// scratchMatrix is scratch for a matrix whose rows start on whole vectors.
+func (c *Context) scratchMatrix(b buffer, rows, cols int) Matrix {
+	stride := roundUp(cols, 4)
+	if stride%128 == 0 {
+		stride += 8 // A column would fall into a few sets of the cache.
+	}
+	return Matrix{rows, cols, stride, c.scratch(b, rows*stride)}
 }

@@ -1,13 +1,3 @@
-// Package dense is the dense linear algebra of the interior-point solver.
-//
-// Matrices are row-major views. Symmetric and triangular operands are read
-// from their lower triangle alone, and a routine whose result is "lower"
-// leaves the strict upper triangle untouched. An output must not overlap an
-// input unless the routine says so. Mismatched shapes panic.
-//
-// A [Context] holds the workspace and the threads. Once it has seen a size, no
-// call allocates, and on one machine results are bit-identical for any number
-// of threads.
 package dense
 
 // Matrix is a view of a row-major matrix: element (i, j) is Data[i*Stride+j].
@@ -69,59 +59,6 @@ func (m Matrix) View(i, j, rows, cols int) Matrix {
 	return Matrix{rows, cols, m.Stride, m.Data[i*m.Stride+j : (i+rows-1)*m.Stride+j+cols]}
 }
 
-// Zero sets every element to zero.
-func (m Matrix) Zero() {
-	for i := range m.Rows {
-		clear(m.Row(i))
-	}
-}
-
-// CopyFrom copies src, which has the same shape, into m.
-func (m Matrix) CopyFrom(src Matrix) {
-	if m.Rows != src.Rows || m.Cols != src.Cols {
-		panic(errShape)
-	}
-	for i := range m.Rows {
-		copy(m.Row(i), src.Row(i))
-	}
-}
-
-// ZeroUpper clears the strict upper triangle of a square matrix.
-func (m Matrix) ZeroUpper() {
-	for i := range m.order() {
-		clear(m.Row(i)[i+1:])
-	}
-}
-
-// MirrorLower copies the lower triangle of a square matrix onto the upper one.
-func (m Matrix) MirrorLower() {
-	for i := range m.order() {
-		for j := range i {
-			m.Set(j, i, m.At(i, j))
-		}
-	}
-}
-
-// Symmetrize replaces a square matrix M by (M + Mᵀ)/2.
-func (m Matrix) Symmetrize() {
-	for i := range m.order() {
-		for j := range i {
-			v := (m.At(i, j) + m.At(j, i)) / 2
-			m.Set(i, j, v)
-			m.Set(j, i, v)
-		}
-	}
-}
-
-// Transpose sets dst = srcᵀ.
-func Transpose(dst, src Matrix) {
-	for i := range src.Rows {
-		for j, v := range src.Row(i) {
-			dst.Set(j, i, v)
-		}
-	}
-}
-
 // order returns the order of a matrix that must be square.
 func (m Matrix) order() int {
 	if m.Rows != m.Cols {
@@ -129,3 +66,31 @@ func (m Matrix) order() int {
 	}
 	return m.Rows
 }
+
+// dims returns the shape of op(m).
+func (m *Matrix) dims(t Op) (rows, cols int) {
+	if t {
+		return m.Cols, m.Rows
+	}
+	return m.Rows, m.Cols
+}
+
+// check panics unless Data holds every element. The assembly kernels test no bounds.
+func (m *Matrix) check() {
+	if m.Rows|m.Cols|m.Stride < 0 || m.Rows > 0 && m.Cols > 0 && (m.Rows-1)*m.Stride+m.Cols > len(m.Data) {
+		panic(errShape)
+	}
+}
+
+// from returns the storage from element (i, j) on.
+func (m *Matrix) from(i, j int) []float64 { return m.Data[i*m.Stride+j:] }
+
+// split cuts a lower triangle in two near its middle, at a multiple of every tile size.
+func (m *Matrix) split() (l11, l21, l22 Matrix) {
+	n := m.Rows
+	h := roundUp(n/2-unit/2, unit)
+	return m.View(0, 0, h, h), m.View(h, 0, n-h, h), m.View(h, h, n-h, n-h)
+}
+
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
+func roundUp(a, b int) int { return ceilDiv(a, b) * b }

@@ -187,3 +187,15 @@ func BenchmarkFactor(b *testing.B) {
 		})
 	}
 }
+
+func TestSteadyStateDoesNotAllocate(t *testing.T) {
+	q := newProblem(rand.New(rand.NewPCG(6, 0)), scattered(chain(10, 60, 20, 2, true)))
+	f, x := q.factor(t, 1), make([]float64, q.order())
+	if n := testing.AllocsPerRun(5, func() {
+		q.assemble(f)
+		f.Factorize(nil, 1)
+		f.Solve(x)
+	}); n != 0 {
+		t.Errorf("%v allocations", n)
+	}
+}
