@@ -1,8 +1,6 @@
 package ipm
 
 import (
-	"math"
-
 	"github.com/sosgen/sosgen/internal/dense"
 )
 
@@ -25,8 +23,8 @@ type block struct {
 	zinv   dense.Matrix
 	q, t   dense.Matrix // scratch
 
-	ok         bool    // the last factorisation succeeded
-	eigX, eigZ float64 // least eigenvalues of the scaled directions
+	ok    bool    // the last factorisation succeeded
+	least float64 // the least eigenvalue of the scaled directions
 }
 
 // blockMatrices is the number of dense matrices in a block.
@@ -124,14 +122,21 @@ func (b *block) reset(_ *dense.Context, w *work) {
 // try factors X + αdX and the trial Z.
 func (b *block) try(la *dense.Context, w *work) {
 	copy(b.lx.Data, b.x.Data)
-	dense.Axpy(w.alphaX, b.dx.Data, b.lx.Data)
+	dense.Axpy(w.alpha, b.dx.Data, b.lx.Data)
 	b.expand(b.lz, w.in)
 	b.ok = la.Cholesky(b.lx) && la.Cholesky(b.lz)
 }
 
+// probe tests whether X + αdX is positive definite.
+func (b *block) probe(la *dense.Context, w *work) {
+	copy(b.t.Data, b.x.Data)
+	dense.Axpy(w.alpha, b.dx.Data, b.t.Data)
+	b.ok = la.Cholesky(b.t)
+}
+
 // accept moves to the point that try has factored.
 func (b *block) accept(la *dense.Context, w *work) {
-	dense.Axpy(w.alphaX, b.dx.Data, b.x.Data)
+	dense.Axpy(w.alpha, b.dx.Data, b.x.Data)
 	b.gather(w.x, b.x)
 	la.CholeskyInverse(b.zinv, b.lz)
 }
@@ -141,6 +146,9 @@ func (b *block) scale(la *dense.Context, w *work) {
 	b.divide(la, w.in)
 	b.product(la, w.out, b.x)
 }
+
+// aimStill sets the target of a projection, zero.
+func (b *block) aimStill(_ *dense.Context, _ *work) { clear(b.dx.Data) }
 
 // aimAffine sets the predictor's target, −X.
 func (b *block) aimAffine(_ *dense.Context, _ *work) {
@@ -152,7 +160,7 @@ func (b *block) aimAffine(_ *dense.Context, _ *work) {
 func (b *block) aimCentre(la *dense.Context, w *work) {
 	b.divide(la, w.dz)
 	copy(b.t.Data, b.x.Data)
-	la.Gemm(dense.NoTrans, dense.NoTrans, -w.second, b.dx, b.q, -1, b.t)
+	la.Gemm(dense.NoTrans, dense.NoTrans, -1, b.dx, b.q, -1, b.t)
 	dense.Axpy(w.centre, b.zinv.Data, b.t.Data)
 	b.t.Symmetrize()
 	b.dx, b.t = b.t, b.dx
@@ -173,9 +181,5 @@ func (b *block) advance(la *dense.Context, w *work) {
 // bound finds how far X and Z can move along their directions.
 func (b *block) bound(la *dense.Context, w *work) {
 	b.expand(b.t, w.dz)
-	b.eigX = la.MinEigenvalueScaled(b.lx, b.dx)
-	b.eigZ = la.MinEigenvalueScaled(b.lz, b.t)
-	if math.IsNaN(b.eigX + b.eigZ) {
-		b.eigX, b.eigZ = math.Inf(-1), math.Inf(-1)
-	}
+	b.least = min(la.MinEigenvalueScaled(b.lx, b.dx), la.MinEigenvalueScaled(b.lz, b.t))
 }

@@ -38,7 +38,7 @@ import (
 
 const (
 	defaultTolerance  = 1e-7
-	defaultIterations = 150
+	defaultIterations = 200
 	defaultMemory     = 8 << 30
 )
 
@@ -53,7 +53,7 @@ type Solver struct {
 	// The solver aims at a tenth of it, and settles for it when progress ends.
 	// Zero means 1e-7.
 	Tolerance float64
-	// MaxIterations limits the iterations. Zero means 150.
+	// MaxIterations limits the iterations. Zero means 200.
 	MaxIterations int
 	// TimeLimit limits the time of a solve, after which the best iterate is
 	// returned. Zero means no limit.
@@ -155,9 +155,9 @@ func (s *Solver) Solve(ctx context.Context, p *solverio.Problem) (*solverio.Solu
 	s.la.SetDone(limited.Done())
 	defer s.la.SetDone(nil)
 
-	if s.work == nil || s.work.bytes > float64(set.memory) || !s.work.matches(p) {
+	if s.work == nil || s.work.limit != set.memory || !s.work.matches(p) {
 		s.work = nil
-		if s.work, err = newWork(p, s.la, set.memory); err != nil {
+		if s.work, err = newWork(ctx, p, s.la, set.memory); err != nil {
 			return nil, err
 		}
 	}

@@ -2,23 +2,6 @@ package ipm
 
 import "github.com/sosgen/sosgen/internal/dense"
 
-// A kkt solves the reduced Newton system
-//
-//	[ M   F ] [ dy ]   [ p ]
-//	[ Fᵀ  0 ] [ dx ] = [ d ]
-//
-// where M = A·H·Aᵀ is the Schur complement and F holds the free columns of A.
-// M is singular when a row holds only free variables, so F·Γ·(Fᵀdy − d) = 0 is
-// added to the first equation, with the diagonal Γ of work.weighFree.
-type kkt interface {
-	// factor forms and factors the system, with each diagonal element raised
-	// by the share reg of itself. It reports whether every pivot was sound.
-	factor(w *work, reg float64) bool
-	// solve overwrites p and d, joined in v, with dy and dx. The caller has
-	// added F·Γ·d to p.
-	solve(w *work, v []float64)
-}
-
 // denseKKT eliminates dy and then dx by Cholesky factorisations.
 type denseKKT struct {
 	w     *work
@@ -26,11 +9,6 @@ type denseKKT struct {
 	bt    dense.Matrix // FᵀL⁻ᵀ
 	s     dense.Matrix // the factor of bt·btᵀ
 	floor []float64
-}
-
-func denseKKTBytes(m, free int) float64 {
-	a, b := float64(m), float64(free)
-	return 8 * (a*a + a*b + b*b)
 }
 
 func newDenseKKT(w *work) *denseKKT {
@@ -43,46 +21,85 @@ func newDenseKKT(w *work) *denseKKT {
 	}
 }
 
-// Do forms a row of M, the costly ones first.
+// Do forms a row of M, the costly ones first. One thread sums a row in a fixed
+// order, so the result does not depend on the threads.
 func (k *denseKKT) Do(worker, i int) {
-	j := k.w.m - 1 - i
-	row := k.l.Row(j)[:j+1]
-	clear(row)
-	k.w.addSchurRow(k.w.la.Worker(worker), &k.w.scratch[worker], j, row)
+	w := k.w
+	j := w.m - 1 - i
+	out := k.l.Row(j)[:j+1]
+	clear(out)
+	for e := w.ptr[j]; e < w.ptr[j+1] && int(w.idx[e]) < w.scalars; e++ {
+		if col := int(w.idx[e]); col >= w.free {
+			k.addColumn(out, col, w.val[e])
+		}
+	}
+	la, s := w.la.Worker(worker), &w.scratch[worker]
+	for _, p := range w.parts[w.partPtr[j]:w.partPtr[j+1]] {
+		b := w.blocks[p.block]
+		segments := b.segments[:p.seg+1]
+		if first := int(segments[0].row); j-first == int(p.seg) {
+			b.addSchurRow(la, s, out[first:])
+			continue
+		}
+		local := s.row[:len(segments)]
+		clear(local)
+		b.addSchurRow(la, s, local)
+		for i, v := range local {
+			out[b.rows[i]] += v
+		}
+	}
 }
 
-func (k *denseKKT) factor(w *work, reg float64) bool {
-	clear(w.weight[:w.free])
-	w.eachRow(k)
-	if w.free == 0 {
-		return k.cholesky(k.l, reg)
+// addColumn adds to a row of M the term of a column that has the value a there.
+func (k *denseKKT) addColumn(out []float64, col int, a float64) {
+	a *= k.w.weight[col]
+	rows, values := k.w.column(col)
+	for e, i := range rows {
+		if int(i) >= len(out) {
+			return
+		}
+		out[i] += a * values[e]
 	}
+}
+
+func (k *denseKKT) form() {
+	w := k.w
+	w.each(w.m, k)
 	for i := range w.m {
 		w.diagonal[i] = k.l.At(i, i)
 	}
-	w.weighFree()
 	k.bt.Zero()
 	for f := range w.free {
-		lo, hi := w.scalarPtr[f], w.scalarPtr[f+1]
-		for e := lo; e < hi; e++ {
-			i, a := int(w.scalarRow[e]), w.val[w.scalarPos[e]]
-			k.bt.Set(f, i, a)
-			row := k.l.Row(i)
-			a *= w.weight[f]
-			for g := lo; g <= e; g++ {
-				row[w.scalarRow[g]] += a * w.val[w.scalarPos[g]]
+		w.weighFree(f)
+		rows, values := w.column(f)
+		for e, i := range rows {
+			k.bt.Set(f, int(i), values[e])
+		}
+		for e, i := range rows {
+			if out := k.l.Row(int(i))[:i+1]; 4*e > len(out) {
+				dense.Axpy(w.weight[f]*values[e], k.bt.Row(f)[:i+1], out)
+			} else {
+				k.addColumn(out, f, values[e])
 			}
 		}
 	}
-	sound := k.cholesky(k.l, reg)
-	w.la.Trsm(dense.Right, dense.Trans, k.l, k.bt)
-	w.la.Syrk(dense.NoTrans, 1, k.bt, 0, k.s)
-	return k.cholesky(k.s, reg) && sound
 }
 
-// droppedPivot replaces a pivot lost to rounding, and so fixes its unknown at zero.
-const droppedPivot = 1e128
+func (k *denseKKT) factor(reg *regularisation) {
+	la := k.w.la
+	for k.form(); !k.cholesky(k.l, reg.rows) && !la.Canceled() && raise(&reg.rows); {
+		k.form()
+	}
+	if k.w.free == 0 {
+		return
+	}
+	la.Trsm(dense.Right, dense.Trans, k.l, k.bt)
+	for again := true; again; again = !k.cholesky(k.s, reg.free) && !la.Canceled() && raise(&reg.free) {
+		la.Syrk(dense.NoTrans, 1, k.bt, 0, k.s)
+	}
+}
 
+// cholesky reports whether every pivot was sound.
 func (k *denseKKT) cholesky(a dense.Matrix, reg float64) bool {
 	floor := k.floor[:a.Rows]
 	for i := range floor {
@@ -96,7 +113,8 @@ func (k *denseKKT) cholesky(a dense.Matrix, reg float64) bool {
 	return k.w.la.CholeskyFloor(a, floor, droppedPivot) == 0
 }
 
-func (k *denseKKT) solve(w *work, v []float64) {
+func (k *denseKKT) solve(v []float64) {
+	w := k.w
 	p, d := v[:w.m], v[w.m:w.m+w.free]
 	dense.Trsv(dense.NoTrans, k.l, p)
 	if w.free > 0 {

@@ -1,12 +1,220 @@
 package ipm
 
-import "github.com/sosgen/sosgen/solverio"
+import (
+	"math"
 
-func (w *work) chooseKKT(p *solverio.Problem, limit int64) error {
-	w.bytes += denseKKTBytes(w.m, w.free)
-	if err := checkMemory(p, w.bytes, limit); err != nil {
-		return err
+	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/sparse"
+)
+
+// A sparsePattern places the blocks and the scalar columns in a sparse matrix.
+// The rows of a block form a clique. A scalar column is folded into M as a
+// clique too, or borders M, or, if it is free, does both.
+//
+// A lean pattern folds no column that it can avoid, since the clique of one
+// long column may fill the whole factor. Its price is accuracy near an optimum.
+type sparsePattern struct {
+	sparse.Pattern
+	analysis *sparse.Analysis
+	lean     bool
+
+	folded, border []int32 // columns; the cliques of the first follow the blocks'
+	stored, added  float64 // entries of the blocks' cliques, and of all cliques
+}
+
+// longColumn is the most rows of a nonnegative column that a lean pattern folds.
+const longColumn = 100
+
+func newSparsePattern(l *layout, lean bool) *sparsePattern {
+	p := &sparsePattern{}
+	p.Positive = l.m
+	inCone := make([]bool, l.m) // the row has a term in M without the long columns
+	addClique := func(rows []int32, cone bool) {
+		p.Cliques = append(p.Cliques, rows)
+		p.added += float64(len(rows)) * float64(len(rows)+1) / 2
+		for _, i := range rows {
+			inCone[i] = inCone[i] || cone
+		}
 	}
-	w.kkt = newDenseKKT(w)
-	return nil
+	for _, b := range l.blocks {
+		addClique(b.rows, true)
+	}
+	p.stored = 2 * p.added
+	var optional []int32
+	for k := range int32(l.scalars) {
+		if rows := l.scalarRow[l.scalarPtr[k]:l.scalarPtr[k+1]]; int(k) < l.free || len(rows) > longColumn {
+			optional = append(optional, k)
+		} else {
+			p.folded = append(p.folded, k)
+			addClique(rows, true)
+		}
+	}
+	for _, k := range optional {
+		rows := l.scalarRow[l.scalarPtr[k]:l.scalarPtr[k+1]]
+		fold := !lean || len(rows) <= 1
+		for _, i := range rows {
+			fold = fold || !inCone[i]
+		}
+		if fold {
+			p.folded = append(p.folded, k)
+			addClique(rows, false)
+		} else {
+			p.lean = true
+		}
+		if !fold || int(k) < l.free {
+			for _, i := range rows {
+				p.Entries = append(p.Entries, sparse.Entry{Row: int32(l.m + len(p.border)), Col: i})
+			}
+			p.border = append(p.border, k)
+		}
+	}
+	p.Negative = len(p.border)
+	return p
+}
+
+// sparseKKT factors the whole system as one quasi-definite matrix.
+type sparseKKT struct {
+	*sparsePattern
+	w       *work
+	f       *sparse.Factor
+	cliques []dense.Matrix // each block's share of M
+	batches []part         // where each task starts, and where the last ends
+	outer   []float64      // a folded column's share of M
+	floor   []float64
+	v       []float64
+}
+
+// batchCost is the estimated time of a task, in nanoseconds.
+const batchCost = 20e3
+
+func newSparseKKT(w *work, p *sparsePattern) *sparseKKT {
+	k := &sparseKKT{sparsePattern: p, w: w, f: sparse.NewFactor(p.analysis, w.la), batches: []part{{}}}
+	var size, longest int
+	for _, b := range w.blocks {
+		size += len(b.rows) * len(b.rows)
+	}
+	data := make([]float64, size)
+	var cost float64
+	for j, b := range w.blocks {
+		n := len(b.rows)
+		k.cliques, data = append(k.cliques, dense.Of(n, n, data)), data[n*n:]
+		for s := range n {
+			if cost += b.schurCost / float64(n); cost > batchCost {
+				k.batches, cost = append(k.batches, part{int32(j), int32(s)}), 0
+			}
+		}
+	}
+	k.batches = append(k.batches, part{block: int32(len(w.blocks))})
+	for _, rows := range p.Cliques[len(w.blocks):] {
+		longest = max(longest, len(rows))
+	}
+	allocate(longest*longest, &k.outer)
+	allocate(w.m+p.Negative, &k.floor, &k.v)
+	return k
+}
+
+// Do forms a batch of rows of the blocks' cliques.
+func (k *sparseKKT) Do(worker, i int) {
+	la, s := k.w.la.Worker(worker), &k.w.scratch[worker]
+	for at, end := k.batches[i], k.batches[i+1]; at != end; {
+		b := k.w.blocks[at.block]
+		if int(at.seg) == len(b.rows) {
+			at = part{block: at.block + 1}
+			continue
+		}
+		out := k.cliques[at.block].Row(int(at.seg))[:at.seg+1]
+		clear(out)
+		b.addSchurRow(la, s, out)
+		at.seg++
+	}
+}
+
+func (k *sparseKKT) factor(reg *regularisation) {
+	w := k.w
+	w.each(len(k.batches)-1, k)
+	for !w.la.Canceled() {
+		k.assemble(*reg)
+		if k.f.Factorize(k.floor, droppedPivot) == 0 {
+			return
+		}
+		failed := &reg.free
+		for i := range w.m {
+			if k.f.Diagonal(i) > math.Sqrt(droppedPivot)/2 {
+				failed = &reg.rows
+			}
+		}
+		if !raise(failed) {
+			return
+		}
+	}
+}
+
+func (k *sparseKKT) assemble(reg regularisation) {
+	w := k.w
+	k.f.Zero()
+	for j, clique := range k.cliques {
+		k.f.AddClique(j, clique)
+	}
+	k.fold(false)
+	for i := range w.m {
+		w.diagonal[i] = k.f.Diagonal(i)
+	}
+	clear(w.weight[:w.free])
+	k.fold(true)
+	for i := range w.m {
+		d := k.f.Diagonal(i)
+		if d == 0 {
+			d = 1 // An empty row.
+			k.f.AddDiagonal(i, d)
+		}
+		k.f.AddDiagonal(i, reg.rows*d)
+		w.diagonal[i], k.floor[i] = d, 0.1*reg.rows*d
+	}
+
+	entry := 0
+	for j, col := range k.border {
+		var d float64 // an estimate of the diagonal of FᵀM⁻¹F
+		rows, values := w.column(int(col))
+		for e, a := range values {
+			k.f.AddEntry(entry, a)
+			d += a * a / w.diagonal[rows[e]]
+			entry++
+		}
+		shift := reg.free * d
+		if int(col) >= w.free {
+			shift += 1 / w.weight[col]
+		} else if d == 0 {
+			shift = 1 // An unused variable.
+		}
+		k.f.AddDiagonal(w.m+j, -shift)
+		k.floor[w.m+j] = 0.1 * shift
+	}
+}
+
+// fold adds to M the terms of the folded free or nonnegative columns.
+func (k *sparseKKT) fold(free bool) {
+	w := k.w
+	for j, col := range k.folded {
+		if (int(col) < w.free) != free {
+			continue
+		}
+		if free {
+			w.weighFree(int(col))
+		}
+		_, values := w.column(int(col))
+		outer := dense.Of(len(values), len(values), k.outer)
+		for e, a := range values {
+			setScaled(outer.Row(e)[:e+1], a*w.weight[col], values)
+		}
+		k.f.AddClique(len(k.cliques)+j, outer)
+	}
+}
+
+func (k *sparseKKT) solve(v []float64) {
+	// The free columns come first in the border, and all of them are there.
+	n := k.w.m + k.w.free
+	copy(k.v, v[:n])
+	clear(k.v[n:])
+	k.f.Solve(k.v)
+	copy(v[:n], k.v)
 }

@@ -176,11 +176,11 @@ func (l *layout) indexBlocks() {
 			seg := segment{row: int32(i), source: e, lo: int32(len(b.entries))}
 			for ; e < l.ptr[i+1] && owner[l.idx[e]] == j; e++ {
 				at := b.cells[int(l.idx[e])-b.offset]
-				b.entries = append(b.entries, entry{at, int32(i)})
+				b.entries = append(b.entries, entry{at, int32(len(b.segments))})
 			}
 			seg.hi = int32(len(b.entries))
 			l.parts = append(l.parts, part{j, int32(len(b.segments))})
-			b.segments = append(b.segments, seg)
+			b.segments, b.rows = append(b.segments, seg), append(b.rows, int32(i))
 		}
 		l.partPtr[i+1] = int32(len(l.parts))
 	}

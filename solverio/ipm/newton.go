@@ -21,9 +21,9 @@ import (
 // form finds dτ from a difference of terms of order 1/μ. An unknown vector joins
 // y′, the free part of x′, and t; a residual joins the last three equations.
 type newton struct {
-	reg    float64   // the regularisation, which only grows during a solve
+	frozen bool      // t is held at zero, and the last equation is dropped
 	hrd    []float64 // H(rd)
-	column []float64 // the reduced system's solution for t = 1
+	unit   []float64 // the reduced system's solution for t = 1
 	row    []float64 // the last equation, reduced
 	pivot  float64   // its coefficient of t once the rest is eliminated
 
@@ -34,35 +34,14 @@ type newton struct {
 	images   [krylovSize][]float64
 }
 
-const (
-	krylovSize = 8
-	minReg     = 1e-15
-	maxReg     = 1e-7
-)
+const krylovSize = 8
 
 func (n *newton) allocate(l *layout) {
 	size := l.m + l.free + 1
 	allocate(len(l.element), &n.hrd)
-	allocate(size, &n.column, &n.row, &n.rhs, &n.res, &n.u, &n.sum)
+	allocate(size, &n.unit, &n.row, &n.rhs, &n.res, &n.u, &n.sum)
 	for i := range krylovSize {
 		allocate(size, &n.basis[i], &n.images[i])
-	}
-}
-
-// weighFree chooses Γ as large as it can be while no term of FΓFᵀ swamps the
-// diagonal of the Schur complement.
-func (w *work) weighFree() {
-	for k := range w.free {
-		gamma := math.Inf(1)
-		for e := w.scalarPtr[k]; e < w.scalarPtr[k+1]; e++ {
-			if d, a := w.diagonal[w.scalarRow[e]], w.val[w.scalarPos[e]]; d > 0 && a != 0 {
-				gamma = min(gamma, d/(a*a))
-			}
-		}
-		if !finite(gamma) {
-			gamma = 1
-		}
-		w.weight[k] = gamma
 	}
 }
 
@@ -81,9 +60,15 @@ func (w *work) factor() {
 	for k := free; k < w.scalars; k++ {
 		w.weight[k] = w.x[k] / w.z[k]
 	}
-	for !w.kkt.factor(w, w.reg) && w.reg < maxReg && !w.la.Canceled() {
-		w.reg *= 10
+	mu := w.compl / float64(w.degree+1)
+	noise := 1e-14 * normInf(w.x)
+	w.limits = [3]float64{max(normInf(w.rp), noise, 1e-2*min(mu, w.compl/math.Sqrt(dense.Dot(w.y, w.y)))),
+		max(normInf(w.rd), 1e-14*normInf(w.y), 1e-2*mu), w.compl}
+	if w.methods[w.level].wide {
+		w.wide.factor()
+		return
 	}
+	w.kkt.factor(&w.reg)
 	copy(w.in, w.rd)
 	w.scaleCones()
 	copy(w.hrd, w.out)
@@ -91,31 +76,29 @@ func (w *work) factor() {
 	clear(w.row)
 	w.mulA(w.row, -1, w.hrd)
 	for i, r := range w.rp {
-		w.column[i] = r - w.row[i]
+		w.unit[i] = r - w.row[i]
 		w.row[i] += r
 	}
 	copy(w.out[free:], w.x[free:])
-	w.mulA(w.column, 2, w.out)
-	copy(w.column[m:], w.rd[:free])
+	w.mulA(w.unit, 2, w.out)
+	copy(w.unit[m:], w.rd[:free])
 	setScaled(w.row[m:m+free], -1, w.rd)
-	w.solveReduced(w.column)
-	w.column[m+free] = 1
+	w.solveReduced(w.unit)
+	w.unit[m+free] = 1
 	w.row[m+free] = w.compl + 2*dense.Dot(w.rd, w.out) + dense.Dot(w.rd, w.hrd)
 	// In exact arithmetic the pivot is τκ plus two squares.
-	w.pivot = max(dense.Dot(w.row, w.column), w.tau*w.kappa)
-
-	mu := w.compl / float64(w.degree+1)
-	w.limits = [3]float64{max(normInf(w.rp), 1e-2*mu), max(normInf(w.rd), 1e-2*mu), w.compl}
+	w.pivot = max(dense.Dot(w.row, w.unit), w.tau*w.kappa)
 }
 
 func (w *work) solveReduced(v []float64) {
 	for k := range w.free {
 		scale := w.weight[k] * v[w.m+k]
-		for e := w.scalarPtr[k]; e < w.scalarPtr[k+1]; e++ {
-			v[w.scalarRow[e]] += scale * w.val[w.scalarPos[e]]
+		rows, values := w.column(k)
+		for e, i := range rows {
+			v[i] += scale * values[e]
 		}
 	}
-	w.kkt.solve(w, v)
+	w.kkt.solve(v)
 }
 
 // precondition sets u to the factorisation's answer for the residual res.
@@ -124,7 +107,10 @@ func (w *work) precondition(u, res []float64) {
 	copy(u, res)
 	w.solveReduced(u)
 	u[last] = 0
-	dense.Axpy((res[last]-dense.Dot(w.row, u))/w.pivot, w.column, u)
+	if w.frozen {
+		return
+	}
+	dense.Axpy((res[last]-dense.Dot(w.row, u))/w.pivot, w.unit, u)
 }
 
 // slackOf sets w.in = share·rd − Aᵀy′ for the unknowns u.
@@ -140,11 +126,11 @@ func (w *work) equations(image, u, x []float64) {
 	setScaled(image[:m], -t, w.rp)
 	w.mulA(image, 1, x)
 	for k := range w.free {
-		sum := -t * w.rd[k]
-		for e := w.scalarPtr[k]; e < w.scalarPtr[k+1]; e++ {
-			sum += w.val[w.scalarPos[e]] * u[w.scalarRow[e]]
-		}
-		image[m+k] = sum
+		rows, values := w.column(k)
+		image[m+k] = sparseDot(rows, values, u) - t*w.rd[k]
+	}
+	if image[len(u)-1] = 0; w.frozen {
+		return
 	}
 	image[len(u)-1] = dense.Dot(w.rp, u[:m]) - dense.Dot(w.rd, x) + t*w.compl
 }
@@ -160,22 +146,44 @@ func (w *work) weigh(v []float64, undo bool) {
 	}
 }
 
+// An aim holds the shares of the two residuals that a full step removes.
+type aim struct{ primal, dual float64 }
+
 // direction solves the Newton system to the given accuracy, relative to the
 // iterate's residuals, and returns the accuracy reached. On entry dx holds the
 // target, and dkappa that of τκ.
-func (w *work) direction(eta, accuracy float64) float64 {
+func (w *work) direction(aim aim, accuracy float64) (size float64) {
 	m, last := w.m, w.m+w.free
-	setScaled(w.rhs[:m], eta, w.rp)
-	setScaled(w.rhs[m:last], eta, w.rd)
-	w.rhs[last] = eta*w.compl + dense.Dot(w.z, w.dx) + w.dkappa
-
+	setScaled(w.rhs[:m], aim.primal, w.rp)
+	setScaled(w.rhs[m:last], aim.dual, w.rd)
+	w.rhs[last] = 0
+	if !w.frozen {
+		w.rhs[last] = aim.primal*w.compl + dense.Dot(w.z, w.dx) + w.dkappa
+	}
 	clear(w.sum)
 	clear(w.dz)
+	if w.methods[w.level].wide {
+		w.wide.solve(aim)
+	} else {
+		size = w.solveNewton(aim, accuracy)
+	}
+
+	t := w.sum[last]
+	copy(w.dy, w.sum)
+	dense.Axpy(t, w.y, w.dy)
+	dense.Axpy(t, w.z, w.dz)
+	w.dtau = t * w.tau
+	w.dkappa = w.dkappa/w.tau - t*w.kappa
+	return size
+}
+
+// solveNewton sets sum to the unknowns, dz to z′ and dx to the direction.
+func (w *work) solveNewton(aim aim, accuracy float64) float64 {
 	copy(w.out, w.dx)
-	dense.Axpy(-eta, w.hrd, w.out)
+	dense.Axpy(-aim.dual, w.hrd, w.out)
 	w.residual()
 	w.precondition(w.u, w.res)
-	size := w.apply(eta)
+	size := w.apply(aim.dual)
 	for round := 0; round < 3 && size > accuracy && !w.la.Canceled(); round++ {
 		if !w.refine(size, accuracy) {
 			break
@@ -185,13 +193,6 @@ func (w *work) direction(eta, accuracy float64) float64 {
 			break
 		}
 	}
-
-	t := w.sum[last]
-	copy(w.dy, w.sum)
-	dense.Axpy(t, w.y, w.dy)
-	dense.Axpy(t, w.z, w.dz)
-	w.dtau = t * w.tau
-	w.dkappa = w.dkappa/w.tau - t*w.kappa
 	return size
 }
 

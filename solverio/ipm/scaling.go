@@ -18,6 +18,7 @@ import (
 // otherwise span many orders of magnitude.
 type scaling struct {
 	rowScale, colScale   []float64
+	colUnit              []float64 // 1/colScale
 	primalUnit, dualUnit float64
 	normB, normC         float64 // unscaled
 
@@ -42,7 +43,7 @@ func (s *scaling) allocate(l *layout) {
 		next += int32(b.n)
 	}
 	allocate(l.m, &s.rowScale)
-	allocate(len(l.element), &s.colScale)
+	allocate(len(l.element), &s.colScale, &s.colUnit)
 	allocate(int(next), &s.logs, &s.count, &s.resid, &s.search, &s.image)
 }
 
@@ -62,11 +63,15 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 	w.normB, w.normC = normInf(w.b), normInf(w.c)
 
 	w.fitLogs()
+	if !w.fitExplains() {
+		clear(w.logs)
+	}
 	for j, v := range w.logs {
-		w.logs[j] = math.Ldexp(1, int(math.Round(max(-200, min(200, v*1)))))
+		w.logs[j] = math.Ldexp(1, int(math.Round(max(-200, min(200, v)))))
 	}
 	for k, at := range w.ends {
 		w.colScale[k] = w.logs[at.r] * w.logs[at.c]
+		w.colUnit[k] = 1 / w.colScale[k]
 		w.c[k] *= w.colScale[k]
 	}
 	for i := range w.m {
@@ -82,7 +87,7 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 		dense.Scale(w.rowScale[i], row)
 		w.b[i] *= w.rowScale[i]
 	}
-	w.primalUnit, w.dualUnit = powerOfTwo(normInf(w.b)*1), powerOfTwo(normInf(w.c)*1)
+	w.primalUnit, w.dualUnit = powerOfTwo(normInf(w.b)), powerOfTwo(normInf(w.c))
 	// With no b or no c the objective has no unit of its own.
 	if w.normC == 0 {
 		w.dualUnit = 1 / w.primalUnit
@@ -91,6 +96,9 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 	}
 	dense.Scale(1/w.primalUnit, w.b)
 	dense.Scale(1/w.dualUnit, w.c)
+	for e, at := range w.scalarPos {
+		w.scalarVal[e] = w.val[at]
+	}
 	for _, b := range w.blocks {
 		for _, seg := range b.segments {
 			copy(b.values[seg.lo:seg.hi], w.val[seg.source:])
@@ -166,6 +174,54 @@ func (w *work) fitLogs() {
 		dense.Axpy(-now/curvature, w.image, w.resid)
 		before = now
 	}
+}
+
+// A spread accumulates the squared deviations of numbers from their mean.
+type spread struct{ n, sum, squares float64 }
+
+func (s *spread) add(v float64)  { s.n, s.sum, s.squares = s.n+1, s.sum+v, s.squares+v*v }
+func (s *spread) mean() float64  { return s.sum / max(1, s.n) }
+func (s *spread) total() float64 { return s.squares - s.sum*s.mean() }
+
+// misfit returns the squared error of the fit, with the columns scaled by the
+// given share of their logarithms and the rest at its best.
+func (w *work) misfit(share float64) (total float64) {
+	size := func(k int32, v float64) float64 {
+		at := w.ends[k]
+		if at.r != at.c {
+			v /= 2
+		}
+		return roughLog(v) + share*(w.logs[at.r]+w.logs[at.c])
+	}
+	var b, c spread
+	for i := range w.m {
+		var row spread
+		for e := w.ptr[i]; e < w.ptr[i+1]; e++ {
+			if w.val[e] != 0 {
+				row.add(size(w.idx[e], w.val[e]))
+			}
+		}
+		if total += row.total(); w.b[i] != 0 {
+			b.add(roughLog(w.b[i]) - row.mean())
+		}
+	}
+	for k, v := range w.c {
+		if v != 0 {
+			c.add(size(int32(k), v))
+		}
+	}
+	return total + b.total() + c.total()
+}
+
+// fitExplains reports whether the fit has found units that account for most of
+// the range of the data. If not, it reflects a few small entries, and would
+// spoil the scaling that the problem came with.
+func (w *work) fitExplains() bool {
+	lo, hi := math.Inf(1), math.Inf(-1)
+	for _, v := range w.logs[w.m+2:] {
+		lo, hi = min(lo, v), max(hi, v)
+	}
+	return hi-lo > 3 && w.misfit(1) < 0.25*w.misfit(0)
 }
 
 // rightSide returns the ends of b, taken as one more column.

@@ -4,18 +4,20 @@ import "github.com/sosgen/sosgen/internal/dense"
 
 // constraints holds a block's share of A, by increasing row.
 type constraints struct {
-	segments []segment
-	entries  []entry
-	values   []float64 // of the entries, equilibrated
-	flat     []uint32  // r·n + c of each entry
-	lines    []int32   // the rows of the matrix that each segment touches
-	maxLines int
+	segments  []segment
+	rows      []int32 // of the segments
+	entries   []entry
+	values    []float64 // of the entries, equilibrated
+	flat      []uint32  // r·n + c of each entry
+	lines     []int32   // the rows of the matrix that each segment touches
+	maxLines  int
+	schurCost float64 // the estimated time of its share of M, in nanoseconds
 }
 
-// An entry is a coefficient's position in the matrix, and its row of A.
+// An entry is a coefficient's position in the matrix, and its segment.
 type entry struct {
 	cell
-	row int32
+	seg int32
 }
 
 // A segment is the matrix Aⱼ that one row has in one block.
@@ -43,9 +45,8 @@ const (
 	byProduct
 )
 
-// chooseFormulas plans the block's share of the Schur complement, and returns
-// its estimated cost in nanoseconds.
-func (b *block) chooseFormulas() (total float64) {
+// chooseFormulas plans the block's share of the Schur complement.
+func (b *block) chooseFormulas() {
 	b.values = make([]float64, len(b.entries))
 	b.flat = make([]uint32, len(b.entries))
 	seen := make([]int, b.n)
@@ -78,51 +79,39 @@ func (b *block) chooseFormulas() (total float64) {
 		if seg.formula != byPairs {
 			b.maxLines = max(b.maxLines, int(lines))
 		}
-		total += costs[seg.formula]
+		b.schurCost += costs[seg.formula]
 	}
-	return total
 }
 
 // schurScratch is one thread's workspace.
 type schurScratch struct {
 	factors []float64
 	product []float64
+	row     []float64
 	slot    []int32
 }
 
 func newSchurScratch(blocks []*block) schurScratch {
-	var factors, n int
+	var factors, n, rows int
 	for _, b := range blocks {
+		rows = max(rows, len(b.rows))
 		if b.maxLines > 0 {
 			factors, n = max(factors, 3*b.maxLines*b.n), max(n, b.n)
 		}
 	}
-	return schurScratch{make([]float64, factors), make([]float64, n*n), make([]int32, n)}
+	return schurScratch{make([]float64, factors), make([]float64, n*n), make([]float64, rows), make([]int32, n)}
 }
 
-// addSchurRow adds row j of A·H·Aᵀ, up to the diagonal, to out. One thread sums
-// a row in a fixed order, so the result does not depend on the threads.
-func (w *work) addSchurRow(la *dense.Context, s *schurScratch, j int, out []float64) {
-	for e := w.ptr[j]; e < w.ptr[j+1] && int(w.idx[e]) < w.scalars; e++ {
-		k := w.idx[e]
-		scale := w.val[e] * w.weight[k]
-		if scale == 0 {
-			continue
-		}
-		for f := w.scalarPtr[k]; f < w.scalarPtr[k+1] && int(w.scalarRow[f]) <= j; f++ {
-			out[w.scalarRow[f]] += scale * w.val[w.scalarPos[f]]
-		}
-	}
-	for _, p := range w.parts[w.partPtr[j]:w.partPtr[j+1]] {
-		b := w.blocks[p.block]
-		switch seg := &b.segments[p.seg]; seg.formula {
-		case byPairs:
-			b.addPairs(seg, out)
-		case byLines:
-			b.addLines(seg, b.factor(la, s, seg), out)
-		case byProduct:
-			b.addProduct(la, s, int(p.seg), out)
-		}
+// addSchurRow adds ⟨Aᵢ, X·Aⱼ·Z⁻¹⟩ to out[i], where segment j is the last that out
+// has room for.
+func (b *block) addSchurRow(la *dense.Context, s *schurScratch, out []float64) {
+	switch seg := &b.segments[len(out)-1]; seg.formula {
+	case byPairs:
+		b.addPairs(seg, out)
+	case byLines:
+		b.addLines(seg, b.factor(la, s, seg), out)
+	case byProduct:
+		b.addProduct(la, s, len(out)-1, out)
 	}
 }
 
@@ -136,7 +125,7 @@ func (b *block) addPairs(seg *segment, out []float64) {
 		if p == q {
 			scale := 0.5 * values[e]
 			for f, at := range entries {
-				out[at.row] += scale * values[f] * (xp[at.r]*zp[at.c] + xp[at.c]*zp[at.r])
+				out[at.seg] += scale * values[f] * (xp[at.r]*zp[at.c] + xp[at.c]*zp[at.r])
 			}
 			continue
 		}
@@ -144,7 +133,7 @@ func (b *block) addPairs(seg *segment, out []float64) {
 		scale := 0.25 * values[e]
 		for f, at := range entries {
 			r, c := at.r, at.c
-			out[at.row] += scale * values[f] * ((xp[r]*zq[c] + xp[c]*zq[r]) + (xq[r]*zp[c] + xq[c]*zp[r]))
+			out[at.seg] += scale * values[f] * ((xp[r]*zq[c] + xp[c]*zq[r]) + (xq[r]*zp[c] + xq[c]*zp[r]))
 		}
 	}
 }
@@ -190,7 +179,7 @@ func (b *block) addLines(seg *segment, f dense.Matrix, out []float64) {
 		u := f.Row(i)
 		v := f.Row(k + i)[:len(u)]
 		for e, at := range entries {
-			out[at.row] += 0.5 * values[e] * (u[at.r]*v[at.c] + u[at.c]*v[at.r])
+			out[at.seg] += 0.5 * values[e] * (u[at.r]*v[at.c] + u[at.c]*v[at.r])
 		}
 	}
 }
@@ -203,7 +192,7 @@ func (b *block) addProduct(la *dense.Context, s *schurScratch, last int, out []f
 	la.GemmLower(dense.Trans, dense.NoTrans, 0.5, f.View(0, 0, 2*k, n), f.View(k, 0, 2*k, n), 0, dense.Of(n, n, g))
 	for i := range b.segments[:last+1] {
 		seg := &b.segments[i]
-		out[seg.row] += sparseDot(b.flat[seg.lo:seg.hi], b.values[seg.lo:seg.hi], g)
+		out[i] += sparseDot(b.flat[seg.lo:seg.hi], b.values[seg.lo:seg.hi], g)
 	}
 }
 

@@ -8,13 +8,13 @@ import (
 )
 
 // storePrimal sets sol.X to the given multiple of x, with the columns unscaled.
-func (w *work) storePrimal(factor float64) {
+func (w *work) storePrimal(sol *solverio.Solution, factor float64) {
 	for k := range w.scalars {
-		w.sol.X[k] = factor * w.colScale[k] * w.x[k]
+		sol.X[k] = factor * w.colScale[k] * w.x[k]
 	}
 	for _, b := range w.blocks {
 		d := w.logs[w.ends[b.offset].r:]
-		out := w.sol.X[b.first:]
+		out := sol.X[b.first:]
 		for r := range b.n {
 			scale := factor * d[r]
 			for c, v := range b.x.Row(r)[:r+1] {
@@ -27,33 +27,35 @@ func (w *work) storePrimal(factor float64) {
 
 // storeDual sets sol.Y and sol.Z to the given multiple of y and z, with the rows
 // and columns unscaled.
-func (w *work) storeDual(factor float64) {
+func (w *work) storeDual(sol *solverio.Solution, factor float64) {
 	for i, row := range w.rowOf {
-		w.sol.Y[row] = factor * w.rowScale[i] * w.y[i]
+		sol.Y[row] = factor * w.rowScale[i] * w.y[i]
 	}
 	for k, e := range w.element {
-		v := factor * w.z[k] / w.colScale[k]
+		v := factor * w.z[k] * w.colUnit[k]
 		if w.ends[k].r != w.ends[k].c {
 			v *= 0.5
 		}
-		w.sol.Z[e] = v
+		sol.Z[e] = v
 	}
 }
 
 func (w *work) storeInfeasible(residual float64) {
-	clear(w.sol.X)
-	w.storeDual(1 / (w.primalUnit * dense.Dot(w.b, w.y)))
-	w.conclude(solverio.Infeasible, residual)
+	clear(w.ray.X)
+	w.storeDual(&w.ray, 1/(w.primalUnit*dense.Dot(w.b, w.y)))
+	w.rayError = residual
+	conclude(&w.ray, solverio.Infeasible, residual)
 }
 
 func (w *work) storeUnbounded(residual float64) {
-	w.storePrimal(-1 / (w.dualUnit * dense.Dot(w.c, w.x)))
-	w.conclude(solverio.Unbounded, residual)
+	w.storePrimal(&w.ray, -1/(w.dualUnit*dense.Dot(w.c, w.x)))
+	w.rayError = residual
+	conclude(&w.ray, solverio.Unbounded, residual)
 }
 
 // conclude sets a status that has no objective, and its certificate's residual.
-func (w *work) conclude(status solverio.Status, residual float64) {
-	sol, nan := &w.sol, math.NaN()
+func conclude(sol *solverio.Solution, status solverio.Status, residual float64) {
+	nan := math.NaN()
 	sol.Status, sol.Reason = status, ""
 	sol.Primal, sol.Dual = nan, nan
 	sol.PrimalResidual, sol.DualResidual, sol.Gap = 0, 0, 0
@@ -64,10 +66,10 @@ func (w *work) conclude(status solverio.Status, residual float64) {
 	}
 }
 
-// verify recomputes the objectives and errors of sol from p alone, and returns
+// verify recomputes the objectives and errors of the point from p alone, and returns
 // the largest error.
 func (w *work) verify(p *solverio.Problem) float64 {
-	sol := &w.sol
+	sol := &w.point
 	var xz, normZ float64
 	copy(w.left, p.C)
 	for k, e := range w.element {

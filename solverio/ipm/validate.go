@@ -31,11 +31,7 @@ func (e *MemoryError) Error() string {
 		e.Rows, e.Order, formatBytes(e.Estimate), formatBytes(float64(e.Limit)))
 }
 
-// checkMemory refuses a workspace of the given size if it is past the limit.
-func checkMemory(p *solverio.Problem, bytes float64, limit int64) error {
-	if bytes <= float64(limit) {
-		return nil
-	}
+func newMemoryError(p *solverio.Problem, bytes float64, limit int64) error {
 	err := &MemoryError{Estimate: bytes, Limit: limit, Rows: len(p.B)}
 	for _, n := range p.Cone.PSD {
 		err.Order = max(err.Order, n)

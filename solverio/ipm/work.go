@@ -1,6 +1,7 @@
 package ipm
 
 import (
+	"context"
 	"math"
 
 	"github.com/sosgen/sosgen/internal/dense"
@@ -11,57 +12,67 @@ import (
 type work struct {
 	*layout
 	la    *dense.Context
-	bytes float64 // the estimated size
+	limit int64 // the memory that it was planned for
 
 	scaling
-	val  []float64 // of A, as in layout.idx
-	b, c []float64
+	val       []float64 // of A, as in layout.idx
+	scalarVal []float64 // of its scalar columns
+	b, c      []float64
 
 	// The iterate: (x, y, z)/τ is a solution if κ → 0, a certificate if τ → 0.
 	x, y, z    []float64
 	tau, kappa float64
-	rp, rd     []float64 // bτ − Ax and cτ − Aᵀy − z
-	compl      float64   // xᵀz + τκ
+
+	rp, rd []float64 // bτ − Ax and cτ − Aᵀy − z
+	compl  float64   // xᵀz + τκ
 
 	// The direction.
 	dx, dy, dz   []float64
 	dtau, dkappa float64
 
 	newton
+	methods  []method
+	level    int // the method in use
 	kkt      kkt
+	wide     *wideNewton
+	reg      regularisation
 	weight   []float64 // Γ for the free elements, x/z for the nonnegative ones
 	diagonal []float64 // of the Schur complement
 	scratch  []schurScratch
 
 	// The arguments of the steps of eachBlock.
-	in, out                       []float64
-	alphaX, shift, centre, second float64
+	in, out              []float64
+	alpha, shift, centre float64
 
 	step         func(*block, *dense.Context, *work)
 	large, small []*block
 	shareBlocks  bool // the small blocks are worth sharing among threads
 	shareRows    bool // and so are the rows of the Schur complement
 
-	sol  solverio.Solution
-	ray  []float64 // unscaled; kept while feasibility is checked
-	left []float64 // unscaled; the dual residual of sol
+	// The outcome so far, unscaled.
+	iterations           int
+	point, ray           solverio.Solution // the best of each
+	pointError, rayError float64
+	saved                []float64 // a ray, kept while feasibility is checked
+	left                 []float64 // the dual residual of the point
 }
 
 // largeBlock is the order from which the threads share one block's kernels.
 const largeBlock = 128
 
-func newWork(p *solverio.Problem, la *dense.Context, limit int64) (*work, error) {
-	bytes := 56*float64(len(p.At.Values)) + 40*float64(len(p.C)) + 8*(2*krylovSize+20)*float64(len(p.B)+p.Cone.Free)
+func newWork(ctx context.Context, p *solverio.Problem, la *dense.Context, limit int64) (*work, error) {
+	bytes := 56*float64(len(p.At.Values)) + 56*float64(len(p.C)) + 8*(2*krylovSize+20)*float64(len(p.B)+p.Cone.Free)
 	for _, n := range p.Cone.PSD {
 		bytes += 8 * blockMatrices * float64(n) * float64(n)
 	}
-	if err := checkMemory(p, bytes, limit); err != nil {
-		return nil, err
+	if bytes > float64(limit) {
+		return nil, newMemoryError(p, bytes, limit)
 	}
-	w := &work{layout: newLayout(p), la: la}
+	w := &work{layout: newLayout(p), la: la, limit: limit}
 	var schurCost, smallCost, scratch float64
 	for _, b := range w.blocks {
-		schurCost += b.chooseFormulas()
+		b.chooseFormulas()
+		schurCost += b.schurCost
 		n := float64(b.n)
 		if b.maxLines > 0 {
 			scratch = max(scratch, n*n+3*n*float64(b.maxLines))
@@ -76,9 +87,13 @@ func newWork(p *solverio.Problem, la *dense.Context, limit int64) (*work, error)
 	w.shareBlocks = len(w.small) > 1 && smallCost > 10e3
 	w.shareRows = schurCost > 20e3 || w.m > 200
 	n := len(w.element)
-	w.bytes = bytes + 8*14*float64(n) + 8*scratch*float64(la.Threads())
-	if err := w.chooseKKT(p, limit); err != nil {
+	bytes += 8*14*float64(n) + 2*8*scratch
+	least, err := w.planMethods(ctx, float64(limit)-bytes)
+	if err != nil {
 		return nil, err
+	}
+	if len(w.methods) == 0 {
+		return nil, newMemoryError(p, bytes+least, limit)
 	}
 
 	for _, b := range w.blocks {
@@ -88,9 +103,10 @@ func newWork(p *solverio.Problem, la *dense.Context, limit int64) (*work, error)
 		w.scratch = append(w.scratch, newSchurScratch(w.blocks))
 	}
 	allocate(n, &w.c, &w.x, &w.z, &w.rd, &w.dx, &w.dz, &w.in, &w.out)
-	allocate(w.m, &w.b, &w.y, &w.rp, &w.dy, &w.diagonal, &w.sol.Y)
-	allocate(len(p.C), &w.sol.X, &w.sol.Z, &w.ray, &w.left)
+	allocate(w.m, &w.b, &w.y, &w.rp, &w.dy, &w.diagonal, &w.point.Y, &w.ray.Y)
+	allocate(len(p.C), &w.point.X, &w.point.Z, &w.ray.X, &w.ray.Z, &w.saved, &w.left)
 	allocate(len(w.idx), &w.val)
+	allocate(len(w.scalarRow), &w.scalarVal)
 	allocate(w.scalars, &w.weight)
 	w.scaling.allocate(w.layout)
 	w.newton.allocate(w.layout)
@@ -130,13 +146,13 @@ func (w *work) Do(worker, i int) {
 	}
 }
 
-// eachRow runs a task for every row.
-func (w *work) eachRow(t dense.Task) {
+// each runs the n tasks that form the Schur complement.
+func (w *work) each(n int, t dense.Task) {
 	if w.shareRows {
-		w.la.Parallel(w.m, t)
+		w.la.Parallel(n, t)
 		return
 	}
-	for i := range w.m {
+	for i := range n {
 		t.Do(0, i)
 	}
 }

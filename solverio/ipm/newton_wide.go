@@ -1,0 +1,274 @@
+package ipm
+
+import "github.com/sosgen/sosgen/internal/dense"
+
+// wideNewton solves the system of [newton] in double-double arithmetic.
+//
+// The condition of the Schur complement grows as 1/μ² on a degenerate problem,
+// so float64 loses the direction near μ = 1e-8, long before it loses the
+// iterate. Here X and Z⁻¹ are taken as exact, everything between them and the
+// direction is wide, and only the direction is rounded.
+type wideNewton struct {
+	w       *work
+	ldl     wideLDL
+	scratch []wideScratch
+
+	in, out, hrd    wideVector // on the support
+	column, last, u wideVector // as in newton
+	pivot           wide
+}
+
+// wideScratch is one thread's workspace.
+type wideScratch struct {
+	v, g, weights wideVector
+	zeros         []float64 // the low half of a float64 matrix
+	slot          []int32
+}
+
+// wideCost returns the bytes of a wideNewton, and its multiplications in an iteration.
+func (w *work) wideCost() (bytes, count float64) {
+	size := float64(w.m + w.free)
+	count = size * size * size / 6
+	var largest float64
+	for _, b := range w.blocks {
+		n := float64(b.n)
+		largest = max(largest, n)
+		count += n*n*(6*n+float64(len(b.lines))) + float64(len(b.entries))*(2*n+5*float64(len(b.rows)))
+	}
+	return 16*size*size + 48*float64(len(w.element)) + 80*largest*largest, count
+}
+
+func newWideNewton(w *work) *wideNewton {
+	size, largest := w.m+w.free, 0
+	for _, b := range w.blocks {
+		largest = max(largest, b.n)
+	}
+	n := &wideNewton{w: w, ldl: newWideLDL(size)}
+	n.in, n.out, n.hrd = newWideVector(len(w.x)), newWideVector(len(w.x)), newWideVector(len(w.x))
+	n.column, n.last, n.u = newWideVector(size), newWideVector(size), newWideVector(size)
+	for range w.la.Threads() {
+		square := largest * largest
+		n.scratch = append(n.scratch, wideScratch{
+			newWideVector(square), newWideVector(square), newWideVector(largest), make([]float64, square), make([]int32, largest),
+		})
+	}
+	return n
+}
+
+// symmetric returns an entry of the symmetric part of the product in s.g.
+func (s *wideScratch) symmetric(at cell, n int) wide {
+	sum := s.g.at(int(at.r)*n + int(at.c)).add(s.g.at(int(at.c)*n + int(at.r)))
+	return wide{sum.hi / 2, sum.lo / 2}
+}
+
+// constraintProduct sets s.g = X·Aⱼ·Z⁻¹.
+func (s *wideScratch) constraintProduct(b *block, seg *segment) {
+	n, lines := b.n, b.lines[seg.lineLo:seg.lineHi]
+	for i, line := range lines {
+		s.slot[line] = int32(i)
+	}
+	s.v.slice(0, len(lines)*n).zero()
+	zinv, weight := wideVector{b.zinv.Data, s.zeros}, s.weights.slice(0, 1)
+	for e := seg.lo; e < seg.hi; e++ {
+		at, value := b.entries[e], b.values[e]
+		if at.r != at.c {
+			value /= 2
+		}
+		weight.set(0, widen(value))
+		s.v.row(int(s.slot[at.r]), n).combine(weight, zinv.row(int(at.c), n), n)
+		if at.r != at.c {
+			s.v.row(int(s.slot[at.c]), n).combine(weight, zinv.row(int(at.r), n), n)
+		}
+	}
+	s.g.slice(0, n*n).zero()
+	for r := range n {
+		for i, line := range lines {
+			s.weights.hi[i] = b.x.At(r, int(line))
+		}
+		s.g.row(r, n).combine(wideVector{s.weights.hi[:len(lines)], s.zeros[:len(lines)]}, s.v, n)
+	}
+}
+
+// product sets s.g = X·V·Z⁻¹ for the dual vector v.
+func (s *wideScratch) product(b *block, v wideVector) {
+	n := b.n
+	s.g.slice(0, n*n).zero()
+	for k, at := range b.cells {
+		half := v.at(b.offset + k)
+		if at.r != at.c {
+			half = wide{half.hi / 2, half.lo / 2}
+		}
+		s.g.set(int(at.r)*n+int(at.c), half)
+		s.g.set(int(at.c)*n+int(at.r), half)
+	}
+	s.v.slice(0, n*n).zero()
+	for r := range n {
+		s.v.row(r, n).combine(s.g.row(r, n), wideVector{b.zinv.Data, s.zeros}, n)
+	}
+	s.g.slice(0, n*n).zero()
+	for r := range n {
+		s.g.row(r, n).combine(wideVector{b.x.Row(r), s.zeros[:n]}, s.v, n)
+	}
+}
+
+// Do forms a row of the lower triangle of M.
+func (n *wideNewton) Do(worker, i int) {
+	w, s := n.w, &n.scratch[worker]
+	j := w.m - 1 - i
+	out := n.ldl.u.row(j, n.ldl.n)
+	for e := w.ptr[j]; e < w.ptr[j+1] && int(w.idx[e]) < w.scalars; e++ {
+		if col := int(w.idx[e]); col >= w.free {
+			n.addColumn(j, col, w.val[e])
+		}
+	}
+	for _, p := range w.parts[w.partPtr[j]:w.partPtr[j+1]] {
+		b := w.blocks[p.block]
+		s.constraintProduct(b, &b.segments[p.seg])
+		for e, at := range b.entries[:b.segments[p.seg].hi] {
+			out.addMul(int(b.rows[at.seg]), widen(b.values[e]), s.symmetric(at.cell, b.n))
+		}
+	}
+}
+
+// addColumn adds to row j of M the term of a column that has the value a there.
+func (n *wideNewton) addColumn(j, col int, a float64) {
+	scale := widen(a).mul(widen(n.w.weight[col]))
+	rows, values := n.w.column(col)
+	for e := 0; e < len(rows) && int(rows[e]) <= j; e++ {
+		n.ldl.u.addMul(j*n.ldl.n+int(rows[e]), scale, widen(values[e]))
+	}
+}
+
+// factor is the wide twin of work.factor.
+func (n *wideNewton) factor() {
+	w, size := n.w, n.ldl.n
+	n.ldl.u.zero()
+	w.each(w.m, n)
+	for i := range w.m {
+		w.diagonal[i] = n.ldl.u.hi[i*size+i]
+	}
+	for k := range w.free {
+		w.weighFree(k)
+		rows, values := w.column(k)
+		for e, i := range rows {
+			n.addColumn(int(i), k, values[e])
+			n.ldl.u.set((w.m+k)*size+int(i), widen(values[e]))
+		}
+	}
+	dense.Of(size, size, n.ldl.u.hi).MirrorLower()
+	dense.Of(size, size, n.ldl.u.lo).MirrorLower()
+	n.ldl.factor(w.la, w.m)
+
+	n.in.zero()
+	copy(n.in.hi[w.free:], w.rd[w.free:])
+	n.scaleCones(n.hrd, false)
+	n.out.zero()
+	copy(n.out.hi[w.free:], w.x[w.free:])
+	for i, r := range w.rp {
+		ahrd := n.rowDot(i, n.hrd)
+		n.last.set(i, ahrd.neg().add(widen(r)))
+		n.column.set(i, ahrd.add(widen(r)).addMul(widen(2), n.rowDot(i, n.out)))
+	}
+	for k, r := range w.rd[:w.free] {
+		n.last.set(w.m+k, widen(-r))
+		n.column.set(w.m+k, widen(r))
+	}
+	n.solveReduced(n.column)
+	n.pivot = n.last.dot(n.column).add(widen(w.compl)).addMul(widen(2), n.in.dot(n.out)).add(n.in.dot(n.hrd))
+	if least := w.tau * w.kappa; !(n.pivot.hi > least) {
+		n.pivot = widen(least)
+	}
+}
+
+// rowDot returns element i of A·x.
+func (n *wideNewton) rowDot(i int, x wideVector) (sum wide) {
+	w := n.w
+	for e := w.ptr[i]; e < w.ptr[i+1]; e++ {
+		sum = sum.addMul(widen(w.val[e]), x.at(int(w.idx[e])))
+	}
+	return sum
+}
+
+func (n *wideNewton) solveReduced(v wideVector) {
+	w := n.w
+	for k := range w.free {
+		scale := v.at(w.m + k).mul(widen(w.weight[k]))
+		rows, values := w.column(k)
+		for e, i := range rows {
+			v.addMul(int(i), scale, widen(values[e]))
+		}
+	}
+	n.ldl.solve(v)
+}
+
+// scaleCones sets out = H(n.in). If advance is set, it also subtracts that and
+// w.shift·X from each dX.
+func (n *wideNewton) scaleCones(out wideVector, advance bool) {
+	w, s := n.w, &n.scratch[0]
+	out.zero()
+	for k := w.free; k < w.scalars; k++ {
+		out.set(k, n.in.at(k).mul(widen(w.weight[k])))
+	}
+	for _, b := range w.blocks {
+		s.product(b, n.in)
+		for k, at := range b.cells {
+			out.set(b.offset+k, s.symmetric(at, b.n))
+		}
+		if !advance {
+			continue
+		}
+		for r := range b.n {
+			for c := range r + 1 {
+				step := s.symmetric(cell{int32(r), int32(c)}, b.n).addMul(widen(w.shift), widen(b.x.At(r, c)))
+				b.dx.Set(r, c, widen(b.dx.At(r, c)).add(step.neg()).hi)
+			}
+		}
+		b.dx.MirrorLower()
+		b.gather(w.dx, b.dx)
+	}
+}
+
+// solve is the wide twin of work.solveNewton.
+func (n *wideNewton) solve(aim aim) {
+	w := n.w
+	last := widen(w.rhs[w.m+w.free])
+	for k, target := range w.dx {
+		n.out.set(k, widen(target).addMul(widen(-aim.dual), n.hrd.at(k)))
+		last = last.addMul(widen(w.rd[k]), n.out.at(k))
+	}
+	for i := range w.m {
+		n.u.set(i, widen(w.rhs[i]).add(n.rowDot(i, n.out).neg()))
+	}
+	for k := w.m; k < w.m+w.free; k++ {
+		n.u.set(k, widen(w.rhs[k]))
+	}
+	n.solveReduced(n.u)
+	var t wide
+	if !w.frozen {
+		t = last.add(n.last.dot(n.u).neg()).div(n.pivot)
+	}
+	for i := range n.u.hi {
+		n.u.addMul(i, t, n.column.at(i))
+	}
+
+	share := t.add(widen(aim.dual))
+	for k, r := range w.rd {
+		n.in.set(k, share.mul(widen(r)))
+	}
+	for i := range w.m {
+		for e := w.ptr[i]; e < w.ptr[i+1]; e++ {
+			n.in.addMul(int(w.idx[e]), widen(-w.val[e]), n.u.at(i))
+		}
+	}
+	w.shift = t.hi
+	n.scaleCones(n.out, true)
+	for k := range w.free {
+		w.dx[k] = n.u.at(w.m+k).addMul(t, widen(w.x[k])).hi
+	}
+	for k := w.free; k < w.scalars; k++ {
+		w.dx[k] = widen(w.dx[k]).add(n.out.at(k).addMul(t, widen(w.x[k])).neg()).hi
+	}
+	copy(w.dz[w.free:], n.in.hi[w.free:])
+	copy(w.sum, n.u.hi)
+	w.sum[w.m+w.free] = t.hi
+}
