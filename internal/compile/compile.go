@@ -1,0 +1,178 @@
+// Package compile turns a model into a plan: it evaluates the declarations in
+// the dpvar algebra, chooses a certificate for each constraint, lowers them to
+// an SDP whose values are functions of the parameters, and reduces that.
+//
+// Parameters ride through the algebra as extra variables. Lowering splits each
+// monomial into the part in x, which picks the row, and the part in the
+// parameters, which picks the term.
+package compile
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/budget"
+	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// Options change a compilation. The zero value is the default.
+type Options struct {
+	NoReduce bool
+	// NoScale leaves domains where they are, and marks the plan as not to be scaled.
+	NoScale bool
+	Limits  budget.Limits
+}
+
+// Run compiles a model that has tags alone. Its error is a *decl.Diagnostics.
+func Run(m *decl.Model, opts Options) (*plan.Plan, error) { return New(m, opts).Finish() }
+
+// Compiler collects a model's declarations. A method that meets a fault records
+// it and returns an error, and Finish reports them all.
+type Compiler struct {
+	model  *decl.Model
+	opts   Options
+	plan   *plan.Plan
+	source Source
+	faults []decl.Diagnostic
+
+	symbols map[string]*symbol
+	names   []string
+	// resolving is the chain of names being evaluated, to report a cycle.
+	resolving []string
+	forms     *forms
+	// variables holds the declared independent variables.
+	variables []monomial.Var
+	// owners lists the first decision of each named decision, in order.
+	owners    []owner
+	objective *Place
+}
+
+// Source is the model as the user stated it, for exact proofs. The plan has its
+// ints, parameters and decisions.
+type Source struct {
+	Variables []Variables
+	Lets      []Formula
+	// Relations is parallel to the plan's Constraints.
+	Relations []*Relation
+	Objective Formula
+}
+
+// Variables is a matrix of independent variables, row by row.
+type Variables struct {
+	Name       string
+	Rows, Cols int
+	Vars       []monomial.Var
+}
+
+// Formula is an expression given as Text or, if that is empty, built in Go.
+// Value may hold the variables that stand for the plan's terms.
+type Formula struct {
+	Name, Text string
+	Value      dpvar.Expr
+}
+
+// Place is where something was stated: in a field's tag, or in Go code.
+type Place struct {
+	Field, Tag string
+	File       string
+	Line       int
+}
+
+func (p Place) tag(key string) Place {
+	p.Tag = key
+	return p
+}
+
+// errReported stands for a fault that has been recorded already, so that what
+// depends on a faulty field adds no noise.
+var errReported = errors.New("compile: the model has faults")
+
+// New declares the fields of m.
+func New(m *decl.Model, opts Options) *Compiler {
+	p := &plan.Plan{Name: m.Name, Doc: m.Doc, NoReduce: opts.NoReduce, NoScale: opts.NoScale}
+	opts.Limits = opts.Limits.OrDefault()
+	c := &Compiler{model: m, opts: opts, plan: p, symbols: make(map[string]*symbol), forms: newForms(&p.Coefficients)}
+	c.declareFields()
+	return c
+}
+
+// Failed reports whether a fault has been recorded.
+func (c *Compiler) Failed() bool { return len(c.faults) > 0 }
+
+// Source returns the model as stated. It is complete after Finish.
+func (c *Compiler) Source() *Source { return &c.source }
+
+// Errorf records a fault at a place as a whole.
+func (c *Compiler) Errorf(at Place, format string, args ...any) error {
+	return c.report(at, fmt.Errorf(format, args...))
+}
+
+// report records err, if it is new. An *expr.Error points into the tag's text.
+func (c *Compiler) report(at Place, err error) error {
+	if err == nil || errors.Is(err, errReported) {
+		return err
+	}
+	d := decl.Diagnostic{Field: at.Field, Tag: at.Tag, File: at.File, Line: at.Line, Msg: err.Error()}
+	if e, ok := errors.AsType[*expr.Error](err); ok {
+		d.Offset = e.Offset
+	}
+	c.faults = append(c.faults, d)
+	return errReported
+}
+
+// guard runs f, and records its error or its misuse of the algebra.
+func (c *Compiler) guard(at Place, f func() error) (err error) {
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case dpvar.Error:
+			err = c.report(at, r)
+		default:
+			panic(r)
+		}
+	}()
+	return c.report(at, f())
+}
+
+// Finish returns the plan, or a *decl.Diagnostics.
+func (c *Compiler) Finish() (*plan.Plan, error) {
+	for _, name := range c.names {
+		if s := c.symbols[name]; s.kind == decl.Let {
+			_, _ = c.Lookup(name) // a fault is recorded
+		}
+	}
+	c.plan.UserDecisions = c.plan.Decisions
+	l := &lowering{Compiler: c}
+	for _, r := range c.source.Relations {
+		_ = c.guard(r.At, func() error { return l.prepare(r) })
+	}
+	if c.objective != nil {
+		_ = c.guard(*c.objective, l.prepareObjective)
+	}
+	if !c.Failed() {
+		l.build()
+	}
+	if c.Failed() {
+		return nil, c.Faults()
+	}
+	l.arrange()
+	c.plan.Probe = probe(c.plan)
+	return c.plan, nil
+}
+
+// Faults returns the faults so far, in the order of the fields.
+func (c *Compiler) Faults() error {
+	rank := func(d decl.Diagnostic) int {
+		if i := slices.IndexFunc(c.model.Fields, func(f decl.Field) bool { return f.Name == d.Field }); i >= 0 && d.File == "" {
+			return i
+		}
+		return len(c.model.Fields)
+	}
+	slices.SortStableFunc(c.faults, func(a, b decl.Diagnostic) int { return rank(a) - rank(b) })
+	return &decl.Diagnostics{Model: c.model.Name, List: c.faults}
+}

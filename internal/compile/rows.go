@@ -1,0 +1,312 @@
+package compile
+
+import (
+	"slices"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// build writes the SDP before reduction: the free columns, and then every Gram
+// matrix as a PSD block.
+func (l *lowering) build() {
+	p := l.plan
+	l.numberColumns()
+	n := int(l.nonzeros)
+	p.Ptr, p.Index, p.Slots = []int32{0}, make([]int32, 0, n), make([]plan.Slot, 0, n)
+	m := &merger{forms: l.forms}
+	for k := range p.Identities {
+		id := &p.Identities[k]
+		at := l.source.Relations[id.Constraint].At
+		if l.guard(at, func() error { return newWriter(l, m, id, &l.targets[k]).write() }) != nil {
+			return
+		}
+		l.targets[k] = target{}
+	}
+	if l.objective != nil {
+		_ = l.guard(*l.objective, func() error { return l.buildObjective(m) })
+	}
+}
+
+func (l *lowering) numberColumns() {
+	p := l.plan
+	l.column = make([]int32, p.UserDecisions+1)
+	for k, d := range p.Free {
+		if int(d) <= p.UserDecisions {
+			l.column[d] = int32(k)
+		}
+	}
+	p.Cone.Free = len(p.Free)
+	next := int32(len(p.Free))
+	for _, b := range p.Blocks {
+		l.blockColumn, p.Cone.PSD = append(l.blockColumn, next), append(p.Cone.PSD, b.Order)
+		size := plan.Triangle(b.Order)
+		if b.First <= p.UserDecisions {
+			for k := range size {
+				l.column[b.First+k] = next + int32(k)
+			}
+		}
+		next += int32(size)
+	}
+}
+
+func (l *lowering) buildObjective(m *merger) error {
+	p, x := l.plan, l.source.Objective.Value
+	if p.Sense == plan.Maximize {
+		x = x.Neg()
+	}
+	s := l.forms.split(x.Basis())
+	index, slots := make([]int32, x.Nonzeros()), make([]plan.Slot, x.Nonzeros())
+	n, constant := m.merge(slices.Collect(x.Terms(0, 0)), s.term, l.column, index, slots)
+	m.freeFirst(index[:n], slots[:n], int32(p.Cone.Free))
+	p.CIndex, p.C, p.Offset = index[:n], slots[:n], l.forms.scaled(constant, -1)
+	return l.forms.finite()
+}
+
+// A writer appends the rows of one identity to the SDP. For each element it
+// counts the entries of each monomial, lays the rows out, and fills them, so no
+// row needs sorting.
+type writer struct {
+	*lowering
+	*merger
+	id     *plan.Identity
+	target *target
+
+	// fromTarget maps a place in the target's support to one in id.Basis.
+	fromTarget []int32
+	// squares lists the spans of Gram matrices that each row of the identity has.
+	squares     [][]span
+	multipliers map[[2]int][]*product
+
+	// By place in id.Basis: the entries of the row, and then where the next goes.
+	cursor  []int32
+	touched []int32
+	terms   []dpvar.Term
+}
+
+// A product is a weight times the monomials of a multiplier, or times the
+// pairwise products of those of a Gram matrix.
+type product struct {
+	// Monomial m times term t of the weight is place[m·len(slots)+t] of id.Basis.
+	place []int32
+	// slots holds minus the weight's coefficients, and twice holds twice that.
+	slots, twice []plan.Slot
+	column       int32
+	// pairs[a·Basis.Len()+b] is the m for monomials a and b of square.
+	pairs  []int32
+	square *plan.Square
+}
+
+// A span is the rows from lo to before hi of a Gram matrix.
+type span struct {
+	*product
+	lo, hi int
+}
+
+func newWriter(l *lowering, m *merger, id *plan.Identity, t *target) *writer {
+	w := &writer{lowering: l, merger: m, id: id, target: t, squares: make([][]span, id.Rows), multipliers: make(map[[2]int][]*product)}
+	con := &l.plan.Constraints[id.Constraint]
+	bases, products := []monomial.Basis{t.basis()}, []*product{nil}
+	weigh := func(z monomial.Basis, weight plan.Polynomial, p *product) {
+		z, p.place = monomial.Product(z, weight.Basis)
+		for _, s := range weight.Slots {
+			p.slots, p.twice = append(p.slots, m.forms.scaled(s, -1)), append(p.twice, m.forms.scaled(s, -2))
+		}
+		bases, products = append(bases, z), append(products, p)
+	}
+	for _, mult := range id.Multipliers {
+		column, _ := slices.BinarySearch(l.plan.Free, int32(mult.First))
+		p, key := &product{column: int32(column)}, [2]int{mult.Row, mult.Col}
+		weigh(mult.Basis, con.Equalities[mult.Equality], p)
+		w.multipliers[key] = append(w.multipliers[key], p)
+	}
+	one := plan.Polynomial{Basis: monomial.List(nil), Slots: []plan.Slot{m.forms.constant(1)}}
+	for k := range id.Squares {
+		s, weight := &id.Squares[k], one
+		if s.Weight >= 0 {
+			weight = con.Inequalities[s.Weight]
+		}
+		z, pairs := monomial.Product(s.Basis, s.Basis)
+		p := &product{column: l.blockColumn[s.Block], pairs: pairs, square: s}
+		weigh(z, weight, p)
+		for lo, hi := 0, 0; lo < len(s.Rows); lo = hi {
+			for hi < len(s.Rows) && s.Rows[hi] == s.Rows[lo] {
+				hi++
+			}
+			w.squares[s.Rows[lo]] = append(w.squares[s.Rows[lo]], span{p, lo, hi})
+		}
+	}
+	var places [][]int32
+	id.Basis, places = monomial.Union(bases...)
+	for k, p := range products[1:] {
+		for i, place := range p.place {
+			p.place[i] = places[k+1][place]
+		}
+	}
+	w.fromTarget, w.cursor = places[0], make([]int32, id.Basis.Len())
+	return w
+}
+
+func (w *writer) write() error {
+	w.id.First = len(w.plan.B)
+	for j := range w.id.Cols {
+		for i := range w.id.Height(j) {
+			w.element(i, j)
+		}
+	}
+	w.id.End = len(w.plan.B)
+	return w.merger.forms.finite()
+}
+
+// placeOf returns the place in id.Basis of a term of the target.
+func (w *writer) placeOf(t dpvar.Term) int32 {
+	k := w.target.split.place[t.Monomial]
+	if len(w.target.support) < w.target.split.x.Len() {
+		i, _ := slices.BinarySearch(w.target.support, k)
+		k = int32(i)
+	}
+	return w.fromTarget[k]
+}
+
+func (w *writer) touch(place, n int32) {
+	if w.cursor[place] == 0 {
+		w.touched = append(w.touched, place)
+	}
+	w.cursor[place] += n
+}
+
+// eachSquare calls f for each Gram matrix that has rows for both i and j.
+func (w *writer) eachSquare(i, j int, f func(left, right span)) {
+	if w.id.Equality {
+		return
+	}
+	for left, right := w.squares[i], w.squares[j]; len(left) > 0 && len(right) > 0; {
+		switch a, b := left[0].column, right[0].column; {
+		case a < b:
+			left = left[1:]
+		case a > b:
+			right = right[1:]
+		default:
+			f(left[0], right[0])
+			left, right = left[1:], right[1:]
+		}
+	}
+}
+
+// element writes the rows of element (i, j).
+func (w *writer) element(i, j int) {
+	p, multipliers := w.plan, w.multipliers[[2]int{i, j}]
+	w.touched = w.touched[:0]
+	w.terms = slices.AppendSeq(w.terms[:0], w.target.value.Terms(w.target.row+i, w.target.col+j))
+	for _, t := range w.terms {
+		w.touch(w.placeOf(t), int32(len(t.Values)))
+	}
+	for _, m := range multipliers {
+		for _, place := range m.place {
+			w.touch(place, 1)
+		}
+	}
+	w.eachSquare(i, j, w.countSquare)
+
+	slices.Sort(w.touched)
+	first, end := len(p.B), int32(len(p.Index))
+	for _, place := range w.touched {
+		w.cursor[place], end = end, end+w.cursor[place]
+		p.Ptr, p.B = append(p.Ptr, end), append(p.B, plan.Zero)
+		p.RowEntry, p.RowMonomial = append(p.RowEntry, int32(i*w.id.Cols+j)), append(p.RowMonomial, place)
+	}
+	p.Index, p.Slots = p.Index[:end], p.Slots[:end]
+
+	w.fillTarget(p.B[first:])
+	for _, m := range multipliers {
+		for k, place := range m.place {
+			at := w.cursor[place]
+			p.Index[at], p.Slots[at] = m.column+int32(k/len(m.slots)), m.slots[k%len(m.slots)]
+			w.cursor[place]++
+		}
+	}
+	w.eachSquare(i, j, w.fillSquare)
+	w.closeRows(first)
+}
+
+func (w *writer) countSquare(left, right span) {
+	monomials, n, terms := left.square.Monomials, left.square.Basis.Len(), len(left.slots)
+	for b := right.lo; b < right.hi; b++ {
+		pairs := left.pairs[int(monomials[b])*n:]
+		for _, a := range monomials[left.lo:min(left.hi, b+1)] {
+			for _, place := range left.place[int(pairs[a])*terms:][:terms] {
+				w.touch(place, 1)
+			}
+		}
+	}
+}
+
+func (w *writer) fillSquare(left, right span) {
+	monomials, n, terms := left.square.Monomials, left.square.Basis.Len(), len(left.slots)
+	index, slots, cursor := w.plan.Index, w.plan.Slots, w.cursor
+	for b := right.lo; b < right.hi; b++ {
+		pairs, column := left.pairs[int(monomials[b])*n:], left.column+int32(plan.Triangle(b))
+		for a := left.lo; a < min(left.hi, b+1); a++ {
+			// On the identity's diagonal, Q[a,b] and Q[b,a] meet in one element.
+			values := left.slots
+			if left.lo == right.lo && a != b {
+				values = left.twice
+			}
+			for t, place := range left.place[int(pairs[monomials[a]])*terms:][:terms] {
+				at := cursor[place]
+				index[at], slots[at], cursor[place] = column+int32(a), values[t], at+1
+			}
+		}
+	}
+}
+
+// fillTarget writes the target's terms, and its constants into b.
+func (w *writer) fillTarget(b []plan.Slot) {
+	s := &w.target.split
+	byPlace := func(a, b dpvar.Term) int { return int(s.place[a.Monomial] - s.place[b.Monomial]) }
+	if !slices.IsSortedFunc(w.terms, byPlace) {
+		slices.SortFunc(w.terms, func(a, b dpvar.Term) int {
+			if c := byPlace(a, b); c != 0 {
+				return c
+			}
+			return a.Monomial - b.Monomial
+		})
+	}
+	row := 0
+	for terms := w.terms; len(terms) > 0; {
+		n := 1
+		for n < len(terms) && byPlace(terms[0], terms[n]) == 0 {
+			n++
+		}
+		place := w.placeOf(terms[0])
+		for w.touched[row] != place {
+			row++
+		}
+		at := w.cursor[place]
+		var written int
+		written, b[row] = w.merge(terms[:n], s.term, w.column, w.plan.Index[at:], w.plan.Slots[at:])
+		w.cursor[place], terms = at+int32(written), terms[n:]
+	}
+}
+
+// closeRows removes the room that merged terms left unused, in the rows from
+// first on, and puts the free columns first.
+func (w *writer) closeRows(first int) {
+	p := w.plan
+	from, to := p.Ptr[first], p.Ptr[first]
+	for k, place := range w.touched {
+		end := w.cursor[place]
+		if from != to {
+			copy(p.Index[to:], p.Index[from:end])
+			copy(p.Slots[to:], p.Slots[from:end])
+		}
+		next := to + end - from
+		if p.Cone.Free > 0 {
+			w.freeFirst(p.Index[to:next], p.Slots[to:next], int32(p.Cone.Free))
+		}
+		from, to = p.Ptr[first+k+1], next
+		p.Ptr[first+k+1], w.cursor[place] = next, 0
+	}
+	p.Index, p.Slots = p.Index[:to], p.Slots[:to]
+}

@@ -1,0 +1,143 @@
+package compile
+
+import (
+	"context"
+	"math/big"
+	"slices"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/rational"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// A shifter rewrites relations in u = x − centre, keeping the variables' names.
+//
+// Far from the origin the terms of an expanded polynomial cancel, so that
+// (X−1000)⁶ has no correct digit left in float64 on a unit interval. The part
+// of a relation that is free of decisions is therefore evaluated again from its
+// text in rational arithmetic, shifted exactly, and rounded once.
+type shifter struct {
+	*Compiler
+	vars   []monomial.Var
+	images dpvar.Poly
+	// origin is the point where every decision is zero.
+	origin []float64
+
+	number map[monomial.Var]rational.Var
+	named  []monomial.Var
+}
+
+// exactWork bounds one exact evaluation to about a second.
+const exactWork = 1_000_000_000
+
+func (c *Compiler) newShifter(vars []monomial.Var, centre []dpvar.Poly) *shifter {
+	return &shifter{
+		Compiler: c,
+		vars:     vars,
+		images:   dpvar.Variables(vars...).Add(dpvar.VCat(centre...)),
+		origin:   make([]float64, c.plan.UserDecisions),
+		number:   make(map[monomial.Var]rational.Var),
+	}
+}
+
+// shift rewrites each comparison in list, all from the same text.
+func (s *shifter) shift(text string, list []comparison) {
+	for i, k := range list {
+		known := k.value.Resolve(s.origin)
+		moved, err := s.exactly(func(a *rational.Arith) rational.Matrix { return s.fromText(a, text, k) })
+		if err != nil {
+			// Go code built it, or it holds a value such as sqrt(2) or 1/M.
+			moved, err = s.exactly(func(a *rational.Arith) rational.Matrix { return s.exact(a, known) })
+		}
+		if err != nil {
+			moved = known.Subs(s.vars, s.images)
+		}
+		list[i].value = k.value.Sub(known.Expr()).Subs(s.vars, s.images).Add(moved.Expr())
+	}
+}
+
+// exactly returns the shift of what value gives, rounded.
+func (s *shifter) exactly(value func(*rational.Arith) rational.Matrix) (p dpvar.Poly, err error) {
+	defer rational.Catch(&err)
+	a := rational.NewArith(context.Background(), exactWork)
+	m, all := value(a), s.exact(a, s.images)
+	images := make(map[rational.Var]rational.Poly, len(s.vars))
+	for i, v := range s.vars {
+		images[s.variable(v)] = all.At(i, 0)
+	}
+	m = a.Map(m, a.Substitution(images))
+	p, _ = fromElements(m.Rows, m.Cols, func(i, j int) dpvar.Poly { return s.rounded(m.At(i, j)) }).Known()
+	return p, nil
+}
+
+// fromText evaluates k with every decision at zero.
+func (s *shifter) fromText(a *rational.Arith, text string, k comparison) rational.Matrix {
+	if k.greater == nil {
+		rational.Fail("no text")
+	}
+	e := &rational.Evaluator{Arith: a}
+	values := make(map[string]rational.Matrix)
+	e.Lookup = func(name string) rational.Matrix {
+		if m, ok := values[name]; ok {
+			return m
+		}
+		symbol := s.symbols[name]
+		i := slices.IndexFunc(s.source.Lets, func(f Formula) bool { return f.Name == name && f.Text != "" })
+		if symbol.kind == decl.Let && i >= 0 {
+			values[name] = e.Text(s.source.Lets[i].Text)
+		} else {
+			values[name] = s.exact(a, symbol.value.Resolve(s.origin))
+		}
+		return values[name]
+	}
+	m := a.Difference(e.Eval(text, k.greater), e.Eval(text, k.less))
+	if rows, cols := k.value.Dims(); rows != m.Rows || cols != m.Cols {
+		rational.Fail("another shape")
+	}
+	return m
+}
+
+func (s *shifter) variable(v monomial.Var) rational.Var {
+	n, ok := s.number[v]
+	if !ok {
+		n = rational.Var(len(s.named))
+		s.number[v], s.named = n, append(s.named, v)
+	}
+	return n
+}
+
+func (s *shifter) exact(a *rational.Arith, p dpvar.Poly) rational.Matrix {
+	rows, cols := p.Dims()
+	return a.Build(rows, cols, func(i, j int) rational.Poly {
+		sum := make(rational.Poly)
+		for t := range p.Terms(i, j) {
+			var m rational.Monomial
+			for _, f := range p.Basis().At(t.Monomial) {
+				m = m.Times(rational.Power(s.variable(f.Var), f.Exp))
+			}
+			c := new(big.Rat).SetFloat64(t.Values[0])
+			if c == nil {
+				rational.Fail("not finite")
+			}
+			a.AddTerm(sum, c, m)
+		}
+		return sum
+	})
+}
+
+func (s *shifter) rounded(p rational.Poly) dpvar.Poly {
+	keys := p.Monomials()
+	list := make([]monomial.Monomial, len(keys))
+	for k, m := range keys {
+		for v, exp := range m.Factors() {
+			list[k] = append(list[k], monomial.Power{Var: s.named[v], Exp: exp})
+		}
+	}
+	z, c := monomial.List(list...), make([]float64, len(keys))
+	for k, m := range keys {
+		place, _ := z.Index(list[k])
+		c[place], _ = p[m].Float64()
+	}
+	return dpvar.FromCoefficients(z, 1, 1, c)
+}

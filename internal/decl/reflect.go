@@ -1,0 +1,57 @@
+package decl
+
+import (
+	"reflect"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sosgen/sosgen/dpvar"
+)
+
+// ModelPackage is the import path of the package that has the field types.
+const ModelPackage = "github.com/sosgen/sosgen/model"
+
+// FromReflect describes the struct type t.
+func FromReflect(t reflect.Type) *Model {
+	m := &Model{Name: t.Name()}
+	if m.Name == "" {
+		m.Name = "model"
+	}
+	_, m.HasDefine = reflect.PointerTo(t).MethodByName("Define")
+	for f := range t.Fields() {
+		field := Field{Name: f.Name, Tag: string(f.Tag), Embedded: f.Anonymous}
+		switch {
+		case f.Type == reflect.TypeFor[int]():
+			field.Kind = Int
+		case f.Type.PkgPath() == ModelPackage:
+			name, _, generic := strings.Cut(f.Type.Name(), "[")
+			if field.Kind = KindOf(name); generic && field.Kind != Data {
+				// Each generic field type starts with a [0]T.
+				field.Type = typeOf(f.Type.Field(0).Type.Elem())
+			}
+		}
+		m.Fields = append(m.Fields, field)
+	}
+	return m
+}
+
+func typeOf(t reflect.Type) Type {
+	number := reflect.TypeFor[float64]()
+	array := func(t reflect.Type) bool { return t.Kind() == reflect.Array && t.Name() == "" }
+	switch {
+	case t == number:
+		return Type{Form: Number}
+	case t == reflect.TypeFor[[]float64]():
+		return Type{Form: Slice}
+	case t == reflect.TypeFor[*mat.Dense]():
+		return Type{Form: Dense}
+	case t == reflect.TypeFor[dpvar.Poly]():
+		return Type{Form: Poly}
+	case array(t) && t.Elem() == number:
+		return Type{Form: Column, Rows: t.Len()}
+	case array(t) && array(t.Elem()) && t.Elem().Elem() == number:
+		return Type{Form: Array, Rows: t.Len(), Cols: t.Elem().Len()}
+	}
+	return Type{}
+}

@@ -1,0 +1,157 @@
+package plan
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// Format is the version of the tables and of the generated code that embeds
+// them. A change to either needs a new version, and Decode must still read the
+// old ones.
+const Format = 1
+
+// Tables start with magic and a byte for the format, and end with the CRC-32 of
+// all before it. The NUL makes git treat them as binary.
+const magic = "sosgen\x00"
+
+// IsTables reports whether data starts as tables do.
+func IsTables(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
+
+// Encode returns p as tables. Equal plans give equal bytes.
+func (p *Plan) Encode() []byte {
+	c := &codec{data: append([]byte(magic), Format)}
+	p.walk(c)
+	return binary.LittleEndian.AppendUint32(c.data, crc32.ChecksumIEEE(c.data))
+}
+
+// Decode reads what Encode wrote. It keeps no reference to data.
+func Decode(data []byte) (*Plan, error) {
+	end := len(data) - crc32.Size
+	if end <= len(magic) || !IsTables(data) {
+		return nil, errDamaged
+	}
+	if format := data[len(magic)]; format != Format {
+		return nil, fmt.Errorf("the tables have format %d, and this version of sosgen reads format %d", format, Format)
+	}
+	if binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
+		return nil, errDamaged
+	}
+	c, p := &codec{reading: true, data: data[len(magic)+1 : end]}, new(Plan)
+	if p.walk(c); c.failed || len(c.data) > 0 {
+		return nil, errDamaged
+	}
+	return p, nil
+}
+
+func (p *Plan) walk(c *codec) {
+	text(c, &p.Name)
+	text(c, &p.Doc)
+	list(c, &p.Ints, func(c *codec, n *Int) {
+		text(c, &n.Name)
+		number(c, &n.Value)
+	})
+	list(c, &p.Params, param)
+	list(c, &p.Fields, field)
+	c.flag(&p.NoReduce)
+	c.flag(&p.NoScale)
+
+	list(c, &p.Constants, float)
+	list(c, &p.Terms, func(c *codec, t *Term) {
+		number(c, &t.Op)
+		number(c, &t.A)
+		number(c, &t.B)
+		text(c, &t.Name)
+	})
+	list(c, &p.FormCoef, float)
+	for _, s := range []*[]int32{
+		&p.FormPtr, &p.FormTerm, &p.Ptr, &p.Index, &p.Slots, &p.B, &p.CIndex, &p.C,
+		&p.RowEntry, &p.RowMonomial, &p.Free, &p.Probe.Ptr, &p.Probe.Rows, &p.Probe.Slots,
+	} {
+		indices(c, s)
+	}
+	number(c, &p.Offset)
+	number(c, &p.Sense)
+	cone(c, &p.Cone)
+	cone(c, &p.Full.Cone)
+	c.ints(&p.Full.Rows, &p.Full.Nonzeros, &p.UserDecisions, &p.Decisions)
+	list(c, &p.Constraints, constraint)
+	list(c, &p.Identities, identity)
+	list(c, &p.Blocks, func(c *codec, b *Block) {
+		c.ints(&b.First, &b.Order)
+		number(c, &b.Cone)
+		list(c, &b.Parts, func(c *codec, part *Part) {
+			number(c, &part.Column)
+			indices(c, &part.Elements)
+		})
+	})
+}
+
+func cone(c *codec, k *solverio.Cone) {
+	c.ints(&k.Free, &k.Nonneg)
+	list(c, &k.PSD, number)
+}
+
+func shape(c *codec, s *Shape) {
+	text(c, &s.Name)
+	text(c, &s.Doc)
+	number(c, &s.Type.Form)
+	c.ints(&s.Type.Rows, &s.Type.Cols, &s.Rows, &s.Cols)
+}
+
+func param(c *codec, p *Param) {
+	shape(c, &p.Shape)
+	c.flag(&p.Sym)
+	basis(c, &p.Basis)
+	number(c, &p.First)
+	list(c, &p.Default, float)
+}
+
+func field(c *codec, f *Field) {
+	shape(c, &f.Shape)
+	c.flag(&f.SOS)
+	list(c, &f.Pieces, func(c *codec, p *Piece) {
+		number(c, &p.Kind)
+		c.flag(&p.Sym)
+		c.ints(&p.First, &p.Row, &p.Col, &p.Stride)
+		basis(c, &p.Basis)
+		basis(c, &p.Right)
+	})
+}
+
+func polynomial(c *codec, p *Polynomial) {
+	basis(c, &p.Basis)
+	indices(c, &p.Slots)
+}
+
+func constraint(c *codec, k *Constraint) {
+	for _, s := range []*string{&k.Name, &k.Doc, &k.Cone, &k.Sparsity} {
+		text(c, s)
+	}
+	c.ints(&k.First, &k.End)
+	list(c, &k.Inequalities, polynomial)
+	list(c, &k.Equalities, polynomial)
+	list(c, &k.Factors, indices)
+	list(c, &k.Centred, text)
+	indices(c, &k.Centre)
+}
+
+func identity(c *codec, id *Identity) {
+	c.ints(&id.Constraint, &id.Rows, &id.Cols, &id.Degree, &id.First, &id.End)
+	c.flag(&id.Equality)
+	basis(c, &id.Basis)
+	indices(c, &id.Vanishing)
+	list(c, &id.Squares, func(c *codec, s *Square) {
+		c.ints(&s.Weight, &s.Block)
+		basis(c, &s.Basis)
+		indices(c, &s.Rows)
+		indices(c, &s.Monomials)
+	})
+	list(c, &id.Multipliers, func(c *codec, m *Multiplier) {
+		c.ints(&m.Equality, &m.Row, &m.Col, &m.First)
+		basis(c, &m.Basis)
+	})
+}

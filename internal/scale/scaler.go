@@ -1,0 +1,291 @@
+package scale
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sosgen/sosgen/internal/kernel"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// Scaler scales one plan for changing parameters. It serves one goroutine, and
+// allocates nothing after its first use.
+type Scaler struct {
+	*Analysis
+	// Row r of the SDP is multiplied by 2^RowExp[r]. Column c is multiplied by
+	// 2^ColExp[c], and so is the solution, to bring it back to the user's units.
+	RowExp, ColExp []int16
+
+	boxes []box
+	// By axis.
+	width, oldWidth []float64
+	bounded         []bool
+	// monomial is, by row, the size of its monomial at the widths.
+	monomial        []float64
+	level, oldLevel []float64
+	// idealExp is what RowExp is unless scaling is off or not worth its while.
+	idealExp      []int16
+	lead, oldLead []int16
+	fit           fit
+	levels        levels
+	// started is set once the old values are valid; active while RowExp is idealExp.
+	started, active bool
+	largestRow      int16
+}
+
+// New returns a Scaler for the plan of a.
+func New(a *Analysis) *Scaler {
+	rows, nodes := len(a.plan.B), int(a.FirstNode[len(a.FirstNode)-1])
+	vector := func(n int) []float64 { return make([]float64, n) }
+	s := &Scaler{
+		Analysis: a,
+		RowExp:   make([]int16, rows), ColExp: make([]int16, a.plan.Cone.Len()),
+		width: vector(len(a.axes)), oldWidth: vector(len(a.axes)), bounded: make([]bool, len(a.axes)),
+		monomial: vector(rows), level: vector(nodes), oldLevel: vector(nodes),
+		idealExp: make([]int16, rows), lead: make([]int16, a.leaders()), oldLead: make([]int16, a.leaders()),
+		fit:    newFit(a),
+		levels: levels{vector(nodes), vector(nodes), vector(nodes), vector(len(a.links.rows))},
+	}
+	for _, d := range a.domains {
+		s.boxes = append(s.boxes, box{lo: vector(len(d.vars)), hi: vector(len(d.vars))})
+	}
+	return s
+}
+
+// Widths are multiples of 1/steps, so that a small change of the parameters
+// mostly keeps the scale, and the constant entries with it.
+const steps = 8
+
+// Choose scales the SDP for the values v, and reports whether an exponent changed.
+func (s *Scaler) Choose(v plan.Values) (changed bool) {
+	f := &s.fit
+	for k := range f.prior {
+		f.prior[k], f.pull[k] = 0, weakPull
+	}
+	for k := range s.domains {
+		d, b := &s.domains[k], &s.boxes[k]
+		b.enclose(d, v)
+		for i, n := range d.number {
+			if reach := log2(b.reach(i) + math.Abs(v.At(d.centre[i]))); finite(b.reach(i)) && (f.pull[n] == weakPull || reach > f.prior[n]) {
+				f.prior[n], f.pull[n] = reach, domainPull
+			}
+		}
+	}
+	for k := range s.plan.Identities {
+		b := &s.boxes[s.plan.Identities[k].Constraint]
+		for i := s.firstAxis[k]; i < s.firstAxis[k+1]; i++ {
+			bound := int(s.axes[i].bound)
+			if s.bounded[i] = bound >= 0 && finite(b.reach(bound)); s.bounded[i] {
+				s.width[i] = math.Ceil(math.Log2(b.reach(bound))*steps-1e-6) / steps
+			}
+		}
+	}
+	if s.Adjustable() {
+		s.fitWidths(v)
+		s.setFitted()
+	}
+	return s.apply(v)
+}
+
+func (s *Scaler) setFitted() {
+	for i, axis := range s.axes {
+		if !s.bounded[i] {
+			s.width[i] = math.Round(s.fit.width[axis.variable]*steps) / steps
+		}
+	}
+}
+
+// Adjustable reports whether some variable's width is a guess.
+func (s *Scaler) Adjustable() bool { return slices.Contains(s.bounded, false) }
+
+// Bounded reports whether identity k's domain bounds all its variables.
+func (s *Scaler) Bounded(k int) bool {
+	return !slices.Contains(s.bounded[s.firstAxis[k]:s.firstAxis[k+1]], false)
+}
+
+// Widths returns the size of each variable of identity k's basis.
+func (s *Scaler) Widths(k int) []float64 {
+	widths := slices.Clone(s.width[s.firstAxis[k]:s.firstAxis[k+1]])
+	for i, w := range widths {
+		widths[i] = math.Exp2(w)
+	}
+	return widths
+}
+
+// Reset takes 1 for every guessed width. It reports whether an exponent changed.
+func (s *Scaler) Reset(v plan.Values) (changed bool) {
+	clear(s.fit.width)
+	s.setFitted()
+	return s.apply(v)
+}
+
+// Follow moves the guessed widths to where the dual solution y, of the SDP as
+// now scaled, puts its mass. It reports whether an exponent changed.
+func (s *Scaler) Follow(v plan.Values, y []float64) (changed bool) {
+	// second[n] is the size of variable n's second moment, relative to its width.
+	second := slices.Repeat([]float64{math.Inf(-1)}, s.variables)
+	for k := range s.plan.Identities {
+		id := &s.plan.Identities[k]
+		size := func(r int) float64 { return log2(y[r]) + float64(s.RowExp[r]) - s.monomial[r] }
+		if id.Equality || id.Rows > 1 || id.First == id.End {
+			continue
+		}
+		// Dividing by the lowest monomial's moment gives that of a square.
+		base, first := s.factors(int32(id.First))
+		for r := id.First + 1; r < id.End; r++ {
+			factors, _ := s.factors(int32(r))
+			if i, ok := squareOver(factors, base); ok && !s.bounded[first+i] && finite(size(r)-size(id.First)) {
+				n := s.axes[first+i].variable
+				second[n] = max(second[n], size(r)-size(id.First))
+			}
+		}
+	}
+	// A solution knows its moments to a few digits only, so one step is limited.
+	const most = 6
+	for n, x := range second {
+		if finite(x) {
+			s.fit.width[n] += min(max(x/2, -most), most)
+		}
+	}
+	s.setFitted()
+	return s.apply(v)
+}
+
+// apply sets the exponents from the widths.
+func (s *Scaler) apply(v plan.Values) (changed bool) {
+	moved := !s.started || !slices.Equal(s.width, s.oldWidth)
+	if moved {
+		copy(s.oldWidth, s.width)
+		s.measureMonomials()
+	}
+	s.setLevels(v)
+	if moved = moved || !slices.Equal(s.level, s.oldLevel); moved {
+		copy(s.oldLevel, s.level)
+		s.largestRow = 0
+		for r := range s.idealExp {
+			e := exponent(s.ideal(r), kernel.MaxExp)
+			s.idealExp[r], s.largestRow = e, max(s.largestRow, e, -e)
+		}
+	}
+	// Within a factor of 8 the SDP is left as the user wrote it.
+	const slight = 3
+	active := !s.plan.NoScale && max(s.setLeads(v), s.largestRow) > slight
+	changed = !s.started || active != s.active || active && (moved || !slices.Equal(s.lead, s.oldLead))
+	s.started, s.active = true, active
+	switch {
+	case changed && active:
+		copy(s.RowExp, s.idealExp)
+		copy(s.oldLead, s.lead)
+		s.spreadLeads()
+	case changed:
+		clear(s.RowExp)
+		clear(s.ColExp)
+	}
+	return changed
+}
+
+func (s *Scaler) measureMonomials() {
+	for k := range s.plan.Identities {
+		id, width := &s.plan.Identities[k], s.width[s.firstAxis[k]:]
+		for r := id.First; r < id.End; r++ {
+			size := 0.0
+			for _, f := range id.Basis.Factors(int(s.plan.RowMonomial[r])) {
+				size += float64(f.Exp) * width[f.Index]
+			}
+			s.monomial[r] = size
+		}
+	}
+}
+
+func (s *Scaler) ideal(r int) float64 {
+	return s.monomial[r] + (s.level[s.Nodes[r][0]]+s.level[s.Nodes[r][1]])/2
+}
+
+// Ideal sets dst to the logarithm of what each row is best multiplied by: its
+// monomial's size at the widths, times its level. RowExp is that rounded, unless
+// scaling is off or not worth its while.
+func (s *Scaler) Ideal(dst []float64) {
+	for r := range dst {
+		dst[r] = s.ideal(r)
+	}
+}
+
+func exponent(x float64, limit int) int16 {
+	return int16(math.Floor(min(max(x, -float64(limit)), float64(limit)) + 0.5))
+}
+
+// setLeads sets the exponent of each free and nonnegative column, and of each
+// row of a PSD matrix, and returns the largest in size.
+func (s *Scaler) setLeads(v plan.Values) (largest int16) {
+	const none = math.MinInt32
+	top := func(k int) int {
+		rows, slots := s.column(k)
+		top := none
+		for i, r := range rows {
+			if e := int(math.Float64bits(v.At(slots[i])) >> 52 & 0x7ff); e > 0 {
+				top = max(top, e-1023+int(s.idealExp[r]))
+			}
+		}
+		return top
+	}
+	k := 0
+	for ; k < s.plan.Cone.Free+s.plan.Cone.Nonneg; k++ {
+		s.lead[k] = 0
+		if e := top(k); e != none {
+			s.lead[k] = int16(min(max(-e, -kernel.MaxExp), kernel.MaxExp))
+		}
+		largest = max(largest, s.lead[k], -s.lead[k])
+	}
+	for _, n := range s.plan.Cone.PSD {
+		// A row whose diagonal is in no equation follows its neighbour.
+		block, last := s.lead[k:k+n], -1
+		for a := range block {
+			if e := top(k + a); e != none {
+				block[a] = int16(min(max(-e>>1, -kernel.MaxExp/2), kernel.MaxExp/2))
+				for b := last + 1; b < a; b++ {
+					block[b] = block[a]
+				}
+				largest, last = max(largest, 2*block[a], -2*block[a]), a
+			} else if block[a] = 0; last >= 0 {
+				block[a] = block[last]
+			}
+		}
+		k += n
+	}
+	return largest
+}
+
+func (s *Scaler) spreadLeads() {
+	k := copy(s.ColExp, s.lead[:s.plan.Cone.Free+s.plan.Cone.Nonneg])
+	columns := s.ColExp[k:]
+	for _, n := range s.plan.Cone.PSD {
+		block := s.lead[k : k+n]
+		for b, right := range block {
+			column := columns[:b+1]
+			for a, left := range block[:len(column)] {
+				column[a] = left + right
+			}
+			columns = columns[b+1:]
+		}
+		k += n
+	}
+}
+
+// squareOver reports whether the monomial m is base times the square of one
+// variable, and which.
+func squareOver(m, base []monomial.Factor) (index int, ok bool) {
+	for _, f := range m {
+		if len(base) > 0 && base[0].Index == f.Index {
+			f.Exp, base = f.Exp-base[0].Exp, base[1:]
+		}
+		if f.Exp == 0 {
+			continue
+		}
+		if ok || f.Exp != 2 {
+			return 0, false
+		}
+		index, ok = int(f.Index), true
+	}
+	return index, ok && len(base) == 0
+}
