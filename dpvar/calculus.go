@@ -1,7 +1,6 @@
 package dpvar
 
 import (
-	"math"
 	"slices"
 
 	"github.com/sosgen/sosgen/monomial"
@@ -153,9 +152,7 @@ func (m *matrix) antiderivative(x monomial.Var) *matrix {
 	if len(m.val) == 0 {
 		return m
 	}
-	// Multiplying by x keeps the order of monomials, and so their places.
-	raised := *m
-	raised.z, _ = monomial.Product(m.z, Variable(x).Basis())
+	raised := m.timesTerm(Variable(x).m)
 	v := places(raised.z, []monomial.Var{x})[0]
 	exps := make([]float64, m.z.Len())
 	for k := range exps {
@@ -185,11 +182,11 @@ func (m *matrix) compose(images *matrix) *matrix {
 	for t, k := range m.mono {
 		total += float64(m.ptr[t+1]-m.ptr[t]) * float64(images.elem[k+1]-images.elem[k])
 	}
-	b := newBuilder(m.rows, m.cols, images.z, int(min(total, math.MaxInt/2)), m)
+	b := newBuilder(m.rows, m.cols, images.z, total, byPosition, source{m, images.mono})
 	for e := range m.size() {
 		for t := m.elem[e]; t < m.elem[e+1]; t++ {
 			for u := images.elem[m.mono[t]]; u < images.elem[m.mono[t]+1]; u++ {
-				b.add(images.mono[u], 0, t, images.val[u])
+				b.add(batch{0, t, t + 1, u, images.val[u]})
 			}
 		}
 		b.endElement(e)

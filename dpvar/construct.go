@@ -3,6 +3,7 @@ package dpvar
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/mat"
@@ -164,16 +165,17 @@ func Gram(first Decision, z monomial.Basis, m int) Expr {
 	// One on the diagonal holds a triangle of Q, and any other a whole block.
 	whole, half := make([]int32, square.Len()), make([]int32, square.Len())
 	for l := range n {
-		for _, t := range index[l*n : l*n+l] {
-			whole[t] += 2
+		for _, t := range index[l*n : l*n+l+1] {
 			half[t]++
 		}
-		whole[index[l*n+l]]++
-		half[index[l*n+l]]++
+		whole[index[l*n+l]] = -1
+	}
+	for t, c := range half {
+		whole[t] += 2 * c
 	}
 	out := newMatrix(m, m, square, m*m*square.Len(), m*(m-1)*n*n+m*triangle(0, n))
 	out.dec, out.val = out.dec[:cap(out.dec)], out.val[:cap(out.val)]
-	next := make([]int32, square.Len())
+	next, dec := make([]int32, square.Len()), out.dec
 	for e := range m * m {
 		i, j := min(e/m, e%m), max(e/m, e%m)
 		counts, weight := whole, 1.0
@@ -185,17 +187,19 @@ func Gram(first Decision, z monomial.Basis, m int) Expr {
 			out.mono, out.ptr = append(out.mono, int32(t)), append(out.ptr, next[t]+c)
 		}
 		out.endElement(e)
+		val := out.val[out.ptr[out.elem[e]]:out.ptr[out.elem[e+1]]]
+		for k := range val {
+			val[k] = weight
+		}
 		for l := range n {
 			d, row := first+Decision(triangle(i*n, j*n+l)), index[l*n:(l+1)*n]
 			if i == j {
 				row = row[:l+1]
+				out.val[next[row[l]]] = 1
 			}
 			for k, t := range row {
-				out.dec[next[t]], out.val[next[t]] = d+Decision(k), weight
+				dec[next[t]] = d + Decision(k)
 				next[t]++
-			}
-			if i == j {
-				out.val[next[row[l]]-1] = 1
 			}
 		}
 	}
@@ -210,23 +214,24 @@ func Quadratic(left, right monomial.Basis, m, n int, q func(a, b int) Decision) 
 	checkDims(m, n)
 	nl, nr := left.Len(), right.Len()
 	checkCount(float64(m*n)*float64(nl)*float64(nr), "coefficients")
-	z, index := monomial.Product(left, right)
+	z, index := monomial.Product(right, left)
 
 	// The source is one block of Q, with a term for each entry.
-	block := &matrix{ptr: identity(nl*nr + 1), dec: make([]Decision, nl*nr), val: make([]float64, nl*nr)}
-	b := newBuilder(m, n, z, m*n*nl*nr, block)
+	size := nl * nr
+	block := &matrix{mono: index, ptr: identity(size + 1), dec: make([]Decision, size), val: slices.Repeat([]float64{1}, size)}
+	b := newBuilder(m, n, z, float64(m*n*size), byPosition, source{block, index})
 	for e := range m * n {
 		for l := range nr {
 			for k := range nl {
-				t, row, col := k*nr+l, e/n*nl+k, e%n*nr+l
+				row, col := e/n*nl+k, e%n*nr+l
 				d := q(row, col)
 				if d < 1 || d == math.MaxInt32 {
 					fail("Q[%d,%d] cannot be decision %d; number decisions from 1 to %d", row, col, d, math.MaxInt32-1)
 				}
-				block.dec[t], block.val[t] = d, 1
-				b.add(index[t], 0, int32(t), 1)
+				block.dec[l*nl+k] = d
 			}
 		}
+		b.add(batch{hi: int32(size), scale: 1})
 		b.endElement(e)
 	}
 	return Expr{b.finish()}

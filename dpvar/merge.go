@@ -1,5 +1,7 @@
 package dpvar
 
+import "math/bits"
+
 // A column is a list of entries.
 type column struct {
 	dec []Decision
@@ -10,63 +12,120 @@ func (c column) slice(lo, hi int) column { return column{c.dec[lo:hi], c.val[lo:
 
 func (c column) resize(n int) column { return column{resize(c.dec, n), resize(c.val, n)} }
 
+func (m *matrix) column(lo, hi int32) column { return column{m.dec[lo:hi], m.val[lo:hi]} }
+
+// A part is the entries lo to hi-1 of a source, times scale.
+type part struct {
+	source, lo, hi int32
+	scale          float64
+}
+
 // A merger holds the scratch space for adding columns.
 type merger struct {
+	parts       []part
 	front, back column
 	ends        []int
 	dense       []float64 // all zero between uses
+	present     []uint64  // likewise
 }
 
-func (b *builder) column(p *part) column {
-	m := b.sources[p.source]
-	return column{m.dec[p.lo:p.hi], m.val[p.lo:p.hi]}
-}
+func (b *builder) column(p part) column { return b.sources[p.source].column(p.lo, p.hi) }
 
-// room returns space for n entries after those of the result.
-func (b *builder) room(n int) column {
-	b.reserve(n)
-	at := len(b.out.val)
-	return column{b.out.dec[at : at+n], b.out.val[at : at+n]}
-}
-
-// collect appends the sum of the parts of s to the entries of the result.
-func (b *builder) collect(s *slot) {
-	var n int
-	switch first, last := &b.parts[s.head], &b.parts[s.tail]; {
-	case s.runs == 1:
-		n = b.concatenate(b.room(int(s.entries)), s)
-	case first.next == s.tail:
-		n = addColumns(b.room(int(s.entries)), b.column(first), b.column(last), first.scale, last.scale)
-	default:
-		n = b.addMany(s)
+// merge stores the open element by adding the parts that fall on each monomial.
+func (b *builder) merge() {
+	// A counting sort groups the parts by monomial.
+	next, sum := b.counts, int32(0)
+	for _, k := range b.touched {
+		next[k] = 0
 	}
-	n += len(b.out.val)
-	b.out.dec, b.out.val = b.out.dec[:n], b.out.val[:n]
+	for _, k := range b.targets {
+		next[k]++
+	}
+	for _, k := range b.touched {
+		next[k], sum = sum, sum+next[k]
+	}
+	b.parts = resize(b.parts, len(b.targets))
+	targets := b.targets
+	for _, c := range b.batches {
+		ptr := b.sources[c.source].ptr[c.lo : c.hi+1]
+		for t, k := range targets[:len(ptr)-1] {
+			b.parts[next[k]] = part{c.source, ptr[t], ptr[t+1], c.scale}
+			next[k]++
+		}
+		targets = targets[len(ptr)-1:]
+	}
+	out, lo := b.out, int32(0)
+	for _, k := range b.touched {
+		n := b.addParts(b.parts[lo:next[k]]) + len(out.val)
+		out.dec, out.val = out.dec[:n], out.val[:n]
+		out.endTerm(k)
+		lo, next[k] = next[k], 0
+	}
 }
 
-// concatenate writes the scaled parts of s to dst, less any zeros, and returns
-// their length.
-func (b *builder) concatenate(dst column, s *slot) int {
+// addParts writes the sum of parts after the entries of the result, and returns
+// its length.
+func (b *builder) addParts(parts []part) int {
+	entries, ordered := 0, true
+	lo, hi := b.column(parts[0]).dec[0], Decision(-1)
+	for _, p := range parts {
+		dec := b.column(p).dec
+		entries, ordered = entries+len(dec), ordered && dec[0] > hi
+		lo, hi = min(lo, dec[0]), max(hi, dec[len(dec)-1])
+	}
+	b.done += entries
+	span := int(hi-lo) + 1
+	dst := b.room(min(entries, span))
+	switch {
+	case ordered:
+		return b.concatenate(dst, parts)
+	case len(parts) > 2 && span <= 16*entries:
+		return b.addDense(dst, parts, lo, span)
+	case len(parts) <= 4:
+		return b.fold(dst, parts, entries)
+	}
+	b.front = b.front.resize(entries)
+	return combine(dst, b.sort(b.front.slice(0, b.concatenate(b.front, parts))))
+}
+
+// concatenate writes the scaled parts to dst, less any zeros, and returns their
+// length.
+func (b *builder) concatenate(dst column, parts []part) int {
 	n := 0
-	dec, val := dst.dec, dst.val[:len(dst.dec)]
-	for id := s.head; id >= 0; {
-		p := &b.parts[id]
-		m, scale := b.sources[p.source], p.scale
-		id = p.next
-		if p.hi-p.lo >= 16 && scale == 1 {
-			copy(dec[n:], m.dec[p.lo:p.hi])
-			n += copy(val[n:], m.val[p.lo:p.hi])
-			continue
-		}
-		from := m.val[p.lo:p.hi]
-		for k, d := range m.dec[p.lo:p.hi] {
-			if v := scale * from[k]; v != 0 {
-				dec[n], val[n] = d, v
-				n++
-			}
-		}
+	for _, p := range parts {
+		n += scaleColumn(dst.slice(n, len(dst.dec)), b.column(p), p.scale)
 	}
 	return n
+}
+
+// scaleColumn writes α·x to dst, less any zeros, and returns its length. x holds
+// no zeros.
+func scaleColumn(dst, x column, alpha float64) int {
+	if alpha == 1 {
+		copy(dst.dec, x.dec)
+		return copy(dst.val, x.val)
+	}
+	val, underflow := dst.val[:len(x.val)], false
+	for k, v := range x.val {
+		if val[k] = alpha * v; val[k] == 0 {
+			underflow = true
+		}
+	}
+	if n := copy(dst.dec, x.dec); !underflow {
+		return n
+	}
+	return combine(dst, dst.slice(0, len(val)))
+}
+
+// fold adds two or more parts one after another.
+func (b *builder) fold(dst column, parts []part, entries int) int {
+	sum, scale := b.column(parts[0]), parts[0].scale
+	for _, p := range parts[1 : len(parts)-1] {
+		b.front, b.back = b.back.resize(entries), b.front
+		sum, scale = b.front.slice(0, addColumns(b.front, sum, b.column(p), scale, p.scale)), 1
+	}
+	last := parts[len(parts)-1]
+	return addColumns(dst, sum, b.column(last), scale, last.scale)
 }
 
 // addColumns writes α·x + β·y to dst, less any zeros, and returns its length.
@@ -96,30 +155,41 @@ func addColumns(dst, x, y column, alpha, beta float64) int {
 	if j < len(y.dec) {
 		x, i, alpha = y, j, beta
 	}
-	for ; i < len(x.dec); i++ {
-		if v := alpha * x.val[i]; v != 0 {
-			dec[n], val[n] = x.dec[i], v
-			n++
+	return n + scaleColumn(dst.slice(n, len(dec)), x.slice(i, len(x.dec)), alpha)
+}
+
+// addDense adds parts whose decisions lie within span of lo.
+func (b *builder) addDense(dst column, parts []part, lo Decision, span int) int {
+	b.dense, b.present = resize(b.dense, span), resize(b.present, span/64+1)
+	sums, present := b.dense, b.present
+	for _, p := range parts {
+		c := b.column(p)
+		val := c.val[:len(c.dec)]
+		for k, d := range c.dec {
+			d -= lo
+			sums[d] += float64(p.scale * val[k])
+			present[d>>6] |= 1 << (d & 63)
 		}
 	}
+	n := 0
+	dec, val := dst.dec, dst.val[:len(dst.dec)]
+	for i, w := range present {
+		for ; w != 0; w &= w - 1 {
+			k := i<<6 + bits.TrailingZeros64(w)
+			if v := sums[k]; v != 0 {
+				dec[n], val[n], sums[k] = lo+Decision(k), v, 0
+				n++
+			}
+		}
+	}
+	clear(present)
 	return n
 }
 
-// addMany is collect for any parts. It returns the number of entries written.
-func (b *builder) addMany(s *slot) int {
-	lo, hi := s.last, s.last
-	for id := s.head; id >= 0; id = b.parts[id].next {
-		p := &b.parts[id]
-		dec := b.sources[p.source].dec
-		lo, hi = min(lo, dec[p.lo]), max(hi, dec[p.hi-1])
-	}
-	if span := int(hi-lo) + 1; span <= 3*int(s.entries) {
-		return b.addDense(s, lo, span)
-	}
-	b.front = b.front.resize(int(s.entries))
-	b.front = b.front.slice(0, b.concatenate(b.front, s))
-	c := b.sortFront()
-	dst, n := b.room(len(c.dec)), 0
+// combine writes the sorted column c to dst, with like entries added and zeros
+// left out, and returns its length. dst may overlap c if it starts no later.
+func combine(dst, c column) int {
+	n := 0
 	for k := 0; k < len(c.dec); {
 		d, v := c.dec[k], c.val[k]
 		for k++; k < len(c.dec) && c.dec[k] == d; k++ {
@@ -133,31 +203,19 @@ func (b *builder) addMany(s *slot) int {
 	return n
 }
 
-// addDense is addMany for decisions that lie within span of lo.
-func (b *builder) addDense(s *slot, lo Decision, span int) int {
-	b.dense = resize(b.dense, span)
-	sums := b.dense
-	for id := s.head; id >= 0; id = b.parts[id].next {
-		c, scale := b.column(&b.parts[id]), b.parts[id].scale
-		val := c.val[:len(c.dec)]
-		for k, d := range c.dec {
-			sums[d-lo] += float64(scale * val[k])
+// sort returns the entries of from, sorted stably, in its own storage or in g.back.
+func (g *merger) sort(from column) column {
+	const few = 16
+	if dec, val := from.dec, from.val; len(dec) <= few {
+		for i := 1; i < len(dec); i++ {
+			d, v, j := dec[i], val[i], i
+			for ; j > 0 && dec[j-1] > d; j-- {
+				dec[j], val[j] = dec[j-1], val[j-1]
+			}
+			dec[j], val[j] = d, v
 		}
+		return from
 	}
-	dst, n := b.room(min(span, int(s.entries))), 0
-	for k, v := range sums {
-		if v != 0 {
-			dst.dec[n], dst.val[n] = lo+Decision(k), v
-			n++
-		}
-	}
-	clear(sums)
-	return n
-}
-
-// sortFront sorts the entries of g.front stably, by merging the runs in them.
-func (g *merger) sortFront() column {
-	from := g.front
 	g.back = g.back.resize(len(from.dec))
 	to, ends := g.back, g.ends[:0]
 	for k := 1; k < len(from.dec); k++ {

@@ -2,6 +2,7 @@ package dpvar
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -22,68 +23,82 @@ func product(left, right *matrix, rows, cols int, pairs pairing) *matrix {
 		x, p = right, left
 	}
 	var list []pair
-	each := func(visit func(ex, ep int32), end func(e int)) {
+	each := func(visit func(e int, list []pair)) {
 		for i := range rows {
 			for j := range cols {
 				list = pairs(list[:0], i, j)
-				for _, q := range list {
-					if flip {
-						q.left, q.right = q.right, q.left
-					}
-					visit(q.left, q.right)
+				for k := 0; flip && k < len(list); k++ {
+					list[k] = pair{list[k].right, list[k].left}
 				}
-				if end != nil {
-					end(i*cols + j)
-				}
+				visit(i*cols+j, list)
 			}
 		}
 	}
 
 	products, total := 0.0, 0.0
-	each(func(ex, ep int32) {
-		terms, entries := x.count(ex)
-		n := float64(p.elem[ep+1] - p.elem[ep])
-		products, total = products+n*float64(terms), total+n*float64(entries)
-	}, nil)
+	each(func(_ int, list []pair) {
+		for _, q := range list {
+			terms, entries := x.count(q.left)
+			n := float64(p.elem[q.right+1] - p.elem[q.right])
+			products, total = products+n*float64(terms), total+n*float64(entries)
+		}
+	})
 
 	// A table of all products of monomials pays only if most of them occur.
+	//
+	// The terms of p are taken last to first. Those of x then meet each monomial
+	// of the result first to last, which most often keeps decisions in order.
 	var z monomial.Basis
 	var index []int32
-	np := p.z.Len()
-	table := float64(x.z.Len())*float64(np) <= products
-	if table {
-		z, index = monomial.Product(x.z, p.z)
+	how := byMonomial
+	if float64(x.z.Len())*float64(p.z.Len()) <= products {
+		z, index = monomial.Product(p.z, x.z)
 	} else {
 		checkCount(products, "products of monomials")
 		ix, ip := make([]int32, 0, int(products)), make([]int32, 0, int(products))
-		each(func(ex, ep int32) {
-			for _, k := range x.mono[x.elem[ex]:x.elem[ex+1]] {
-				for _, l := range p.mono[p.elem[ep]:p.elem[ep+1]] {
-					ix, ip = append(ix, k), append(ip, l)
+		each(func(_ int, list []pair) {
+			for _, q := range list {
+				for u := p.elem[q.right+1] - 1; u >= p.elem[q.right]; u-- {
+					for _, k := range x.mono[x.elem[q.left]:x.elem[q.left+1]] {
+						ix, ip = append(ix, k), append(ip, p.mono[u])
+					}
 				}
 			}
-		}, nil)
+		})
 		z, index = monomial.PairProducts(x.z, p.z, ix, ip)
+		how = byPosition
 	}
 
-	b := newBuilder(rows, cols, z, int(min(total, math.MaxInt/2)), x)
-	each(func(ex, ep int32) {
-		monos, values := p.mono[p.elem[ep]:p.elem[ep+1]], p.val[p.elem[ep]:p.elem[ep+1]]
-		for t := x.elem[ex]; t < x.elem[ex+1]; t++ {
-			if table {
-				row := index[int(x.mono[t])*np:]
-				for u, l := range monos {
-					b.add(row[l], 0, t, values[u])
+	b := newBuilder(rows, cols, z, total, how, source{x, index})
+	position, stride := int32(0), int32(x.z.Len())
+	each(func(e int, list []pair) {
+		for _, q := range list {
+			lo, hi := x.elem[q.left], x.elem[q.left+1]
+			for u := p.elem[q.right+1] - 1; u >= p.elem[q.right]; u-- {
+				at := p.mono[u] * stride
+				if how == byPosition {
+					at, position = position, position+hi-lo
 				}
-				continue
+				b.add(batch{0, lo, hi, at, p.val[u]})
 			}
-			for u, v := range values {
-				b.add(index[u], 0, t, v)
-			}
-			index = index[len(values):]
 		}
-	}, b.endElement)
+		b.endElement(e)
+	})
 	return b.finish()
+}
+
+// isTerm reports whether m is a known 1×1 matrix of one term.
+func (m *matrix) isTerm() bool { return m.isScalar() && m.known && len(m.val) == 1 }
+
+// timesTerm multiplies by a matrix that isTerm. That keeps the order of
+// monomials, and so their places.
+func (m *matrix) timesTerm(term *matrix) *matrix {
+	if term.degree() > 0 && len(m.val) > 0 {
+		raised := *m
+		raised.z, _ = monomial.Product(m.z, term.z)
+		m = &raised
+	}
+	return m.scale(term.val[0])
 }
 
 // number returns the value of a 1×1 constant.
@@ -148,11 +163,11 @@ func mulElem(a, b *matrix) *matrix {
 }
 
 func kron(a, b *matrix) *matrix {
-	if c, ok := a.number(); ok {
-		return b.scale(c)
+	if a.isTerm() {
+		return b.timesTerm(a)
 	}
-	if c, ok := b.number(); ok {
-		return a.scale(c)
+	if b.isTerm() {
+		return a.timesTerm(b)
 	}
 	checkCount(max(float64(a.rows)*float64(b.rows), float64(a.cols)*float64(b.cols)), "elements")
 	return product(a, b, a.rows*b.rows, a.cols*b.cols, func(dst []pair, i, j int) []pair {
@@ -170,6 +185,15 @@ func (m *matrix) pow(n int) *matrix {
 		return Eye(m.rows).m
 	case 1:
 		return m
+	}
+	if m.isTerm() && float64(n)*float64(max(m.degree(), 1)) <= math.MaxInt32 {
+		factors := slices.Clone(m.z.Factors(0))
+		for k := range factors {
+			factors[k].Exp *= int32(n)
+		}
+		raised := *m
+		raised.z, _ = monomial.FromFactors(m.z.Vars(), []int32{0, int32(len(factors))}, factors)
+		return raised.withValues([]float64{power(m.val[0], int32(n))})
 	}
 	half := m.pow(n / 2)
 	square := mul(half, half)

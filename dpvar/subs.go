@@ -39,9 +39,22 @@ func (m *matrix) subs(vars []monomial.Var, values *matrix) *matrix {
 	if longest == 0 {
 		return m
 	}
+	images := monomialColumn(monomial.FromFactors(m.z.Vars(), stay.ptr, stay.factors))
+	if values.degree() == 0 {
+		// Numbers only scale what stays.
+		for k := range images.val {
+			for _, f := range leave.factors[leave.ptr[k]:leave.ptr[k+1]] {
+				c := 0.0
+				if t := values.elem[f.Index]; t < values.elem[f.Index+1] {
+					c = values.val[t]
+				}
+				images.val[k] *= power(c, f.Exp)
+			}
+		}
+		return m.compose(images.withValues(images.val))
+	}
 	powers, which := powersOf(values, leave.factors)
 	one := int32(powers.rows - 1)
-	images := monomialColumn(monomial.FromFactors(m.z.Vars(), stay.ptr, stay.factors))
 	for round := range int32(longest) {
 		images = product(images, powers, n, 1, func(dst []pair, k, _ int) []pair {
 			if f := leave.ptr[k] + round; f < leave.ptr[k+1] {

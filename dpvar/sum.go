@@ -9,7 +9,7 @@ func Sum[M Matrix](terms ...M) M { return M{sum(unwrap(terms), nil)} }
 // sum returns the sum of each term times its weight. Nil weights are all 1.
 func sum(terms []*matrix, weights []float64) *matrix {
 	shape := zero
-	sources, scales := make([]*matrix, 0, len(terms)), make([]float64, 0, len(terms))
+	parts, scales := make([]*matrix, 0, len(terms)), make([]float64, 0, len(terms))
 	total := 0
 	for k, m := range terms {
 		switch {
@@ -27,19 +27,23 @@ func sum(terms []*matrix, weights []float64) *matrix {
 		if weights != nil {
 			w = weights[k]
 		}
-		sources, scales, total = append(sources, m), append(scales, w), total+len(m.val)
+		parts, scales, total = append(parts, m), append(scales, w), total+len(m.val)
 	}
-	switch len(sources) {
+	switch len(parts) {
 	case 0:
 		return shape
 	case 1:
-		return sources[0].scale(scales[0])
+		return parts[0].scale(scales[0])
 	}
-	z, places := union(sources)
-	b := newBuilder(shape.rows, shape.cols, z, total, sources...)
+	z, places := union(parts)
+	sources := make([]source, len(parts))
+	for k, m := range parts {
+		sources[k] = source{m, places[k]}
+	}
+	b := newBuilder(shape.rows, shape.cols, z, float64(total), byMonomial, sources...)
 	for e := range shape.size() {
 		for k := range sources {
-			b.addElement(int32(k), e, places[k], scales[k])
+			b.addElement(k, e, scales[k])
 		}
 		b.endElement(e)
 	}
@@ -52,9 +56,6 @@ func (m *matrix) plus(weight float64, b *matrix) *matrix {
 
 // union merges the bases of ms.
 func union(ms []*matrix) (monomial.Basis, [][]int32) {
-	if len(ms) == 1 {
-		return ms[0].z, [][]int32{identity(ms[0].z.Len())}
-	}
 	bases := make([]monomial.Basis, len(ms))
 	for k, m := range ms {
 		bases[k] = m.z
@@ -81,9 +82,9 @@ func (m *matrix) total(stride int) *matrix {
 		_, n := m.count(int32(e))
 		entries += n
 	}
-	b, place := newBuilder(1, 1, m.z, entries, m), identity(m.z.Len())
+	b := newBuilder(1, 1, m.z, float64(entries), byMonomial, source{m, identity(m.z.Len())})
 	for e := 0; e < m.size(); e += stride {
-		b.addElement(0, e, place, 1)
+		b.addElement(0, e, 1)
 	}
 	b.endElement(0)
 	return b.finish()
