@@ -134,10 +134,17 @@ func (b *block) probe(la *dense.Context, w *work) {
 	b.ok = la.Cholesky(b.t)
 }
 
+// probeDual tests whether dZ is positive definite.
+func (b *block) probeDual(la *dense.Context, w *work) {
+	b.expand(b.t, w.dz)
+	b.ok = la.Cholesky(b.t)
+}
+
 // accept moves to the point that try has factored.
 func (b *block) accept(la *dense.Context, w *work) {
 	dense.Axpy(w.alpha, b.dx.Data, b.x.Data)
 	b.gather(w.x, b.x)
+	b.lx.ZeroUpper()
 	la.CholeskyInverse(b.zinv, b.lz)
 }
 
@@ -173,7 +180,14 @@ func (b *block) advance(la *dense.Context, w *work) {
 	for i := range b.n {
 		b.q.Data[i*b.n+i] += w.shift
 	}
-	la.Gemm(dense.NoTrans, dense.NoTrans, -1, b.x, b.q, 1, b.dx)
+	if w.delicate {
+		// The rounding errors of X·q would swamp the small eigenvalues of X. Those of
+		// Lᵀq are shaped by L, and Lᵀq itself is small.
+		la.Gemm(dense.Trans, dense.NoTrans, 1, b.lx, b.q, 0, b.t)
+		la.Gemm(dense.NoTrans, dense.NoTrans, -1, b.lx, b.t, 1, b.dx)
+	} else {
+		la.Gemm(dense.NoTrans, dense.NoTrans, -1, b.x, b.q, 1, b.dx)
+	}
 	b.dx.Symmetrize()
 	b.gather(w.dx, b.dx)
 }

@@ -6,8 +6,11 @@ import (
 	"github.com/sosgen/sosgen/internal/dense"
 )
 
-// start moves to the central point with X = I and Z = slack·I.
-func (w *work) start(slack float64) bool {
+// An origin is a central point with X = I and Z = slack·I.
+type origin struct{ slack, tau float64 }
+
+// start moves to an origin.
+func (w *work) start(at origin) bool {
 	for _, v := range [...][]float64{w.x, w.y, w.z, w.dx, w.dy, w.dz} {
 		clear(v)
 	}
@@ -15,8 +18,9 @@ func (w *work) start(slack float64) bool {
 		w.x[k], w.z[k] = 1, 1
 	}
 	w.eachBlock((*block).reset)
-	dense.Scale(slack, w.z)
-	w.tau, w.kappa, w.dtau, w.dkappa = 1, slack, 0, 0
+	dense.Scale(at.slack, w.z)
+	w.tau, w.kappa, w.dtau, w.dkappa = at.tau, at.slack/at.tau, 0, 0
+	w.rough = false
 	w.use(0)
 	return w.move(0)
 }
@@ -32,9 +36,9 @@ func (w *work) residuals() {
 }
 
 // iterate takes one predictor-corrector step from a factored iterate and returns
-// its length, which is zero if no step is possible. If insist is set, it answers
-// rounding errors with a more accurate method.
-func (w *work) iterate(insist bool) float64 {
+// its length, which is zero if no step is possible. It answers rounding errors
+// with a more accurate method, up to the given level.
+func (w *work) iterate(top int) float64 {
 	w.aimAffine()
 	w.direction(aim{1, 1}, 1e-1)
 	affine := min(1, w.maxStep())
@@ -42,10 +46,10 @@ func (w *work) iterate(insist bool) float64 {
 	sigma := math.Pow(1-affine, 3)
 	w.aimCentre(sigma)
 	size := w.direction(aim{1 - sigma, 1 - sigma}, 1e-3)
-	if !(size <= 0.1) && insist && w.level+1 < len(w.methods) && !w.la.Canceled() {
+	if w.rough = !(size <= 0.1); w.rough && w.level < top && !w.la.Canceled() {
 		w.use(w.level + 1)
 		w.factor()
-		return w.iterate(insist)
+		return w.iterate(top)
 	}
 
 	limit := w.maxStep()
@@ -56,61 +60,6 @@ func (w *work) iterate(insist bool) float64 {
 		}
 	}
 	return 0
-}
-
-// project tries to end a problem with no objective at once, by the least change
-// of X in the barrier's metric that removes the residual. It stores the result
-// if that is well inside the cone and feasible to rounding; then Y = Z = 0 is
-// optimal.
-func (w *work) project(tolerance float64) bool {
-	// The change has the squared length yᵀ·rp/μ in that metric.
-	clear(w.u)
-	copy(w.u, w.rp)
-	if w.methods[w.level].wide {
-		return false
-	}
-	w.solveReduced(w.u)
-	if degree := float64(w.degree + 1); dense.Dot(w.u[:w.m], w.rp)*degree > 1*degree*w.compl {
-		return false
-	}
-	goal := min(0.1*tolerance, 1e-12)
-	w.frozen = true
-	defer func() { w.frozen = false }()
-	for _, accuracy := range [2]float64{math.Inf(1), 0.01 * goal * w.tau / w.limits[0]} {
-		clear(w.dx)
-		w.eachBlock((*block).aimStill)
-		w.direction(aim{primal: 1}, accuracy)
-		if !w.wellInside() {
-			return false
-		}
-		rp := w.res[:w.m]
-		copy(rp, w.rp)
-		w.mulA(rp, -1, w.dx)
-		if e := max(w.primalErrors(rp)); e <= goal && !w.la.Canceled() {
-			dense.Axpy(1, w.dx[:w.scalars], w.x[:w.scalars])
-			for _, b := range w.blocks {
-				dense.Axpy(1, b.dx.Data, b.x.Data)
-			}
-			w.pointError = e
-			w.storePrimal(&w.point, w.primalUnit/w.tau)
-			clear(w.point.Y)
-			clear(w.point.Z)
-			return true
-		}
-	}
-	return false
-}
-
-// wellInside reports whether X + dX is at least a quarter of X.
-func (w *work) wellInside() bool {
-	w.alpha = 4.0 / 3
-	for k := w.free; k < w.scalars; k++ {
-		if !(w.x[k]+w.alpha*w.dx[k] > 0) {
-			return false
-		}
-	}
-	w.eachBlock((*block).probe)
-	return w.allOK()
 }
 
 func (w *work) allOK() bool {
@@ -138,7 +87,11 @@ func (w *work) aimCentre(sigma float64) {
 	for k := w.free; k < w.scalars; k++ {
 		w.dx[k] = (w.centre-w.dx[k]*w.dz[k])/w.z[k] - w.x[k]
 	}
-	w.eachBlock((*block).aimCentre)
+	if w.methods[w.level].wide {
+		w.wide.aimCentre()
+	} else {
+		w.eachBlock((*block).aimCentre)
+	}
 	w.dkappa = w.centre - w.tau*w.kappa - w.dtau*w.dkappa
 }
 

@@ -31,7 +31,7 @@ type regularisation struct{ rows, free float64 }
 
 const (
 	minReg = 1e-15
-	maxReg = 1e-7
+	maxReg = 1e-8
 	// droppedPivot replaces a pivot lost to rounding, and so fixes its unknown at zero.
 	droppedPivot = 1e128
 )
@@ -41,7 +41,7 @@ func raise(reg *float64) bool {
 	if *reg >= maxReg {
 		return false
 	}
-	*reg *= 10
+	*reg *= 30
 	return true
 }
 
@@ -50,15 +50,15 @@ func raise(reg *float64) bool {
 // when it is first needed.
 type method struct {
 	bytes   float64
-	flops   float64        // the estimated time, in the operations of a dense kernel
+	flops   float64        // the estimated time, in the operations of its dense kernel
 	pattern *sparsePattern // nil for a dense factorisation
 	wide    bool           // in double-double arithmetic
 	kkt     kkt
 }
 
 // maxWideWork bounds the multiplications in an iteration of the wide method, at
-// about a second.
-const maxWideWork = 3e9
+// about ten seconds.
+const maxWideWork = 3e10
 
 // planMethods lists the methods that fit in the given bytes. If none does, it
 // returns the least that one needs.
@@ -92,8 +92,8 @@ func (w *work) planMethods(ctx context.Context, room float64) (least float64, er
 	if len(w.methods) == 0 || stable.flops < max(1e10, 100*lean.flops) {
 		add(stable)
 	}
-	if bytes, count := w.wideCost(); len(w.methods) > 0 && count <= 3e9 {
-		add(method{bytes: bytes, wide: true})
+	if bytes, count := w.wideCost(); len(w.methods) > 0 && count <= maxWideWork*1 {
+		add(method{bytes: bytes, flops: count, wide: true})
 	}
 	return least, nil
 }

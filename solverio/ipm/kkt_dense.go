@@ -1,6 +1,10 @@
 package ipm
 
-import "github.com/sosgen/sosgen/internal/dense"
+import (
+	"math"
+
+	"github.com/sosgen/sosgen/internal/dense"
+)
 
 // denseKKT eliminates dy and then dx by Cholesky factorisations.
 type denseKKT struct {
@@ -103,7 +107,7 @@ func (k *denseKKT) factor(reg *regularisation) {
 func (k *denseKKT) cholesky(a dense.Matrix, reg float64) bool {
 	floor := k.floor[:a.Rows]
 	for i := range floor {
-		d := a.At(i, i)
+		d := math.Abs(a.At(i, i))
 		if d == 0 {
 			d = 1 // An empty row or an unused variable.
 		}

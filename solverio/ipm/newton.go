@@ -21,11 +21,13 @@ import (
 // form finds dτ from a difference of terms of order 1/μ. An unknown vector joins
 // y′, the free part of x′, and t; a residual joins the last three equations.
 type newton struct {
-	frozen bool      // t is held at zero, and the last equation is dropped
-	hrd    []float64 // H(rd)
-	unit   []float64 // the reduced system's solution for t = 1
-	row    []float64 // the last equation, reduced
-	pivot  float64   // its coefficient of t once the rest is eliminated
+	frozen   bool      // t is held at zero, and the last equation is dropped
+	delicate bool      // X is so near singular that products with it need care
+	rough    bool      // rounding errors spoilt the last direction
+	hrd      []float64 // H(rd)
+	unit     []float64 // the reduced system's solution for t = 1
+	row      []float64 // the last equation, reduced
+	pivot    float64   // its coefficient of t once the rest is eliminated
 
 	limits   [3]float64 // the size of a negligible residual in each equation
 	rhs, res []float64
@@ -61,7 +63,9 @@ func (w *work) factor() {
 		w.weight[k] = w.x[k] / w.z[k]
 	}
 	mu := w.compl / float64(w.degree+1)
-	noise := 1e-14 * normInf(w.x)
+	normX := normInf(w.x)
+	noise := 1e-14 * normX
+	w.delicate = mu < 1e-8*normX*normInf(w.z)
 	w.limits = [3]float64{max(normInf(w.rp), noise, 1e-2*min(mu, w.compl/math.Sqrt(dense.Dot(w.y, w.y)))),
 		max(normInf(w.rd), 1e-14*normInf(w.y), 1e-2*mu), w.compl}
 	if w.methods[w.level].wide {

@@ -18,13 +18,6 @@ type wideNewton struct {
 	pivot           wide
 }
 
-// wideScratch is one thread's workspace.
-type wideScratch struct {
-	v, g, weights wideVector
-	zeros         []float64 // the low half of a float64 matrix
-	slot          []int32
-}
-
 // wideCost returns the bytes of a wideNewton, and its multiplications in an iteration.
 func (w *work) wideCost() (bytes, count float64) {
 	size := float64(w.m + w.free)
@@ -33,7 +26,7 @@ func (w *work) wideCost() (bytes, count float64) {
 	for _, b := range w.blocks {
 		n := float64(b.n)
 		largest = max(largest, n)
-		count += n*n*(6*n+float64(len(b.lines))) + float64(len(b.entries))*(2*n+5*float64(len(b.rows)))
+		count += n*n*(8*n+float64(len(b.lines))) + float64(len(b.entries))*(2*n+5*float64(len(b.rows)))
 	}
 	return 16*size*size + 48*float64(len(w.element)) + 80*largest*largest, count
 }
@@ -47,68 +40,9 @@ func newWideNewton(w *work) *wideNewton {
 	n.in, n.out, n.hrd = newWideVector(len(w.x)), newWideVector(len(w.x)), newWideVector(len(w.x))
 	n.column, n.last, n.u = newWideVector(size), newWideVector(size), newWideVector(size)
 	for range w.la.Threads() {
-		square := largest * largest
-		n.scratch = append(n.scratch, wideScratch{
-			newWideVector(square), newWideVector(square), newWideVector(largest), make([]float64, square), make([]int32, largest),
-		})
+		n.scratch = append(n.scratch, newWideScratch(largest))
 	}
 	return n
-}
-
-// symmetric returns an entry of the symmetric part of the product in s.g.
-func (s *wideScratch) symmetric(at cell, n int) wide {
-	sum := s.g.at(int(at.r)*n + int(at.c)).add(s.g.at(int(at.c)*n + int(at.r)))
-	return wide{sum.hi / 2, sum.lo / 2}
-}
-
-// constraintProduct sets s.g = X·Aⱼ·Z⁻¹.
-func (s *wideScratch) constraintProduct(b *block, seg *segment) {
-	n, lines := b.n, b.lines[seg.lineLo:seg.lineHi]
-	for i, line := range lines {
-		s.slot[line] = int32(i)
-	}
-	s.v.slice(0, len(lines)*n).zero()
-	zinv, weight := wideVector{b.zinv.Data, s.zeros}, s.weights.slice(0, 1)
-	for e := seg.lo; e < seg.hi; e++ {
-		at, value := b.entries[e], b.values[e]
-		if at.r != at.c {
-			value /= 2
-		}
-		weight.set(0, widen(value))
-		s.v.row(int(s.slot[at.r]), n).combine(weight, zinv.row(int(at.c), n), n)
-		if at.r != at.c {
-			s.v.row(int(s.slot[at.c]), n).combine(weight, zinv.row(int(at.r), n), n)
-		}
-	}
-	s.g.slice(0, n*n).zero()
-	for r := range n {
-		for i, line := range lines {
-			s.weights.hi[i] = b.x.At(r, int(line))
-		}
-		s.g.row(r, n).combine(wideVector{s.weights.hi[:len(lines)], s.zeros[:len(lines)]}, s.v, n)
-	}
-}
-
-// product sets s.g = X·V·Z⁻¹ for the dual vector v.
-func (s *wideScratch) product(b *block, v wideVector) {
-	n := b.n
-	s.g.slice(0, n*n).zero()
-	for k, at := range b.cells {
-		half := v.at(b.offset + k)
-		if at.r != at.c {
-			half = wide{half.hi / 2, half.lo / 2}
-		}
-		s.g.set(int(at.r)*n+int(at.c), half)
-		s.g.set(int(at.c)*n+int(at.r), half)
-	}
-	s.v.slice(0, n*n).zero()
-	for r := range n {
-		s.v.row(r, n).combine(s.g.row(r, n), wideVector{b.zinv.Data, s.zeros}, n)
-	}
-	s.g.slice(0, n*n).zero()
-	for r := range n {
-		s.g.row(r, n).combine(wideVector{b.x.Row(r), s.zeros[:n]}, s.v, n)
-	}
 }
 
 // Do forms a row of the lower triangle of M.
@@ -122,11 +56,7 @@ func (n *wideNewton) Do(worker, i int) {
 		}
 	}
 	for _, p := range w.parts[w.partPtr[j]:w.partPtr[j+1]] {
-		b := w.blocks[p.block]
-		s.constraintProduct(b, &b.segments[p.seg])
-		for e, at := range b.entries[:b.segments[p.seg].hi] {
-			out.addMul(int(b.rows[at.seg]), widen(b.values[e]), s.symmetric(at.cell, b.n))
-		}
+		s.addSchurRow(w.blocks[p.block], p.seg, out)
 	}
 }
 
@@ -181,12 +111,13 @@ func (n *wideNewton) factor() {
 }
 
 // rowDot returns element i of A·x.
-func (n *wideNewton) rowDot(i int, x wideVector) (sum wide) {
+func (n *wideNewton) rowDot(i int, x wideVector) wide {
 	w := n.w
+	var sum wideSum
 	for e := w.ptr[i]; e < w.ptr[i+1]; e++ {
-		sum = sum.addMul(widen(w.val[e]), x.at(int(w.idx[e])))
+		sum = sum.addMul(w.val[e], x.at(int(w.idx[e])))
 	}
-	return sum
+	return sum.total()
 }
 
 func (n *wideNewton) solveReduced(v wideVector) {
@@ -210,7 +141,7 @@ func (n *wideNewton) scaleCones(out wideVector, advance bool) {
 		out.set(k, n.in.at(k).mul(widen(w.weight[k])))
 	}
 	for _, b := range w.blocks {
-		s.product(b, n.in)
+		s.product(w.la, b, b.x, n.in)
 		for k, at := range b.cells {
 			out.set(b.offset+k, s.symmetric(at, b.n))
 		}
@@ -221,6 +152,23 @@ func (n *wideNewton) scaleCones(out wideVector, advance bool) {
 			for c := range r + 1 {
 				step := s.symmetric(cell{int32(r), int32(c)}, b.n).addMul(widen(w.shift), widen(b.x.At(r, c)))
 				b.dx.Set(r, c, widen(b.dx.At(r, c)).add(step.neg()).hi)
+			}
+		}
+		b.dx.MirrorLower()
+		b.gather(w.dx, b.dx)
+	}
+}
+
+// aimCentre is the wide twin of block.aimCentre, for all the blocks.
+func (n *wideNewton) aimCentre() {
+	w, s := n.w, &n.scratch[0]
+	n.in.zero()
+	copy(n.in.hi, w.dz)
+	for _, b := range w.blocks {
+		s.product(w.la, b, b.dx, n.in)
+		for r := range b.n {
+			for c := range r + 1 {
+				b.dx.Set(r, c, w.centre*b.zinv.At(r, c)-s.symmetric(cell{int32(r), int32(c)}, b.n).hi-b.x.At(r, c))
 			}
 		}
 		b.dx.MirrorLower()

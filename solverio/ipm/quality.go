@@ -94,11 +94,20 @@ type watch struct {
 	idle  int        // iterations since then
 	compl float64    // when last halved
 	stuck int        // iterations since then
+	ratio float64    // the last one given to slow
 }
 
 func newWatch() watch {
 	inf := math.Inf(1)
 	return watch{marks: [3]float64{inf, inf, inf}, compl: inf}
+}
+
+// slow takes the ratio of the best error to the one before, and reports whether
+// the last two iterations gained little.
+func (t *watch) slow(ratio float64) bool {
+	both := ratio * t.ratio
+	t.ratio = ratio
+	return both > 0.15
 }
 
 // stalled takes the next iterate. It is less patient once an answer is in hand.

@@ -11,17 +11,21 @@ const (
 	// A certificate with the error e rules out equilibrated points smaller than
 	// 1/e. One within rayAim ends the solve. One within rayLimit counts only if
 	// progress ends with no point within nearSolution.
-	rayAim       = 1e-13
+	rayAim       = 1e-12
 	rayLimit     = 1e-8
 	nearSolution = 1e-4
 	// retryAbove is the error above which a second start is worth its time.
 	retryAbove = 1e-9
+	// wideAllowance is the work in wide arithmetic, about a tenth of a second,
+	// after which it has to earn its cost.
+	wideAllowance = 2e8
 )
 
 const (
 	reasonTime       = "the time limit was reached"
 	reasonIterations = "the iteration limit was reached"
 	reasonStalled    = "rounding errors stopped progress; the problem may have no interior, or be on the edge of feasibility"
+	reasonSlow       = "progress was too slow for its cost; the problem may have no interior. A tolerance below the default makes the solver persist"
 	reasonRange      = "the data overflow the range of float64; rescale the problem"
 )
 
@@ -50,10 +54,10 @@ func (w *work) decide(p *solverio.Problem, set settings, objective bool) *solver
 	if w.trivialRay() {
 		return &w.ray
 	}
-	w.pointError, w.rayError = math.Inf(1), math.Inf(1)
+	w.pointError, w.rayError, w.wideWork = math.Inf(1), math.Inf(1), 0
 	var reason string
-	for _, slack := range w.startingSlacks() {
-		reason = w.follow(p, set, slack)
+	for attempt, at := range w.origins() {
+		reason = w.follow(p, set, at, attempt > 0)
 		if reason != reasonStalled || w.pointError <= max(set.tolerance, retryAbove) || w.rayError <= rayLimit {
 			break
 		}
@@ -79,49 +83,71 @@ func (w *work) decide(p *solverio.Problem, set settings, objective bool) *solver
 	return sol
 }
 
-// startingSlacks returns the multiples of the identity from which Z starts, at
-// the first attempt and at the second.
+// origins returns the starts of the first attempt and of the second.
 //
 // A large Z makes the primal residual small beside the gap. That straightens the
 // path when no X is strictly feasible, but costs a few iterations and as many
 // digits of X. Large matrices are the ones that gain.
-func (w *work) startingSlacks() [2]float64 {
+func (w *work) origins() [2]origin {
+	const far = 1 << 14
+	if w.normC == 0 {
+		// Z has no scale of its own, so it is X/τ that varies.
+		return [2]origin{{1, 1}, {1, 1.0 / far}}
+	}
 	var order float64
 	for _, b := range w.blocks {
 		order = max(order, float64(b.n))
 	}
-	first := powerOfTwo(max(1, min(1e5, math.Pow(order/4, 3))))
+	first := powerOfTwo(max(1, min(2e6, math.Pow(order/2, 3))))
 	if first > 100 {
-		return [2]float64{first, 1}
+		return [2]origin{{first, 1}, {1, 1}}
 	}
-	return [2]float64{first, 1 << 14}
+	return [2]origin{{first, 1}, {far, 1}}
 }
 
 // follow follows the central path from one start, keeps the best point and ray,
 // and returns why it stopped.
-func (w *work) follow(p *solverio.Problem, set settings, slack float64) (reason string) {
+func (w *work) follow(p *solverio.Problem, set settings, at origin, persist bool) (reason string) {
 	watch := newWatch()
 	var step float64
-	for ok := w.start(slack); ok; ok = step > 0 {
+	for ok := w.start(at); ok; ok = step > 0 {
 		w.residuals()
 		now := w.measure(p.Offset)
 		if set.progress != nil {
 			now.Number, now.Step, now.Elapsed = w.iterations, step, time.Since(set.start)
 			set.progress(now.Iteration)
 		}
+		before := w.pointError
 		w.keep(&now)
-		if w.pointError <= 0.1*set.tolerance || w.rayError <= rayAim || watch.stalled(&now, w.pointError <= set.tolerance) {
+		if w.pointError <= 0.1*set.tolerance || w.rayError <= rayAim || w.rough && w.rayError <= 0.1*rayLimit || watch.stalled(&now, w.pointError <= set.tolerance) {
 			break
+		}
+		if m := &w.methods[w.level]; m.wide {
+			if w.wideWork += m.flops; w.wideWork > wideAllowance {
+				if w.pointError <= set.tolerance {
+					break
+				}
+				if watch.slow(w.pointError/before) && set.tolerance >= defaultTolerance && w.pointError <= nearSolution {
+					return reasonSlow
+				}
+			}
 		}
 		if w.iterations >= set.iterations {
 			return reasonIterations
 		}
 		w.iterations++
 		w.factor()
-		if w.normC == 0 && w.project(set.tolerance) {
+		if w.project(&now, set.tolerance) {
 			break
 		}
-		step = w.iterate(w.pointError > set.tolerance)
+		top := len(w.methods) - 1
+		switch last := &w.methods[top]; {
+		case w.pointError <= set.tolerance:
+			top = w.level
+		case last.wide && last.flops > wideAllowance/10 && !persist && now.firm && min(now.infeasible, now.unbounded) < nearSolution:
+			top-- // A ray in sight needs less accuracy than a solution.
+		}
+		step = w.iterate(top)
 	}
 	if w.la.Canceled() {
 		return reasonTime

@@ -21,6 +21,8 @@ func twoSum(a, b float64) wide {
 
 func (a wide) neg() wide { return wide{-a.hi, -a.lo} }
 
+func (a wide) half() wide { return wide{a.hi / 2, a.lo / 2} }
+
 func (a wide) add(b wide) wide {
 	s := twoSum(a.hi, b.hi)
 	return twoSum(s.hi, s.lo+a.lo+b.lo)
@@ -38,6 +40,17 @@ func (a wide) div(b wide) wide {
 	q := a.hi / b.hi
 	return twoSum(q, a.addMul(b, widen(-q)).hi/b.hi)
 }
+
+// A wideSum accumulates products without normalising each partial sum.
+type wideSum wide
+
+func (s wideSum) addMul(a float64, b wide) wideSum {
+	p := float64(a * b.hi)
+	t := twoSum(s.hi, p)
+	return wideSum{t.hi, s.lo + (t.lo + math.FMA(a, b.hi, -p) + a*b.lo)}
+}
+
+func (s wideSum) total() wide { return twoSum(s.hi, s.lo) }
 
 // A wideVector keeps the two halves of its numbers apart, as the kernel wants.
 type wideVector struct{ hi, lo []float64 }
@@ -59,11 +72,13 @@ func (v wideVector) zero() {
 	clear(v.lo)
 }
 
-func (v wideVector) dot(u wideVector) (sum wide) {
-	for i := range v.hi {
-		sum = sum.addMul(v.at(i), u.at(i))
+func (v wideVector) dot(u wideVector) wide {
+	var sum wideSum
+	for i, hi := range v.hi {
+		sum = sum.addMul(hi, u.at(i))
+		sum.lo += v.lo[i] * u.hi[i]
 	}
-	return sum
+	return sum.total()
 }
 
 // combine adds to v the combination, with the weights a, of rows that start in b
@@ -76,72 +91,4 @@ func (v wideVector) combine(a, b wideVector, stride int) {
 	lo := hi
 	lo.Data = b.lo
 	dense.WideCombine(v.hi, v.lo, a.hi, a.lo, hi, lo)
-}
-
-// wideLDL factors a symmetric quasi-definite matrix as UᵀD⁻¹U, where D is the
-// diagonal of the upper triangular U.
-type wideLDL struct {
-	n       int
-	u       wideVector // the matrix, and then U, in the upper triangle
-	inverse wideVector // D⁻¹, with zero for a pivot lost to rounding
-	weights wideVector
-	j       int // the row being eliminated
-}
-
-const (
-	// wideReg is the regularisation of a wideLDL.
-	wideReg = 1e-28
-	// wideChunk is the number of columns in a task of the elimination.
-	wideChunk = 64
-)
-
-func newWideLDL(n int) wideLDL {
-	return wideLDL{n: n, u: newWideVector(n * n), inverse: newWideVector(n), weights: newWideVector(n)}
-}
-
-// factor expects the given number of positive pivots, and then negative ones.
-func (f *wideLDL) factor(la *dense.Context, positive int) {
-	n := f.n
-	for j := 0; j < n && !la.Canceled(); j++ {
-		size := f.u.hi[j*n+j]
-		for k := range j {
-			weight := f.u.at(k*n + j).mul(f.inverse.at(k))
-			f.weights.set(k, weight.neg())
-			size += math.Abs(weight.hi * f.u.hi[k*n+j])
-		}
-		f.j = j
-		if chunks := (n - j + wideChunk - 1) / wideChunk; j >= wideChunk && chunks > 1 {
-			la.Parallel(chunks, f)
-		} else {
-			for i := range chunks {
-				f.Do(0, i)
-			}
-		}
-		if j >= positive {
-			size = -size
-		}
-		f.inverse.set(j, wide{})
-		if pivot := f.u.at(j*n + j).add(widen(wideReg * size)); size != 0 && pivot.hi/size > 0.1*wideReg {
-			f.inverse.set(j, widen(1).div(pivot))
-		}
-	}
-}
-
-// Do subtracts the earlier rows from a chunk of row j.
-func (f *wideLDL) Do(_, i int) {
-	from := f.j + i*wideChunk
-	f.u.row(f.j, f.n).slice(from, min(from+wideChunk, f.n)).combine(f.weights.slice(0, f.j), f.u.slice(from, f.n*f.n), f.n)
-}
-
-// solve overwrites the first n elements of v with the solution.
-func (f *wideLDL) solve(v wideVector) {
-	n := f.n
-	for j := range n {
-		f.weights.set(0, v.at(j).mul(f.inverse.at(j)).neg())
-		v.slice(j+1, n).combine(f.weights.slice(0, 1), f.u.row(j, n).slice(j+1, n), n)
-	}
-	for j := n - 1; j >= 0; j-- {
-		rest := f.u.row(j, n).slice(j+1, n).dot(v.slice(j+1, n))
-		v.set(j, v.at(j).add(rest.neg()).mul(f.inverse.at(j)))
-	}
 }

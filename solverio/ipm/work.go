@@ -53,6 +53,7 @@ type work struct {
 	iterations           int
 	point, ray           solverio.Solution // the best of each
 	pointError, rayError float64
+	wideWork             float64   // multiplications spent in wide arithmetic
 	saved                []float64 // a ray, kept while feasibility is checked
 	left                 []float64 // the dual residual of the point
 }
