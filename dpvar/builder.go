@@ -41,8 +41,9 @@ type builder struct {
 
 	// The open element.
 	batches []batch
+	entries int       // of the batches
 	targets []int32   // the monomial of each term of the batches
-	counts  []int32   // by monomial: the entries that fall on it
+	counts  []int32   // by monomial: the terms that fall on it
 	sums    []float64 // by monomial, in place of batches if all sources are known
 	touched []int32   // the monomials whose count is not zero
 	marks   []uint64
@@ -75,24 +76,39 @@ func newBuilder(rows, cols int, z monomial.Basis, total float64, how lookup, sou
 // add adds a batch to the open element.
 func (b *builder) add(c batch) {
 	s := &b.sources[c.source]
-	index, monos, counts := s.index[c.at:], s.mono[c.lo:c.hi], b.counts
+	n, counts := len(b.targets), b.counts
 	if b.sums != nil {
-		for t, v := range s.val[c.lo:c.hi] {
-			if b.lookup == byMonomial {
-				t = int(monos[t])
-			}
-			k := index[t]
+		n = 0
+	}
+	if end := n + int(c.hi-c.lo); end > cap(b.targets) {
+		b.targets = regrow(b.targets, 2*end)
+	}
+	targets := b.targets[n : n+int(c.hi-c.lo)]
+	if index := s.index[c.at:]; b.lookup == byPosition {
+		for t := range targets {
+			targets[t] = index[t]
+		}
+	} else {
+		for t, k := range s.mono[c.lo:][:len(targets)] {
+			targets[t] = index[k]
+		}
+	}
+	if b.sums != nil {
+		for t, v := range s.val[c.lo:][:len(targets)] {
+			k := targets[t]
 			if counts[k] == 0 {
 				counts[k], b.touched = 1, append(b.touched, k)
 			}
 			// The conversion forbids a fused multiply-add, which not all machines have.
 			b.sums[k] += float64(c.scale * v)
 		}
-		b.done += len(monos)
+		b.done += len(targets)
 		return
 	}
-	if len(monos) > 0 {
-		b.batches = append(grow(b.batches, 1), c)
+	if len(targets) > 0 {
+		b.targets = b.targets[:n+len(targets)]
+		b.batches = append(b.batches, c)
+		b.entries += int(s.ptr[c.hi] - s.ptr[c.lo])
 	}
 }
 
@@ -102,46 +118,25 @@ func (b *builder) addElement(source, e int, scale float64) {
 	b.add(batch{int32(source), elem[e], elem[e+1], 0, scale})
 }
 
-// aim finds the monomials of the terms of the batches, and returns the number
-// of their entries.
-func (b *builder) aim() int {
-	terms, entries := 0, 0
-	for _, c := range b.batches {
-		ptr := b.sources[c.source].ptr
-		terms, entries = terms+int(c.hi-c.lo), entries+int(ptr[c.hi]-ptr[c.lo])
-	}
-	checkCount(float64(entries), "coefficients")
-	b.targets, b.touched = resize(b.targets, terms), resize(b.touched, min(terms, len(b.counts))+1)
-	targets, touched, counts, n := b.targets, b.touched, b.counts, 0
-	for _, c := range b.batches {
-		s := &b.sources[c.source]
-		index, monos := s.index[c.at:], s.mono[c.lo:c.hi]
-		own := targets[:len(monos)]
-		if targets = targets[len(monos):]; b.lookup == byPosition {
-			copy(own, index)
-		} else {
-			for t, k := range monos {
-				own[t] = index[k]
-			}
+// count counts the terms that fall on each monomial.
+func (b *builder) count() {
+	checkCount(float64(b.entries), "coefficients")
+	touched, counts, n := resize(b.touched, min(len(b.targets), len(b.counts))+1), b.counts, 0
+	for _, k := range b.targets {
+		count := counts[k]
+		if touched[n] = k; count == 0 {
+			n++
 		}
-		start, ends := s.ptr[c.lo], s.ptr[c.lo+1:][:len(own)]
-		for t, k := range own {
-			count := counts[k]
-			if touched[n] = k; count == 0 {
-				n++
-			}
-			counts[k], start = count+ends[t]-start, ends[t]
-		}
+		counts[k] = count + 1
 	}
 	b.touched = touched[:n]
-	return entries
 }
 
 // endElement collects like terms and stores them as element e.
 func (b *builder) endElement(e int) {
-	out, entries := b.out, 0
+	out := b.out
 	if len(b.batches) > 0 {
-		entries = b.aim()
+		b.count()
 	}
 	if len(b.touched) == 0 {
 		out.endElement(e)
@@ -149,7 +144,7 @@ func (b *builder) endElement(e int) {
 	}
 	b.sortTouched()
 	if need := len(out.mono) + len(b.touched); need > cap(out.mono) {
-		n := b.predict(need, b.done+entries)
+		n := b.predict(need, b.done+b.entries)
 		out.mono, out.ptr = regrow(out.mono, n), regrow(out.ptr, n+1)
 	}
 	switch {
@@ -160,75 +155,23 @@ func (b *builder) endElement(e int) {
 			b.sums[k], b.counts[k] = 0, 0
 		}
 	case b.short:
-		b.scatter(entries)
+		b.scatter()
 	default:
 		b.merge()
 	}
-	b.touched, b.batches = b.touched[:0], b.batches[:0]
+	b.touched, b.batches, b.targets, b.entries = b.touched[:0], b.batches[:0], b.targets[:0], 0
 	out.endElement(e)
 }
 
 func (b *builder) finish() *matrix { return b.out.shrink().tighten() }
 
-// scatter stores the open element by a counting sort of its entries.
-func (b *builder) scatter(entries int) {
-	b.done += entries
-	dst, next, sum := b.room(entries), b.counts, int32(0)
+// offsets turns the counts into the starts of consecutive ranges.
+func (b *builder) offsets() []int32 {
+	next, sum := b.counts, int32(0)
 	for _, k := range b.touched {
 		next[k], sum = sum, sum+next[k]
 	}
-	dec, val, targets := dst.dec, dst.val[:len(dst.dec)], b.targets
-	for _, c := range b.batches {
-		s := &b.sources[c.source]
-		own := targets[:c.hi-c.lo]
-		targets = targets[len(own):]
-		from := s.column(s.ptr[c.lo], s.ptr[c.hi])
-		if len(from.dec) == len(own) {
-			for t, k := range own {
-				at := next[k]
-				dec[at], val[at], next[k] = from.dec[t], c.scale*from.val[t], at+1
-			}
-			continue
-		}
-		i, ends := s.ptr[c.lo], s.ptr[c.lo+1:][:len(own)]
-		for t, k := range own {
-			at := next[k]
-			for ; i < ends[t]; i, at = i+1, at+1 {
-				dec[at], val[at] = s.dec[i], c.scale*s.val[i]
-			}
-			next[k] = at
-		}
-	}
-
-	// Most terms have come out in order, and stay where they are.
-	out, base := b.out, len(b.out.val)
-	terms := len(out.mono)
-	mono, ends := out.mono[:cap(out.mono)], out.ptr[1:cap(out.ptr)]
-	lo, n := 0, 0
-	for _, k := range b.touched {
-		hi, start := int(next[k]), n
-		next[k] = 0
-		i, last := lo, Decision(-1)
-		for ; i < hi && dec[i] > last && val[i] != 0; i++ {
-			last = dec[i]
-		}
-		switch {
-		case i < hi:
-			n += combine(dst.slice(n, hi), b.sort(dst.slice(lo, hi)))
-		case n < lo:
-			for i := lo; i < hi; i, n = i+1, n+1 {
-				dec[n], val[n] = dec[i], val[i]
-			}
-		default:
-			n = hi
-		}
-		if lo = hi; n > start {
-			mono[terms], ends[terms] = k, int32(base+n)
-			terms++
-		}
-	}
-	out.mono, out.ptr = out.mono[:terms], out.ptr[:terms+1]
-	out.dec, out.val = out.dec[:base+n], out.val[:base+n]
+	return next
 }
 
 // sortTouched sorts b.touched, through a bit set when that is short enough.
@@ -277,14 +220,6 @@ func (b *builder) room(n int) column {
 // regrow returns a copy of s with capacity n.
 func regrow[T any](s []T, n int) []T {
 	return append(make([]T, 0, n), s...)
-}
-
-// grow makes room for n more elements. It doubles, where append soon slows down.
-func grow[T any](s []T, n int) []T {
-	if len(s)+n > cap(s) {
-		return regrow(s, max(len(s)+n, 2*cap(s)))
-	}
-	return s
 }
 
 // resize returns a slice of length n: s if it is large enough, or else zeros.

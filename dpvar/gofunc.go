@@ -1,6 +1,7 @@
 package dpvar
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"go/token"
@@ -66,8 +67,8 @@ func (p Poly) GoFunc(name string, vars ...monomial.Var) (string, error) {
 			fmt.Fprintf(&body, "\t%s %s %s\n", target(e), op, strings.Join(factors, " * "))
 		}
 	}
-	return fmt.Sprintf("// %s evaluates a polynomial at x = (%s).\nfunc %[1]s(x [%[3]d]float64) (y %s) {\n%s%s\treturn y\n}\n",
-		name, strings.Join(names, ", "), len(vars), result, powers.source.String(), body.String()), nil
+	return fmt.Sprintf("// %s evaluates a polynomial. x holds the values of %s.\nfunc %[1]s(x [%[3]d]float64) (y %s) {\n%s%s\treturn y\n}\n",
+		name, cmp.Or(strings.Join(names, ", "), "no variables"), len(vars), result, powers.source.String(), body.String()), nil
 }
 
 // A powerTable declares a local variable for each power, when it is first needed.

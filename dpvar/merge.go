@@ -34,16 +34,7 @@ func (b *builder) column(p part) column { return b.sources[p.source].column(p.lo
 // merge stores the open element by adding the parts that fall on each monomial.
 func (b *builder) merge() {
 	// A counting sort groups the parts by monomial.
-	next, sum := b.counts, int32(0)
-	for _, k := range b.touched {
-		next[k] = 0
-	}
-	for _, k := range b.targets {
-		next[k]++
-	}
-	for _, k := range b.touched {
-		next[k], sum = sum, sum+next[k]
-	}
+	next := b.offsets()
 	b.parts = resize(b.parts, len(b.targets))
 	targets := b.targets
 	for _, c := range b.batches {
@@ -133,7 +124,7 @@ func addColumns(dst, x, y column, alpha, beta float64) int {
 	n, i, j := 0, 0, 0
 	dec, val := dst.dec, dst.val[:len(dst.dec)]
 	xv, yv := x.val[:len(x.dec)], y.val[:len(y.dec)]
-	for i < len(x.dec) && j < len(y.dec) {
+	for uint(i) < uint(len(x.dec)) && uint(j) < uint(len(y.dec)) {
 		d, e := x.dec[i], y.dec[j]
 		var v float64
 		switch {
