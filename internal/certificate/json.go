@@ -2,10 +2,12 @@ package certificate
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -32,7 +34,7 @@ func Read(r io.Reader, limit int64) (*File, error) {
 	}
 	var head struct {
 		Format  string
-		Version int
+		Version json.RawMessage
 	}
 	err = json.Unmarshal(data, &head)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
@@ -41,8 +43,8 @@ func Read(r io.Reader, limit int64) (*File, error) {
 	if head.Format != Format {
 		return nil, fmt.Errorf(`the file lacks "format": %q; write a certificate with a model's -certificate flag`, Format)
 	}
-	if head.Version != Version {
-		return nil, fmt.Errorf("the file has version %d, and this sosgen reads version %d; use the sosgen that wrote it", head.Version, Version)
+	if version := cmp.Or(oneLine(string(head.Version)), "(none)"); version != strconv.Itoa(Version) {
+		return nil, fmt.Errorf("the file has version %.20s, and this sosgen reads version %d; use the sosgen that wrote it", version, Version)
 	}
 	// A value can take some hundred bytes of memory, however short its text.
 	if err := scan(data, limit/16); err != nil {
