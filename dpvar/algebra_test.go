@@ -3,6 +3,7 @@ package dpvar
 import (
 	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -261,6 +262,18 @@ func TestLarge(t *testing.T) {
 	tr.check("Subs", s.Subs(names[:1], parse(t, "y^2 - 0.5")), tr.valueWith(s, "x", -0.01))
 }
 
+// Long columns that interleave at random take several windows to add.
+func TestLongColumns(t *testing.T) {
+	tr := &trial{T: t, Rand: rand.New(rand.NewPCG(1, 1)), at: point{"x": 0.6, "y": -0.7}, xi: make([]float64, 3*windowSize+5)}
+	for k := range tr.xi {
+		tr.xi[k] = tr.NormFloat64()
+	}
+	e := Quadratic(monomial.Degrees(names[:2], 0, 3), unit, 1, 700, func(_, _ int) Decision { return Decision(1 + tr.IntN(len(tr.xi))) }).Sum()
+	for _, c := range []float64{-1, 0.3} {
+		tr.check("Subs", e.Subs(names[:1], Const(c)), tr.valueWith(e, "x", c))
+	}
+}
+
 func TestHighDegree(t *testing.T) {
 	p := parse(t, "x^1000000 + y").Pow(2).Subs(names[:1], parse(t, "-z^1000"))
 	if want := "y^2 + 2*y*z^1000000000 + z^2000000000"; p.String() != want {
@@ -274,6 +287,40 @@ func TestZeroValue(t *testing.T) {
 	if c, ok := p.Float(); !ok || c != 0 || e.String() != "0" || !p.Add(Eye(2)).Equal(Eye(2)) || !e.Mul(Eye(2)).Equal(Zeros(2, 2).Expr()) {
 		t.Error("the zero value is not a 1×1 zero")
 	}
+}
+
+func TestEmpty(t *testing.T) {
+	var none monomial.Basis
+	x, zeros := Variable("x"), Zeros(2, 2).Expr()
+	for k, c := range [][2]Expr{
+		{Gram(1, none, 2), zeros},
+		{Gram(1, unit, 0), Zeros(0, 0).Expr()},
+		{Linear(1, none, 2, 2, true), zeros},
+		{Quadratic(none, unit, 2, 2, nil), zeros},
+		{Zeros(2, 0).Mul(Zeros(0, 2)).Expr(), zeros},
+		{zeros.Integrate("x", x, Const(1)).Subs(names[:1], x).Antiderivative("x").Diff("x").Mul(x), zeros},
+		{zeros.SubsDecisions(nil, Variables().Expr()), zeros},
+		{x.Jacobian(nil).Expr(), Zeros(1, 0).Expr()},
+		{HCat[Expr]().Trace(), {}},
+		{Sum[Expr](), {}},
+	} {
+		if !c[0].Equal(c[1]) {
+			t.Errorf("case %d is %v, want %v", k, c[0], c[1])
+		}
+	}
+}
+
+// Inner sizes beyond a word of bits, with bands of zeros.
+func TestSparseProduct(t *testing.T) {
+	trials(t, func(t *trial) {
+		n := 60 + t.IntN(100)
+		banded := func() *mat.Dense {
+			lo, hi := t.IntN(n), t.IntN(2*n)
+			return table(3, n, func(i, k int) float64 { return float64(t.IntN(2) * max(min(k-lo+20*i, hi-k), 0)) })
+		}
+		a, b := banded(), banded().T()
+		t.check("Mul", FromMatrix(a).Mul(FromMatrix(b)), dense(func(d *mat.Dense) { d.Mul(a, b) }))
+	})
 }
 
 func TestMisuse(t *testing.T) {

@@ -2,6 +2,7 @@ package dpvar
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/sosgen/sosgen/monomial"
@@ -122,31 +123,39 @@ func mul(a, b *matrix) *matrix {
 	}
 	inRow, inCol := a.occupied(a.rows, a.cols, a.cols, 1), b.occupied(b.cols, b.rows, 1, b.cols)
 	return product(a, b, a.rows, b.cols, func(dst []pair, i, j int) []pair {
-		inner := inRow[i]
-		if len(inCol[j]) < len(inner) {
-			inner = inCol[j]
-		}
-		for _, k := range inner {
-			dst = append(dst, pair{int32(i*a.cols) + k, k*int32(b.cols) + int32(j)})
+		row, col := &inRow[i], &inCol[j]
+		for w, end := max(row.lo, col.lo), min(row.hi, col.hi); w < end; w++ {
+			for both := row.words[w] & col.words[w]; both != 0; both &= both - 1 {
+				k := w<<6 + bits.TrailingZeros64(both)
+				dst = append(dst, pair{int32(i*a.cols + k), int32(k*b.cols + j)})
+			}
 		}
 		return dst
 	})
 }
 
-// occupied lists, for each of the lines (rows or columns) of m, the places on it
-// that are not zero. Place k of line i is element i·across + k·along.
-func (m *matrix) occupied(lines, length, across, along int) [][]int32 {
-	lists, all := make([][]int32, lines), make([]int32, 0, min(m.size(), len(m.mono)))
-	for i := range lists {
-		start := len(all)
+// A bitSet has members only in the words lo to hi-1.
+type bitSet struct {
+	words  []uint64
+	lo, hi int
+}
+
+// occupied returns, for each of the lines (rows or columns) of m, the places on
+// it that are not zero. Place k of line i is element i·across + k·along.
+func (m *matrix) occupied(lines, length, across, along int) []bitSet {
+	n := (length + 63) / 64
+	sets, words := make([]bitSet, lines), make([]uint64, lines*n)
+	for i := range sets {
+		s := bitSet{words: words[i*n:][:n], lo: n}
 		for k := range length {
 			if e := i*across + k*along; m.elem[e] < m.elem[e+1] {
-				all = append(all, int32(k))
+				s.words[k>>6] |= 1 << (k & 63)
+				s.lo, s.hi = min(s.lo, k>>6), k>>6+1
 			}
 		}
-		lists[i] = all[start:]
+		sets[i] = s
 	}
-	return lists
+	return sets
 }
 
 func mulElem(a, b *matrix) *matrix {

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/budget"
 	"github.com/sosgen/sosgen/internal/expr"
 	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/mat"
@@ -251,6 +252,21 @@ func TestAgreesWithArithmetic(t *testing.T) {
 	}
 }
 
+func TestReadsWhatIsPrinted(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	for range 200 {
+		a, _ := random(r, 3)
+		b, _ := random(r, 3)
+		x, err := evalText(fmt.Sprintf("[(%s)*W[1]/7, 0; -1, (%s)*%g]", a, b, math.Ldexp(r.NormFloat64(), r.IntN(400)-200)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if y, err := evalText(x.String()); err != nil || !y.Equal(x) {
+			t.Fatalf("%v came back as %v, %v", x, y, err)
+		}
+	}
+}
+
 func FuzzEval(f *testing.F) {
 	for _, c := range identities {
 		f.Add(c[0])
@@ -259,7 +275,10 @@ func FuzzEval(f *testing.F) {
 		f.Add(c.text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		_, err := evalText(text)
+		n, err := expr.Parse(text)
+		if err == nil {
+			_, err = Eval(text, n, limitedScope{newScope(), budget.Limits{Basis: 1e4, Nonzeros: 1e5}})
+		}
 		if err == nil || err == errBroken {
 			return
 		}
