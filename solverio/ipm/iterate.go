@@ -123,6 +123,7 @@ func (w *work) move(alpha float64) bool {
 	if !w.allOK() {
 		return false
 	}
+	w.fresh = alpha == 0
 	copy(w.z, w.in)
 	dense.Axpy(alpha, w.dx[:w.scalars], w.x[:w.scalars])
 	dense.Axpy(alpha, w.dy, w.y)

@@ -19,6 +19,8 @@ import (
 type kkt interface {
 	// factor forms and factors the system, raising reg until the pivots are sound.
 	factor(reg *regularisation)
+	// dependent reports whether a pivot of the factor is tiny beside its diagonal.
+	dependent() bool
 	// solve overwrites p and d, joined in v, with dy and dx. The caller has
 	// added F·Γ·d to p.
 	solve(v []float64)
@@ -29,9 +31,17 @@ type kkt interface {
 // undoes it, and it only grows while a method is in use.
 type regularisation struct{ rows, free float64 }
 
+// proximal holds amounts added to those diagonals as they stand. Along a
+// dependence the right side is rounding error alone, and these keep the answer to
+// it small beside the iterate. They bias the equations by less than their noise.
+type proximal struct{ rows, free float64 }
+
 const (
 	minReg = 1e-15
 	maxReg = 1e-8
+	// tinyPivot is the most that the pivot of a dependent row may be, in
+	// multiples of its floor.
+	tinyPivot = 1e7
 	// droppedPivot replaces a pivot lost to rounding, and so fixes its unknown at zero.
 	droppedPivot = 1e128
 )
@@ -149,7 +159,7 @@ func (w *work) weighFree(k int) {
 	if !finite(gamma) {
 		gamma = 1
 	}
-	w.weight[k] = gamma
+	w.weight[k] = min(gamma, 1/w.prox.free)
 }
 
 // column returns the rows and values of a free or nonnegative column of A.

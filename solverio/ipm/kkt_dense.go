@@ -21,7 +21,7 @@ func newDenseKKT(w *work) *denseKKT {
 		l:     dense.New(w.m, w.m),
 		bt:    dense.New(w.free, w.m),
 		s:     dense.New(w.free, w.free),
-		floor: make([]float64, max(w.m, w.free)),
+		floor: make([]float64, w.m+w.free),
 	}
 }
 
@@ -91,30 +91,43 @@ func (k *denseKKT) form() {
 
 func (k *denseKKT) factor(reg *regularisation) {
 	la := k.w.la
-	for k.form(); !k.cholesky(k.l, reg.rows) && !la.Canceled() && raise(&reg.rows); {
+	for k.form(); !k.cholesky(k.l, k.floor[:k.w.m], reg.rows, k.w.prox.rows) && !la.Canceled() && raise(&reg.rows); {
 		k.form()
 	}
 	if k.w.free == 0 {
 		return
 	}
 	la.Trsm(dense.Right, dense.Trans, k.l, k.bt)
-	for again := true; again; again = !k.cholesky(k.s, reg.free) && !la.Canceled() && raise(&reg.free) {
+	for again := true; again; again = !k.cholesky(k.s, k.floor[k.w.m:], reg.free, k.w.prox.free) && !la.Canceled() && raise(&reg.free) {
 		la.Syrk(dense.NoTrans, 1, k.bt, 0, k.s)
 	}
 }
 
 // cholesky reports whether every pivot was sound.
-func (k *denseKKT) cholesky(a dense.Matrix, reg float64) bool {
-	floor := k.floor[:a.Rows]
+func (k *denseKKT) cholesky(a dense.Matrix, floor []float64, reg, prox float64) bool {
+
 	for i := range floor {
 		d := math.Abs(a.At(i, i))
 		if d == 0 {
 			d = 1 // An empty row or an unused variable.
 		}
-		a.Set(i, i, d+reg*d)
-		floor[i] = 0.1 * reg * d
+		a.Set(i, i, d+(reg*d+prox))
+		floor[i] = 0.1 * (reg*d + prox)
 	}
 	return k.w.la.CholeskyFloor(a, floor, droppedPivot) == 0
+}
+
+func (k *denseKKT) dependent() bool {
+	for i, floor := range k.floor {
+		a := k.l
+		if i >= a.Rows {
+			a, i = k.s, i-a.Rows
+		}
+		if d := a.At(i, i); d*d < tinyPivot*floor {
+			return true
+		}
+	}
+	return false
 }
 
 func (k *denseKKT) solve(v []float64) {

@@ -167,8 +167,9 @@ func (k *sparseKKT) assemble(reg regularisation) {
 			d = 1 // An empty row.
 			k.f.AddDiagonal(i, d)
 		}
-		k.f.AddDiagonal(i, reg.rows*d)
-		w.diagonal[i], k.floor[i] = d, 0.1*reg.rows*d
+		shift := reg.rows*d + w.prox.rows
+		k.f.AddDiagonal(i, shift)
+		w.diagonal[i], k.floor[i] = d, 0.1*shift
 	}
 
 	entry := 0
@@ -183,7 +184,7 @@ func (k *sparseKKT) assemble(reg regularisation) {
 		shift := reg.free * d
 		if int(col) >= w.free {
 			shift += 1 / w.weight[col]
-		} else if d == 0 {
+		} else if shift += w.prox.free; d == 0 {
 			shift = 1 // An unused variable.
 		}
 		k.f.AddDiagonal(w.m+j, -shift)
@@ -208,6 +209,15 @@ func (k *sparseKKT) fold(free bool) {
 		}
 		k.f.AddClique(len(k.cliques)+j, outer)
 	}
+}
+
+func (k *sparseKKT) dependent() bool {
+	for i, floor := range k.floor {
+		if d := k.f.Diagonal(i); d*d < tinyPivot*floor {
+			return true
+		}
+	}
+	return false
 }
 
 func (k *sparseKKT) solve(v []float64) {

@@ -80,9 +80,7 @@ func (l *layout) findSupport(p *solverio.Problem) []int32 {
 	}
 	first := l.scalars
 	for _, n := range p.Cone.PSD {
-		if n == 0 {
-			continue
-		}
+
 		size, inA, inC := n*(n+1)/2, 0, 0
 		for k := first; k < first+size; k++ {
 			if place[k] != 0 {

@@ -21,13 +21,16 @@ import (
 // form finds dτ from a difference of terms of order 1/μ. An unknown vector joins
 // y′, the free part of x′, and t; a residual joins the last three equations.
 type newton struct {
-	frozen   bool      // t is held at zero, and the last equation is dropped
-	delicate bool      // X is so near singular that products with it need care
-	rough    bool      // rounding errors spoilt the last direction
-	hrd      []float64 // H(rd)
-	unit     []float64 // the reduced system's solution for t = 1
-	row      []float64 // the last equation, reduced
-	pivot    float64   // its coefficient of t once the rest is eliminated
+	frozen    bool // t is held at zero, and the last equation is dropped
+	delicate  bool // X is so near singular that products with it need care
+	rough     bool // rounding errors spoilt the last direction
+	prox      proximal
+	fresh     bool      // the iterate is the start
+	dependent bool      // some rows or free columns are, or nearly
+	hrd       []float64 // H(rd)
+	unit      []float64 // the reduced system's solution for t = 1
+	row       []float64 // the last equation, reduced
+	pivot     float64   // its coefficient of t once the rest is eliminated
 
 	limits   [3]float64 // the size of a negligible residual in each equation
 	rhs, res []float64
@@ -65,7 +68,13 @@ func (w *work) factor() {
 	mu := w.compl / float64(w.degree+1)
 	normX := normInf(w.x)
 	noise := 1e-14 * normX
-	w.delicate = mu < 1e-8*normX*normInf(w.z)
+	normZ := normInf(w.z)
+	w.delicate = mu < 1e-8*normX*normZ
+	w.prox = proximal{}
+	if w.fresh || w.dependent {
+		ratio := max(normX, w.tau) / max(normInf(w.y), normZ, w.tau)
+		w.prox = proximal{3e-14 * ratio, 3e-14 / ratio}
+	}
 	w.limits = [3]float64{max(normInf(w.rp), noise, 1e-2*min(mu, w.compl/math.Sqrt(dense.Dot(w.y, w.y)))),
 		max(normInf(w.rd), 1e-14*normInf(w.y), 1e-2*mu), w.compl}
 	if w.methods[w.level].wide {
@@ -73,6 +82,10 @@ func (w *work) factor() {
 		return
 	}
 	w.kkt.factor(&w.reg)
+	if w.fresh && w.level == 0 {
+		// At the start M is a multiple of AAᵀ, so a small pivot is the data's doing.
+		w.dependent = w.kkt.dependent()
+	}
 	copy(w.in, w.rd)
 	w.scaleCones()
 	copy(w.hrd, w.out)
@@ -103,6 +116,9 @@ func (w *work) solveReduced(v []float64) {
 		}
 	}
 	w.kkt.solve(v)
+	for k, gamma := range w.weight[:w.free] {
+		v[w.m+k] *= 1 + gamma*w.prox.free
+	}
 }
 
 // precondition sets u to the factorisation's answer for the residual res.

@@ -85,6 +85,13 @@ func (n *wideNewton) factor() {
 			n.ldl.u.set((w.m+k)*size+int(i), widen(values[e]))
 		}
 	}
+	for i := range size {
+		shift := w.prox.rows
+		if i >= w.m {
+			shift = -w.prox.free
+		}
+		n.ldl.u.addMul(i*size+i, widen(1), widen(shift))
+	}
 	dense.Of(size, size, n.ldl.u.hi).MirrorLower()
 	dense.Of(size, size, n.ldl.u.lo).MirrorLower()
 	n.ldl.factor(w.la, w.m)
@@ -130,6 +137,9 @@ func (n *wideNewton) solveReduced(v wideVector) {
 		}
 	}
 	n.ldl.solve(v)
+	for k, gamma := range w.weight[:w.free] {
+		v.addMul(w.m+k, v.at(w.m+k), widen(gamma).mul(widen(w.prox.free)))
+	}
 }
 
 // scaleCones sets out = H(n.in). If advance is set, it also subtracts that and

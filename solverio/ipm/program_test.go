@@ -245,7 +245,7 @@ func robustStability(n int) *solverio.Problem {
 		norm = sum(norm, term(1, x[i], x[i]))
 	}
 	disc := sum(constant(1), term(-1, p[0], p[0]), term(-1, p[1], p[1]))
-	g := &program{target: term(-1e-4, norm, mark[0])}
+	g := &program{target: term(-1, norm, mark[0])}
 	for _, e := range monomials(x, 2, 2) {
 		for _, m := range monomials(p, 0, 2) {
 			v := term(1, e, m)

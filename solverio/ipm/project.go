@@ -4,10 +4,11 @@ import (
 	"math"
 
 	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/solverio"
 )
 
-// The projections below end a solve early when the answer has an interior. Both
-// use the factorisation that the next step needs anyway.
+// The projections below end a solve early when the answer has an interior, or
+// is a matter of linear algebra. They use the factorisation that the next step needs anyway.
 
 // projectPoint tries to end a problem with no objective at once, by the least change
 // of X in the barrier's metric that removes the residual. It stores the result
@@ -107,10 +108,60 @@ func (w *work) dualInside() bool {
 	return w.allOK()
 }
 
+// nullVector leaves in u[from:to] the part of v along which the reduced system is
+// singular, magnified by inverse iteration, and returns its product with v if
+// that is not tiny.
+func (w *work) nullVector(v []float64, from, to int) (float64, bool) {
+	part := w.u[from:to]
+	copy(part, v)
+	for range 3 {
+		clear(w.u[:from])
+		clear(w.u[to:])
+		w.solveReduced(w.u)
+		dense.Scale(1/normInf(part), part)
+	}
+	product := dense.Dot(v, part)
+	return product, math.Abs(product) > rayLimit
+}
+
+// findContradiction looks for dependent rows whose right sides disagree, or
+// dependent free columns whose costs do, and stores the certificate.
+func (w *work) findContradiction() bool {
+	if rise, ok := w.nullVector(w.b, 0, w.m); ok {
+		clear(w.in)
+		w.subAt(w.in, w.u)
+		if e := normInf(w.in) / math.Abs(rise); e <= 0.1*rayLimit {
+			copy(w.y, w.u)
+			clear(w.z)
+			w.storeInfeasible(e)
+			return true
+		}
+	}
+	if fall, ok := w.nullVector(w.c[:w.free], w.m, w.m+w.free); ok {
+		clear(w.in)
+		copy(w.in[:w.free], w.u[w.m:])
+		clear(w.res)
+		w.mulA(w.res, 1, w.in)
+		if e := normInf(w.res) / math.Abs(fall); e <= 0.1*rayLimit {
+			clear(w.ray.X)
+			for k, d := range w.in[:w.free] {
+				w.ray.X[k] = -w.colScale[k] * d / (fall * w.dualUnit)
+			}
+			w.rayError = e
+			conclude(&w.ray, solverio.Unbounded, e)
+			return true
+		}
+	}
+	return false
+}
+
 // project tries each projection that may apply at the iterate.
 func (w *work) project(now *quality, tolerance float64) bool {
 	if w.methods[w.level].wide {
 		return false
+	}
+	if w.fresh && w.dependent && w.findContradiction() {
+		return true
 	}
 	return w.normC == 0 && w.projectPoint(tolerance) || now.infeasible < 0.1 && w.projectRay()
 }

@@ -62,6 +62,10 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 	}
 	w.normB, w.normC = normInf(w.b), normInf(w.c)
 
+	for i := range w.rowScale {
+		w.rowScale[i] = 1
+	}
+	w.scaleRows()
 	w.fitLogs()
 	if !w.fitExplains() {
 		clear(w.logs)
@@ -74,19 +78,10 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 		w.colUnit[k] = 1 / w.colScale[k]
 		w.c[k] *= w.colScale[k]
 	}
-	for i := range w.m {
-		row := w.val[w.ptr[i]:w.ptr[i+1]]
-		for e, k := range w.idx[w.ptr[i]:w.ptr[i+1]] {
-			row[e] *= w.colScale[k]
-		}
-		size := normInf(row)
-		if size == 0 {
-			size = math.Abs(w.b[i])
-		}
-		w.rowScale[i] = 1 / powerOfTwo(size)
-		dense.Scale(w.rowScale[i], row)
-		w.b[i] *= w.rowScale[i]
+	for e, k := range w.idx {
+		w.val[e] *= w.colScale[k]
 	}
+	w.scaleRows()
 	w.primalUnit, w.dualUnit = powerOfTwo(normInf(w.b)), powerOfTwo(normInf(w.c))
 	// With no b or no c the objective has no unit of its own.
 	if w.normC == 0 {
@@ -102,6 +97,23 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 	for _, b := range w.blocks {
 		for _, seg := range b.segments {
 			copy(b.values[seg.lo:seg.hi], w.val[seg.source:])
+		}
+	}
+}
+
+// scaleRows brings the largest entry of each row between 1 and 2.
+func (w *work) scaleRows() {
+	for i := range w.m {
+		row := w.val[w.ptr[i]:w.ptr[i+1]]
+		size := normInf(row)
+		if size == 0 {
+			size = math.Abs(w.b[i])
+		}
+		if size < 1 || size >= 2 {
+			scale := 1 / powerOfTwo(size)
+			dense.Scale(scale, row)
+			w.b[i] *= scale
+			w.rowScale[i] *= scale
 		}
 	}
 }
