@@ -23,8 +23,8 @@ type block struct {
 	zinv   dense.Matrix
 	q, t   dense.Matrix // scratch
 
-	ok    bool    // the last factorisation succeeded
-	least float64 // the least eigenvalue of the scaled directions
+	ok    bool     // the last factorisation succeeded
+	least *float64 // the least eigenvalue of the scaled directions, shared by a batch
 }
 
 // blockMatrices is the number of dense matrices in a block.
@@ -41,33 +41,44 @@ func (b *block) allocate() {
 // of returns the block's part of a vector on the support.
 func (b *block) of(v []float64) []float64 { return v[b.offset : b.offset+len(b.cells)] }
 
-// gather copies the support of the symmetric m into the primal vector v.
-func (b *block) gather(v []float64, m dense.Matrix) {
-	v = b.of(v)
+// gather copies the support of dX or X, given as m, into the primal vector v.
+func (b *block) gather(v, m []float64) {
+	v, n := b.of(v), b.n
 	for k, at := range b.cells {
-		v[k] = m.Data[int(at.r)*b.n+int(at.c)]
+		v[k] = m[int(at.r)*n+int(at.c)]
 	}
 }
 
+// row returns row i of one of the block's matrices.
+func (b *block) row(m []float64, i int32) []float64 { return m[int(i)*b.n:][:b.n] }
+
 // expand sets m to the matrix of the dual vector v.
-func (b *block) expand(m dense.Matrix, v []float64) {
-	if b.sparse {
-		clear(m.Data)
+func (b *block) expand(m, v []float64) {
+	v, n := b.of(v), b.n
+	if !b.sparse {
+		for r := range n {
+			row := m[r*n:][:r+1]
+			for c, value := range v[:r] {
+				row[c], m[c*n+r] = 0.5*value, 0.5*value
+			}
+			row[r], v = v[r], v[r+1:]
+		}
+		return
 	}
-	v = b.of(v)
+	clear(m)
 	for k, at := range b.cells {
 		r, c, value := int(at.r), int(at.c), v[k]
 		if r != c {
 			value *= 0.5
 		}
-		m.Data[r*b.n+c], m.Data[c*b.n+r] = value, value
+		m[r*n+c], m[c*n+r] = value, value
 	}
 }
 
 // divide sets q = V·Z⁻¹ for the dual vector v.
 func (b *block) divide(la *dense.Context, v []float64) {
 	if !b.sparse {
-		b.expand(b.t, v)
+		b.expand(b.t.Data, v)
 		la.Gemm(dense.NoTrans, dense.NoTrans, 1, b.t, b.zinv, 0, b.q)
 		return
 	}
@@ -123,27 +134,30 @@ func (b *block) reset(_ *dense.Context, w *work) {
 func (b *block) try(la *dense.Context, w *work) {
 	copy(b.lx.Data, b.x.Data)
 	dense.Axpy(w.alpha, b.dx.Data, b.lx.Data)
-	b.expand(b.lz, w.in)
+	b.expand(b.lz.Data, w.in)
 	b.ok = la.Cholesky(b.lx) && la.Cholesky(b.lz)
 }
 
-// probe tests whether X + αdX is positive definite.
-func (b *block) probe(la *dense.Context, w *work) {
+// inside reports whether X + αdX is positive definite.
+func (b *block) inside(la *dense.Context, alpha float64) bool {
 	copy(b.t.Data, b.x.Data)
-	dense.Axpy(w.alpha, b.dx.Data, b.t.Data)
-	b.ok = la.Cholesky(b.t)
+	dense.Axpy(alpha, b.dx.Data, b.t.Data)
+	return la.Cholesky(b.t)
 }
+
+// probe tests whether X + αdX is positive definite.
+func (b *block) probe(la *dense.Context, w *work) { b.ok = b.inside(la, w.alpha) }
 
 // probeDual tests whether dZ is positive definite.
 func (b *block) probeDual(la *dense.Context, w *work) {
-	b.expand(b.t, w.dz)
+	b.expand(b.t.Data, w.dz)
 	b.ok = la.Cholesky(b.t)
 }
 
 // accept moves to the point that try has factored.
 func (b *block) accept(la *dense.Context, w *work) {
 	dense.Axpy(w.alpha, b.dx.Data, b.x.Data)
-	b.gather(w.x, b.x)
+	b.gather(w.x, b.x.Data)
 	b.lx.ZeroUpper()
 	la.CholeskyInverse(b.zinv, b.lz)
 }
@@ -171,7 +185,7 @@ func (b *block) aimCentre(la *dense.Context, w *work) {
 	dense.Axpy(w.centre, b.zinv.Data, b.t.Data)
 	b.t.Symmetrize()
 	b.dx, b.t = b.t, b.dx
-	b.gather(w.dx, b.dx)
+	b.gather(w.dx, b.dx.Data)
 }
 
 // advance subtracts H(w.in) + w.shift·X from dX.
@@ -189,11 +203,29 @@ func (b *block) advance(la *dense.Context, w *work) {
 		la.Gemm(dense.NoTrans, dense.NoTrans, -1, b.x, b.q, 1, b.dx)
 	}
 	b.dx.Symmetrize()
-	b.gather(w.dx, b.dx)
+	b.gather(w.dx, b.dx.Data)
 }
 
-// bound finds how far X and Z can move along their directions.
+// screenedOrder is the greatest order at which a Cholesky factorisation is much
+// cheaper than an eigenvalue.
+const screenedOrder = 64
+
+// bound lowers least to the eigenvalues that limit the steps of X and Z. Most
+// blocks limit neither, which a factorisation shows.
 func (b *block) bound(la *dense.Context, w *work) {
-	b.expand(b.t, w.dz)
-	b.least = min(la.MinEigenvalueScaled(b.lx, b.dx), la.MinEigenvalueScaled(b.lz, b.t))
+	screen := b.n <= screenedOrder
+	if !screen || !b.inside(la, -1 / *b.least) {
+		*b.least = min(*b.least, la.MinEigenvalueScaled(b.lx, b.dx))
+	}
+	if screen {
+		trial := b.of(w.in)
+		for k, z := range b.of(w.z) {
+			trial[k] = w.dz[b.offset+k] - *b.least*z
+		}
+		if b.expand(b.t.Data, w.in); la.Cholesky(b.t) {
+			return
+		}
+	}
+	b.expand(b.t.Data, w.dz)
+	*b.least = min(*b.least, la.MinEigenvalueScaled(b.lz, b.t))
 }

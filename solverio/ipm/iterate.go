@@ -104,9 +104,12 @@ func (w *work) maxStep() float64 {
 			least = min(w.dx[k]/w.x[k], w.dz[k]/w.z[k])
 		}
 	}
+	for i := range w.least {
+		w.least[i].value = least
+	}
 	w.eachBlock((*block).bound)
-	for _, b := range w.blocks {
-		least = min(least, b.least)
+	for i := range w.least {
+		least = min(least, w.least[i].value)
 	}
 	if math.IsNaN(least) {
 		return 0

@@ -165,7 +165,7 @@ func (n *wideNewton) scaleCones(out wideVector, advance bool) {
 			}
 		}
 		b.dx.MirrorLower()
-		b.gather(w.dx, b.dx)
+		b.gather(w.dx, b.dx.Data)
 	}
 }
 
@@ -182,7 +182,7 @@ func (n *wideNewton) aimCentre() {
 			}
 		}
 		b.dx.MirrorLower()
-		b.gather(w.dx, b.dx)
+		b.gather(w.dx, b.dx.Data)
 	}
 }
 

@@ -181,10 +181,12 @@ func levelSet(mu float64) *solverio.Problem {
 	rate := lie(v, []poly{term(-1, y), sum(x, term(mu, x, x, y), term(-mu, y))})
 	norm := sum(term(1, x, x), term(1, y, y))
 	g := bound(term(1, norm, v), norm)
-	for _, m := range monomials(u, 0, 2) {
+	// The system is symmetric about the origin, which separates even degrees from odd.
+	for _, m := range append(monomials(u, 2, 2), constant(1)) {
 		g.addFree(0, term(-1, m, rate))
 	}
-	g.addSquares(monomials(u, 1, 3), itself)
+	g.addSquares(append(monomials(u, 1, 1), monomials(u, 3, 3)...), itself)
+	g.addSquares(monomials(u, 2, 2), itself)
 	return g.problem()
 }
 

@@ -118,22 +118,23 @@ func (b *block) addSchurRow(la *dense.Context, s *schurScratch, out []float64) {
 func (b *block) addPairs(seg *segment, out []float64) {
 	entries := b.entries[:seg.hi]
 	values := b.values[:len(entries)]
+	x, zinv := b.x.Data, b.zinv.Data
 	for e := seg.lo; e < seg.hi; e++ {
-		p, q := int(entries[e].r), int(entries[e].c)
-		xp := b.x.Row(p)
-		zp := b.zinv.Row(p)[:len(xp)]
+		p, q := entries[e].r, entries[e].c
+		xp, zp := b.row(x, p), b.row(zinv, p)
 		if p == q {
 			scale := 0.5 * values[e]
-			for f, at := range entries {
+			for f := range entries {
+				at := &entries[f]
 				out[at.seg] += scale * values[f] * (xp[at.r]*zp[at.c] + xp[at.c]*zp[at.r])
 			}
 			continue
 		}
-		xq, zq := b.x.Row(q)[:len(xp)], b.zinv.Row(q)[:len(xp)]
+		xq, zq := b.row(x, q), b.row(zinv, q)
 		scale := 0.25 * values[e]
-		for f, at := range entries {
-			r, c := at.r, at.c
-			out[at.seg] += scale * values[f] * ((xp[r]*zq[c] + xp[c]*zq[r]) + (xq[r]*zp[c] + xq[c]*zp[r]))
+		for f := range entries {
+			r, c := entries[f].r, entries[f].c
+			out[entries[f].seg] += scale * values[f] * ((xp[r]*zq[c] + xp[c]*zq[r]) + (xq[r]*zp[c] + xq[c]*zp[r]))
 		}
 	}
 }

@@ -98,7 +98,7 @@ func (w *work) origins() [2]origin {
 	for _, b := range w.blocks {
 		order = max(order, float64(b.n))
 	}
-	first := powerOfTwo(max(1, min(2e6, math.Pow(order/2, 3))))
+	first := powerOfTwo(max(1, min(2e6, math.Pow(order/5.5, 4))))
 	if first > 100 {
 		return [2]origin{{first, 1}, {1, 1}}
 	}

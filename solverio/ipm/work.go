@@ -46,8 +46,9 @@ type work struct {
 
 	step         func(*block, *dense.Context, *work)
 	large, small []*block
-	shareBlocks  bool // the small blocks are worth sharing among threads
-	shareRows    bool // and so are the rows of the Schur complement
+	shareBlocks  bool     // the small blocks are worth sharing among threads
+	least        []padded // for each batch of small blocks
+	shareRows    bool     // and so are the rows of the Schur complement
 
 	// The outcome so far, unscaled.
 	iterations           int
@@ -100,6 +101,18 @@ func newWork(ctx context.Context, p *solverio.Problem, la *dense.Context, limit 
 	for _, b := range w.blocks {
 		b.allocate()
 	}
+	w.least = make([]padded, 1)
+	if w.shareBlocks {
+		w.least = make([]padded, min(len(w.small), blockBatches))
+	}
+	for _, b := range w.large {
+		b.least = &w.least[0].value
+	}
+	for i := range w.least {
+		for _, b := range w.batch(i) {
+			b.least = &w.least[i].value
+		}
+	}
 	for range la.Threads() {
 		w.scratch = append(w.scratch, newSchurScratch(w.blocks))
 	}
@@ -127,7 +140,7 @@ func (w *work) eachBlock(step func(*block, *dense.Context, *work)) {
 	}
 	if w.shareBlocks {
 		w.step = step
-		w.la.Parallel(min(len(w.small), blockBatches), w)
+		w.la.Parallel(len(w.least), w)
 		return
 	}
 	for _, b := range w.small {
@@ -138,12 +151,22 @@ func (w *work) eachBlock(step func(*block, *dense.Context, *work)) {
 // blockBatches is the most batches into which the small blocks are divided.
 const blockBatches = 16
 
+// A padded number has a cache line to itself.
+type padded struct {
+	value float64
+	_     [7]float64
+}
+
+func (w *work) batch(i int) []*block {
+	n, batches := len(w.small), len(w.least)
+	return w.small[i*n/batches : (i+1)*n/batches]
+}
+
 // Do runs the current step on one batch of small blocks.
 func (w *work) Do(worker, i int) {
-	n := len(w.small)
-	batches := min(n, blockBatches)
-	for _, b := range w.small[i*n/batches : (i+1)*n/batches] {
-		w.step(b, w.la.Worker(worker), w)
+	la := w.la.Worker(worker)
+	for _, b := range w.batch(i) {
+		w.step(b, la, w)
 	}
 }
 
