@@ -274,6 +274,18 @@ func TestLongColumns(t *testing.T) {
 	}
 }
 
+func TestSmallPartOfLargeMatrix(t *testing.T) {
+	x := Variables(numbered("x", 300)...)
+	large := Sum(x, x.MulElem(x).Mul(Variable("y")), Ones(300, 1))
+	got, want := large.Slice(9, 11, 0, 1), parse(t, "[1 + x[9] + x[9]^2*y; 1 + x[10] + x[10]^2*y]")
+	if !got.Equal(want) || got.Degree() != 3 || !slices.Equal(got.Vars(), []monomial.Var{"x[9]", "x[10]", "y"}) {
+		t.Errorf("got %v in %v, want %v", got, got.Vars(), want)
+	}
+	if Variable("x").Pow(2).Add(Variable("y")).Equal(Variable("y").Pow(2).Add(Variable("x"))) {
+		t.Error("polynomials that differ only in their monomials are equal")
+	}
+}
+
 func TestHighDegree(t *testing.T) {
 	p := parse(t, "x^1000000 + y").Pow(2).Subs(names[:1], parse(t, "-z^1000"))
 	if want := "y^2 + 2*y*z^1000000000 + z^2000000000"; p.String() != want {
