@@ -1,0 +1,95 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// once solves, proves or exports one parameter set.
+func (c *command) once(ctx context.Context, t task) (int, error) {
+	if c.exportPath != "" {
+		return c.export(t)
+	}
+	solver, err := c.solver.New()
+	if err != nil {
+		return exitUsage, err
+	}
+	a := solve(ctx, c.prog, solver, t)
+	if a.fatal != nil {
+		return a.exitCode(), a.fatal
+	}
+	if a.invalid != nil {
+		return exitUsage, c.locate(t, a.invalid)
+	}
+	f := c.format(slices.Sorted(maps.Keys(t.values)), c.report)
+	if code, err := c.print(f.header + f.render(&a)); err != nil {
+		return code, err
+	}
+	if c.certificate == "" {
+		return a.exitCode(), nil
+	}
+	if !a.solved() {
+		return exitFailed, fmt.Errorf("%s was not written: only a solved program has a certificate", c.certificate)
+	}
+	return c.prove(ctx, t, solver)
+}
+
+// locate adds the place of a task to an error about it.
+func (c *command) locate(t task, err error) error {
+	if t.row == 0 {
+		return err
+	}
+	return fmt.Errorf("%s:%d: %w", c.inputName(), t.from.Line, err)
+}
+
+func (c *command) prove(ctx context.Context, t task, solver solverio.Solver) (int, error) {
+	proof, err := c.prog.prove(ctx, t.values, solver)
+	if err != nil && ctx.Err() != nil {
+		err = errInterrupted
+	}
+	if err != nil {
+		return exitFailed, fmt.Errorf("%s was not written: %w", c.certificate, err)
+	}
+	if err := proof.WriteFile(c.certificate); err != nil {
+		return exitUsage, err
+	}
+	c.warn("%s\nCheck it with: sosgen verify %s", strings.TrimSpace(proof.Statement), c.certificate)
+	return exitOK, nil
+}
+
+// export writes the SDP, and says how its optimal value gives the model's.
+func (c *command) export(t task) (int, error) {
+	problem, err := c.prog.assemble(t.values)
+	if err != nil {
+		return exitUsage, c.locate(t, err)
+	}
+	if err := solverio.WriteFile(c.exportPath, problem); err != nil {
+		return exitUsage, err
+	}
+	dual := strings.HasSuffix(strings.TrimSuffix(strings.ToLower(c.exportPath), ".gz"), ".dat-s")
+	factor := 1.0
+	if dual != (c.info.Sense == "max") {
+		factor = -1
+	}
+	if c.json {
+		return c.print(jsonLine(object{{"export", c.exportPath}, {"dual", dual}, {"factor", factor}}))
+	}
+	text := fmt.Sprintf("Wrote %s: %d equalities, %d nonzeros.\n", c.exportPath, len(problem.B), len(problem.At.Values))
+	switch {
+	case c.info.Sense == "":
+		text += "The model has no objective.\n"
+	case factor == 1:
+		text += "The model's objective is the file's optimal value.\n"
+	default:
+		text += "The model's objective is minus the file's optimal value.\n"
+	}
+	if dual {
+		text += "An SDPA file states the dual, so it is unbounded if the model is infeasible (CSDP: primal infeasible).\n"
+	}
+	return c.print(text)
+}
