@@ -85,6 +85,9 @@ func (c *Compiler) readTags(d decl.Field) (field, error) {
 	ours := slices.IndexFunc(tags, func(t decl.Tag) bool { return len(kindsWith(t.Key)) > 0 })
 	if d.Kind == decl.Data || d.Kind == decl.Int && !token.IsExported(d.Name) && ours < 0 {
 		f.Kind = decl.Data
+		if d.Nested {
+			return f, c.Errorf(f.at, "the fields of a nested struct are not part of the model; declare them here")
+		}
 		if ours >= 0 {
 			kinds := kindsWith(tags[ours].Key)
 			if len(kinds) > 1 && kinds[0] == "int" {

@@ -83,6 +83,8 @@ type Field struct {
 	// Doc is the doc comment, which only the generator knows.
 	Doc      string
 	Embedded bool
+	// Nested marks a Data field that is a struct with a model's fields in it.
+	Nested bool
 	// Value overrides the default of an Int if HasValue is set.
 	Value    int
 	HasValue bool
@@ -101,7 +103,7 @@ func (m *Model) Fingerprint() string {
 	h := sha256.New()
 	fmt.Fprintf(h, "%t\n", m.HasDefine)
 	for _, f := range m.Fields {
-		if f.Kind == Data {
+		if f.Kind == Data && !f.Nested {
 			continue
 		}
 		fmt.Fprintf(h, "%q %v %v", f.Name, f.Kind, f.Type)

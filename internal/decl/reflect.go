@@ -30,10 +30,26 @@ func FromReflect(t reflect.Type) *Model {
 				// Each generic field type starts with a [0]T.
 				field.Type = typeOf(f.Type.Field(0).Type.Elem())
 			}
+		default:
+			field.Nested = nests(f.Type) || f.Anonymous && f.Type.Kind() == reflect.Pointer && nests(f.Type.Elem())
 		}
 		m.Fields = append(m.Fields, field)
 	}
 	return m
+}
+
+// nests reports whether t is a struct that has a field of a model's, at any depth.
+func nests(t reflect.Type) bool {
+	if t.Kind() != reflect.Struct {
+		return false
+	}
+	for f := range t.Fields() {
+		name, _, _ := strings.Cut(f.Type.Name(), "[")
+		if f.Type.PkgPath() == ModelPackage && KindOf(name) != Data || nests(f.Type) {
+			return true
+		}
+	}
+	return false
 }
 
 func typeOf(t reflect.Type) Type {

@@ -3,6 +3,8 @@ package plan
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/decl"
@@ -127,3 +129,30 @@ func (p *Param) Check(c []float64) error {
 // Asymmetry is the relative difference between mirrored elements that counts as
 // rounding. The upper one is used.
 const Asymmetry = 1e-13
+
+// Behind names, with commas, the parameters that the given terms depend on.
+func (p *Plan) Behind(terms ...int32) string {
+	used := make([]bool, len(p.Terms))
+	for _, t := range terms {
+		used[t] = true
+	}
+	for k, t := range slices.Backward(p.Terms) {
+		switch {
+		case !used[k] || t.Op < Mul:
+		case t.Op == Mul:
+			used[t.A], used[t.B] = true, true
+		default:
+			arguments, _ := p.Form(t.A)
+			for _, a := range arguments {
+				used[a] = true
+			}
+		}
+	}
+	var names []string
+	for k := range p.Params {
+		if param := &p.Params[k]; slices.Contains(used[param.First:][:param.Inputs()], true) {
+			names = append(names, param.Name)
+		}
+	}
+	return strings.Join(names, ", ")
+}

@@ -37,7 +37,7 @@ func Decode(data []byte) (*Plan, error) {
 	if format := data[len(magic)]; format != Format {
 		return nil, fmt.Errorf("the tables have format %d, and this version of sosgen reads format %d", format, Format)
 	}
-	if binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
+	if Checksum(data) != crc32.ChecksumIEEE(data[:end]) {
 		return nil, errDamaged
 	}
 	c, p := &codec{reading: true, data: data[len(magic)+1 : end]}, new(Plan)
@@ -154,4 +154,12 @@ func identity(c *codec, id *Identity) {
 		c.ints(&m.Equality, &m.Row, &m.Col, &m.First)
 		basis(c, &m.Basis)
 	})
+}
+
+// Checksum returns the CRC-32 that tables end with, unverified.
+func Checksum(tables []byte) uint32 {
+	if len(tables) < crc32.Size {
+		return 0
+	}
+	return binary.LittleEndian.Uint32(tables[len(tables)-crc32.Size:])
 }

@@ -1,0 +1,233 @@
+// Package check decides what a solver's answer proves, without taking its word.
+//
+// A point is first moved into its cone, so that every Gram matrix is positive
+// semidefinite and all the error is in the residual of the polynomial
+// identities. That residual is weighed by how large it can be on the domain,
+// and compared with the identity's known part there.
+package check
+
+import (
+	"math"
+
+	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/scale"
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// Checker checks solutions of one plan's SDP, as its Scaler has scaled it. It
+// serves one goroutine.
+type Checker struct {
+	plan   *plan.Plan
+	scaler *scale.Scaler
+	la     *dense.Context
+
+	// owned marks the columns of the cone that are in one row alone.
+	owned []bool
+	// first holds the ideal row exponents of the first scale of this solve.
+	first []float64
+	// By row: what turns a scaled residual into its size on the domain, at the
+	// present widths and at the first ones.
+	weights [2][]float64
+
+	points [2]Point
+	// Workspace by row, by node, by column, and for one block.
+	terms                []float64
+	known, sum, largest  []float64
+	slack, matrix, roots []float64
+}
+
+// Point is a point of the cone, in scaled units, with its errors.
+type Point struct {
+	X []float64
+	// Residual is the largest size of an identity's residual on its domain,
+	// relative to the identity's own. Identity is the one that has it.
+	Residual float64
+	Identity int
+	// rows is B − A·X.
+	rows []float64
+}
+
+// New returns a Checker for the plan that s scales.
+func New(p *plan.Plan, s *scale.Scaler) *Checker {
+	rows, columns, nodes := len(p.B), p.Cone.Len(), int(s.FirstNode[len(p.Identities)])
+	vector := func(n int) []float64 { return make([]float64, n) }
+	order := 0
+	for _, n := range p.Cone.PSD {
+		order = max(order, n)
+	}
+	c := &Checker{
+		plan: p, scaler: s, la: dense.NewContext(1),
+		owned: make([]bool, columns), first: vector(rows), weights: [2][]float64{vector(rows), vector(rows)},
+		terms: vector(rows), known: vector(nodes), sum: vector(nodes), largest: vector(nodes),
+		slack: vector(columns), matrix: vector(order * order), roots: vector(order),
+	}
+	for k := range c.points {
+		c.points[k] = Point{X: vector(columns), rows: vector(rows)}
+	}
+	seen := make([]bool, columns)
+	for _, column := range p.Index {
+		c.owned[column], seen[column] = !seen[column] && int(column) >= p.Cone.Free, true
+	}
+	return c
+}
+
+// Begin starts a solve at the scaler's present widths. A certificate found at
+// other widths must hold at these too, or a term could hide by being scaled away.
+func (c *Checker) Begin() { c.scaler.Ideal(c.first) }
+
+func (c *Checker) setWeights() {
+	now, first := c.weights[0], c.weights[1]
+	c.scaler.Ideal(now)
+	for r, applied := range c.scaler.RowExp {
+		same := now[r] == c.first[r]
+		now[r] = math.Exp2(now[r] - float64(applied))
+		if first[r] = now[r]; !same {
+			first[r] = math.Exp2(c.first[r] - float64(applied))
+		}
+	}
+}
+
+// eachBlock calls f with the order and the entries of each PSD matrix of x.
+func (c *Checker) eachBlock(x []float64, f func(n int, packed []float64)) {
+	x = x[c.plan.Cone.Free+c.plan.Cone.Nonneg:]
+	for _, n := range c.plan.Cone.PSD {
+		f(n, x[:plan.Triangle(n)])
+		x = x[plan.Triangle(n):]
+	}
+}
+
+func (c *Checker) nonneg(x []float64) []float64 {
+	return x[c.plan.Cone.Free:][:c.plan.Cone.Nonneg]
+}
+
+// deficit returns how far below zero the least eigenvalue of a matrix lies. Its
+// entries off the diagonal are those of packed times off.
+func (c *Checker) deficit(n int, packed []float64, off float64) float64 {
+	m := dense.Of(n, n, c.matrix)
+	unpack := func() {
+		for b := range n {
+			for a, x := range packed[plan.Triangle(b):][:b] {
+				m.Set(b, a, off*x)
+				m.Set(a, b, off*x)
+			}
+			m.Set(b, b, packed[plan.Packed(b, b)])
+		}
+	}
+	if unpack(); c.la.Cholesky(m) {
+		return 0
+	}
+	if unpack(); !c.la.Eigen(m, c.roots[:n], dense.Matrix{}) {
+		return math.Inf(1)
+	}
+	// The eigenvalue itself is known to a few roundings of the largest.
+	return max(0, -c.roots[0]+4*epsilon*c.roots[n-1])
+}
+
+const epsilon = 0x1p-53
+
+// enter moves x into the cone, by adding to the diagonals.
+func (c *Checker) enter(x []float64) {
+	for k, value := range c.nonneg(x) {
+		c.nonneg(x)[k] = max(value, 0)
+	}
+	c.eachBlock(x, func(n int, packed []float64) {
+		if d := c.deficit(n, packed, 1); d != 0 {
+			for a := range n {
+				packed[plan.Packed(a, a)] += d
+			}
+		}
+	})
+}
+
+// Feasible returns the better of two points of the cone near x: x itself, and x
+// with each row's residual absorbed by the Gram entries that only that row has
+// (Löfberg, 2009). The next call overwrites it.
+func (c *Checker) Feasible(p *solverio.Problem, x []float64) *Point {
+	c.setWeights()
+	plain, absorbed := &c.points[0], &c.points[1]
+	copy(plain.X, x)
+	c.enter(plain.X)
+	c.measure(p, plain)
+
+	copy(absorbed.X, plain.X)
+	for r, residual := range plain.rows {
+		columns, values := p.At.Column(r)
+		norm := 0.0
+		// Large entries take most, so that a nearly zero row stays inside the cone.
+		share := func(column int32) float64 { return math.Abs(plain.X[column]) + math.Abs(residual) }
+		for k, column := range columns {
+			if c.owned[column] {
+				norm += share(column) * values[k] * values[k]
+			}
+		}
+		for k, column := range columns {
+			if c.owned[column] && norm > 0 {
+				absorbed.X[column] += residual * share(column) * values[k] / norm
+			}
+		}
+	}
+	c.enter(absorbed.X)
+	if c.measure(p, absorbed); absorbed.Residual < plain.Residual {
+		return absorbed
+	}
+	return plain
+}
+
+// Tolerance is the largest Residual of a solved model.
+const Tolerance = 1e-7
+
+// measure sets the errors of pt.
+func (c *Checker) measure(p *solverio.Problem, pt *Point) {
+	for r, b := range p.B {
+		columns, values := p.At.Column(r)
+		sum, size := 0.0, 0.0
+		for k, column := range columns {
+			term := values[k] * pt.X[column]
+			sum, size = sum+term, size+math.Abs(term)
+		}
+		pt.rows[r], c.terms[r] = b-sum, size
+	}
+	pt.Residual, pt.Identity = 0, 0
+	for _, weight := range c.weights {
+		clear(c.known)
+		clear(c.sum)
+		clear(c.largest)
+		for r, w := range weight {
+			for k, n := range c.scaler.Nodes[r] {
+				if k == 1 && n == c.scaler.Nodes[r][0] {
+					break
+				}
+				// What rounding may hide counts as residual.
+				c.sum[n] += w * (math.Abs(pt.rows[r]) + epsilon*c.terms[r])
+				c.known[n], c.largest[n] = max(c.known[n], w*math.Abs(p.B[r])), max(c.largest[n], w*c.terms[r])
+			}
+		}
+		for k := range c.plan.Identities {
+			for n := c.scaler.FirstNode[k]; n < c.scaler.FirstNode[k+1]; n++ {
+				relative := c.sum[n] / reference(c.known[n], c.largest[n])
+				if math.IsNaN(relative) {
+					relative = math.Inf(1)
+				}
+				if relative > pt.Residual {
+					pt.Residual, pt.Identity = relative, k
+				}
+			}
+		}
+	}
+}
+
+// reference returns the size that a residual is measured against, from the
+// largest known term and the largest term in the decisions, in units where the
+// model's data say that 1 is to be expected.
+//
+// Decisions that grow without end can make any residual look small beside them,
+// so they count for little past 1. A small known part is often a margin that the
+// proof depends on, so the residual must stay a thousand times below it.
+func reference(known, terms float64) float64 {
+	decisions := min(max(terms*1e-5, 1), 100)
+	if known == 0 {
+		return decisions
+	}
+	return max(known, min(decisions, terms, known*1e-3/Tolerance))
+}

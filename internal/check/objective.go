@@ -1,0 +1,116 @@
+package check
+
+import (
+	"math"
+
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// BackOff worsens each bound γ in f − γ ≥ 0 by as much as the residual and the
+// rounding of the data can amount to, so that it is on the safe side. Where the
+// domain is not bounded the moments y stand in for the size of the monomials.
+// noise(r) bounds the error in row r's right-hand side. BackOff returns the loss
+// of objective that the residual caused, and that which rounding did.
+func (c *Checker) BackOff(p *solverio.Problem, pt *Point, y []float64, noise func(row int) float64) (residual, rounding float64) {
+	for _, bound := range c.scaler.Bounds {
+		k := int(c.scaler.Identity[bound.Row])
+		id := &c.plan.Identities[k]
+		if id.Equality || id.Rows > 1 || id.Basis.Degree(int(c.plan.RowMonomial[bound.Row])) > 0 {
+			continue
+		}
+		size := c.weights[0]
+		if !c.scaler.Bounded(k) {
+			size = y
+		}
+		var fromResidual, fromRounding float64
+		for r := id.First; r < id.End; r++ {
+			w := math.Abs(size[r] / size[bound.Row])
+			fromResidual += w * math.Abs(pt.rows[r])
+			fromRounding += w * (noise(r) + epsilon*c.terms[r])
+		}
+		lift := fromResidual + fromRounding
+		columns, values := p.At.Column(bound.Row)
+		var a float64
+		square := -1
+		for i, column := range columns {
+			if int(column) == bound.Column {
+				a = values[i]
+			} else if c.owned[column] && values[i] < 0 && c.isDiagonal(int(column)) {
+				square = i
+			}
+		}
+		cost := p.C[bound.Column] / a
+		if !(cost > 0) || lift-lift != 0 {
+			continue
+		}
+		pt.X[bound.Column] += lift / a
+		if square >= 0 {
+			// The constant square grows alike, so that the identity still holds.
+			pt.X[columns[square]] -= lift / values[square]
+		}
+		residual, rounding = residual+cost*fromResidual, rounding+cost*fromRounding
+	}
+	return residual, rounding
+}
+
+func (c *Checker) isDiagonal(column int) bool {
+	if column -= c.plan.Cone.Free + c.plan.Cone.Nonneg; column < 0 {
+		return true
+	}
+	for _, n := range c.plan.Cone.PSD {
+		if column < plan.Triangle(n) {
+			a := int(math.Sqrt(2*float64(column)+2.25) - 1.25)
+			return plan.Packed(a, a) == column
+		}
+		column -= plan.Triangle(n)
+	}
+	return false
+}
+
+// Gap estimates how far the objective at pt may lie from the optimum, on either
+// side, given the dual solution y/factor. It is +Inf if that is no dual solution.
+// It also returns the size of the terms that the dual objective adds up.
+func (c *Checker) Gap(p *solverio.Problem, pt *Point, y []float64, factor float64) (gap, terms float64) {
+	p.At.MulVec(c.slack, y)
+	primal, size := 0.0, 0.0
+	for k, cost := range p.C {
+		c.slack[k] = cost - c.slack[k]/factor
+		primal, size = primal+cost*pt.X[k], max(size, math.Abs(cost), math.Abs(c.slack[k]))
+	}
+	worst, moved := c.outside(c.slack, pt.X)
+	if !(worst <= 1e-6*size) {
+		return math.Inf(1), 0
+	}
+	dual := 0.0
+	for r, b := range p.B {
+		dual, terms = dual+b*y[r]/factor, terms+math.Abs(b*y[r]/factor)
+		moved += math.Abs(pt.rows[r] * y[r] / factor)
+	}
+	return math.Abs(primal-dual) + moved, terms
+}
+
+// outside returns how far the linear form z is from the dual cone, and by how
+// much that can move its value at x, which may be nil.
+func (c *Checker) outside(z, x []float64) (worst, moved float64) {
+	weigh := func(column int, d float64) {
+		if worst = max(worst, d); x != nil && d != 0 {
+			moved += d * math.Abs(x[column])
+		}
+	}
+	first := c.plan.Cone.Free + c.plan.Cone.Nonneg
+	for k, value := range z[:first] {
+		if k < c.plan.Cone.Free {
+			value = -math.Abs(value)
+		}
+		weigh(k, max(-value, 0))
+	}
+	c.eachBlock(z, func(n int, packed []float64) {
+		d := c.deficit(n, packed, 0.5)
+		for a := range n {
+			weigh(first+plan.Packed(a, a), d)
+		}
+		first += len(packed)
+	})
+	return worst, moved
+}

@@ -1,0 +1,204 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// Certificate is why a constraint holds. Its greater side less its lesser is, up
+// to the Result's Residual,
+//
+//	Σ Grams[k].Weight · Grams[k].Poly() + Σ Multipliers[k].Equality · Multipliers[k].Value.
+type Certificate struct {
+	Grams       []Gram
+	Multipliers []Multiplier
+
+	result Result
+	// identity is -1 for an SOS decision.
+	identity int
+	values   plan.Values
+	// vars − centre are the variables that the identity was solved in.
+	vars   []monomial.Var
+	centre dpvar.Poly
+	// centred is the certificate in those variables.
+	centred *Certificate
+}
+
+// Gram is the sum of squares Basisᵀ·Matrix·Basis.
+type Gram struct {
+	// Weight is 1, an inequality of the domain, or a product of them.
+	Weight dpvar.Poly
+	// Basis has a column for each row of the constraint. Its elements are
+	// monomials, taken about the domain's centre if that is not the origin.
+	Basis dpvar.Poly
+	// Matrix is positive semidefinite.
+	Matrix *mat.SymDense
+}
+
+// Multiplier is the polynomial Value that multiplies an Equality of the domain.
+type Multiplier struct{ Equality, Value dpvar.Poly }
+
+// Poly returns the sum of squares, expanded.
+func (g Gram) Poly() dpvar.Poly { return g.Basis.T().Mul(dpvar.FromMatrix(g.Matrix).Mul(g.Basis)) }
+
+// Squares returns H with HᵀH = g.Poly(), the largest row first. For a scalar
+// constraint it is the column of the polynomials that are squared.
+func (g Gram) Squares() dpvar.Poly {
+	// The rows may differ in size by many orders, so they are evened out first.
+	n := g.Matrix.SymmetricDim()
+	size, even := make([]float64, n), mat.NewSymDense(n, nil)
+	for b := range n {
+		size[b] = math.Sqrt(g.Matrix.At(b, b))
+		for a := range b + 1 {
+			if d := size[a] * size[b]; d > 0 {
+				even.SetSym(a, b, g.Matrix.At(a, b)/d)
+			}
+		}
+	}
+	_, cols := g.Basis.Dims()
+	var eigen mat.EigenSym
+	if !eigen.Factorize(even, true) {
+		return unknown(1, cols)
+	}
+	var rows []float64
+	for k, value := range slices.Backward(eigen.RawValues()) {
+		for a := 0; a < n && value > 1e-14*float64(n); a++ {
+			rows = append(rows, math.Sqrt(value)*eigen.RawQ().At(a, k)*size[a])
+		}
+	}
+	if rows == nil {
+		return dpvar.Zeros(1, cols)
+	}
+	return dpvar.FromMatrix(mat.NewDense(len(rows)/n, n, rows)).Mul(g.Basis)
+}
+
+// Poly returns the sum that c stands for.
+func (c *Certificate) Poly() dpvar.Poly {
+	terms := []dpvar.Poly{{}}
+	if c.identity >= 0 {
+		id := &c.result.model.plan.Identities[c.identity]
+		terms[0] = dpvar.Zeros(id.Rows, id.Cols)
+	}
+	for _, g := range c.Grams {
+		terms = append(terms, g.Poly().Mul(g.Weight))
+	}
+	for _, m := range c.Multipliers {
+		terms = append(terms, m.Value.Mul(m.Equality))
+	}
+	return dpvar.Sum(terms...)
+}
+
+// Certificate returns the certificate of a constraint, or the Gram matrices of
+// an SOS decision. A constraint on a column, or with several comparisons, has
+// one for each, named "Name[0]", "Name[1]" and so on.
+func (r Result) Certificate(name string) (*Certificate, error) {
+	if r.point == nil {
+		return nil, fmt.Errorf("model: there is no certificate: %w", r.err())
+	}
+	p := r.model.plan
+	var names []string
+	for k := range p.Identities {
+		if names = append(names, r.model.label(k)); names[k] == name {
+			return r.identityCertificate(k), nil
+		}
+	}
+	for _, f := range p.Fields {
+		if f.Pieces[0].Kind != plan.Gram {
+			continue
+		}
+		if names = append(names, f.Name); f.Name == name {
+			return r.fieldCertificate(&f), nil
+		}
+	}
+	return nil, fmt.Errorf("model: %s has no certificate; %s", name, choices(name, names))
+}
+
+func (r Result) fieldCertificate(f *plan.Field) *Certificate {
+	c := &Certificate{result: r, identity: -1}
+	for _, piece := range f.Pieces {
+		s := plan.Square{Basis: piece.Basis}
+		s.Block = slices.IndexFunc(r.model.plan.Blocks, func(b plan.Block) bool { return b.First == piece.First })
+		for a := range int32(f.Rows * piece.Basis.Len()) {
+			s.Rows, s.Monomials = append(s.Rows, a/int32(piece.Basis.Len())), append(s.Monomials, a%int32(piece.Basis.Len()))
+		}
+		c.addGram(&s, dpvar.Const(1), f.Rows, r.point.decisions)
+	}
+	return c
+}
+
+func (r Result) identityCertificate(k int) *Certificate {
+	p := r.model.plan
+	id := &p.Identities[k]
+	con := &p.Constraints[id.Constraint]
+	c := &Certificate{result: r, identity: k, values: p.NewValues(), vars: con.Centred}
+	p.Combine(c.values, r.point.terms)
+	decisions := p.Expand(r.point.x, p.Decisions)
+	for i := range id.Squares {
+		weight := dpvar.Const(1)
+		if w := id.Squares[i].Weight; w >= 0 {
+			weight = c.polynomial(con.Inequalities[w])
+		}
+		c.addGram(&id.Squares[i], weight, id.Rows, decisions)
+	}
+	for _, m := range id.Multipliers {
+		element := dpvar.FromCoefficients(m.Basis, 1, 1, decisions[m.First-1:][:m.Basis.Len()])
+		value := dpvar.Zeros(id.Rows, id.Cols).Set(m.Row, m.Col, element)
+		if !id.Equality {
+			value = value.Set(m.Col, m.Row, element)
+		}
+		c.Multipliers = append(c.Multipliers, Multiplier{c.polynomial(con.Equalities[m.Equality]), value})
+	}
+	if c.centred = c; len(c.vars) == 0 {
+		return c
+	}
+	centre := make([]float64, len(c.vars))
+	for i, slot := range con.Centre {
+		centre[i] = c.values.At(slot)
+	}
+	c.centre = dpvar.FromMatrix(mat.NewVecDense(len(centre), centre))
+	user, back := *c, dpvar.Variables(c.vars...).Sub(c.centre)
+	user.Grams, user.Multipliers = nil, nil
+	for _, g := range c.Grams {
+		user.Grams = append(user.Grams, Gram{g.Weight.Subs(c.vars, back), g.Basis.Subs(c.vars, back), g.Matrix})
+	}
+	for _, m := range c.Multipliers {
+		user.Multipliers = append(user.Multipliers, Multiplier{m.Equality.Subs(c.vars, back), m.Value.Subs(c.vars, back)})
+	}
+	return &user
+}
+
+func (c *Certificate) polynomial(p plan.Polynomial) dpvar.Poly {
+	coefs := make([]float64, len(p.Slots))
+	for k, slot := range p.Slots {
+		coefs[k] = c.values.At(slot)
+	}
+	return dpvar.FromCoefficients(p.Basis, 1, 1, coefs)
+}
+
+// addGram adds the rows of s that reduction has kept, if there are any.
+func (c *Certificate) addGram(s *plan.Square, weight dpvar.Poly, cols int, decisions []float64) {
+	block := &c.result.model.plan.Blocks[s.Block]
+	var kept []int32
+	for _, part := range block.Parts {
+		kept = append(kept, part.Elements...)
+	}
+	if slices.Sort(kept); len(kept) == 0 {
+		return
+	}
+	monomials, rows := dpvar.Monomials(s.Basis), make([]dpvar.Poly, len(kept))
+	q := mat.NewSymDense(len(kept), nil)
+	for b, eb := range kept {
+		rows[b] = dpvar.Zeros(1, cols).Set(0, int(s.Rows[eb]), monomials.At(int(s.Monomials[eb]), 0))
+		for a, ea := range kept[:b+1] {
+			q.SetSym(a, b, decisions[block.First-1+plan.Packed(int(ea), int(eb))])
+		}
+	}
+	c.Grams = append(c.Grams, Gram{weight, dpvar.VCat(rows...), q})
+}

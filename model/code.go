@@ -1,0 +1,78 @@
+package model
+
+import (
+	"fmt"
+	"reflect"
+	"sync"
+
+	"github.com/sosgen/sosgen/internal/compile"
+	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/plan"
+)
+
+// Code is a model as sosgen writes it. Only generated code uses it.
+type Code[P any, S Solution] struct {
+	// Format is the version of the pair of code and tables.
+	Format int
+	// Model is the struct, and Fingerprint digests its tags as they were.
+	Model       reflect.Type
+	Fingerprint string
+	Tables      []byte
+	// Checksum is that of the tables that the code was written for.
+	Checksum uint32
+	// Assemble gives the parameters to a, and has it write the SDP.
+	Assemble func(a *Assembly, p *P)
+	// Read returns the typed solution.
+	Read func(r Result) S
+
+	once     sync.Once
+	compiled *compiled
+	err      error
+}
+
+// New returns a Program that shares the tables with all others of c. If the code
+// is stale or damaged, each of its methods returns an error that says so.
+func (c *Code[P, S]) New() *Program[P, S] {
+	c.once.Do(func() {
+		if c.err = c.load(); c.err != nil {
+			c.err = fmt.Errorf("model: the generated code of %v cannot be used: %w; run go generate", c.Model, c.err)
+		}
+	})
+	return &Program[P, S]{engine: engine{compiled: c.compiled, err: c.err}, assemble: c.Assemble, read: c.Read}
+}
+
+// Defaults returns the parameters that the tags give, or the zero value if the
+// code cannot be used.
+func (c *Code[P, S]) Defaults() P {
+	p, _ := c.New().Params(nil) // Solve reports the error
+	return p
+}
+
+func (c *Code[P, S]) load() error {
+	switch {
+	case c.Format != plan.Format:
+		return fmt.Errorf("it has format %d, and this version of sosgen reads format %d", c.Format, plan.Format)
+	case decl.FromReflect(c.Model).Fingerprint() != c.Fingerprint:
+		return fmt.Errorf("the fields or tags of %s have changed since it was generated", c.Model.Name())
+	case plan.Checksum(c.Tables) != c.Checksum:
+		return fmt.Errorf("its tables are not those that it was generated with")
+	}
+	p, err := plan.Decode(c.Tables)
+	if err != nil {
+		return err
+	}
+	c.compiled = newCompiled(p, func() (*plan.Plan, *compile.Source, error) {
+		o := options{ints: p.Ints, compile: compile.Options{NoReduce: p.NoReduce, NoScale: p.NoScale}}
+		return compileStruct(reflect.New(c.Model), o)
+	})
+	return nil
+}
+
+// MarshalBinary returns the compiled model as the tables that generated code
+// embeds. Two programs with the same tables assemble the same SDPs.
+func (p *Program[P, S]) MarshalBinary() ([]byte, error) {
+	if err := p.usable(); err != nil {
+		return nil, err
+	}
+	return p.plan.Encode(), nil
+}

@@ -1,0 +1,97 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/sosgen/sosgen/internal/budget"
+	"github.com/sosgen/sosgen/internal/compile"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// Option changes a compilation or a solve. An option for solving that is given
+// to [Compile] or [Build] holds for every solve.
+type Option func(*options)
+
+type options struct {
+	compile compile.Options
+	ints    []plan.Int
+	// solver is nil for the Program's own.
+	solver          solverio.Solver
+	margin, backoff float64
+}
+
+func (o options) with(opts []Option) options {
+	for _, opt := range opts {
+		if opt != nil {
+			opt(&o)
+		}
+	}
+	return o
+}
+
+// forSolve returns o with the options of one solve.
+func (o options) forSolve(opts []Option) (options, error) {
+	if len(opts) == 0 {
+		return o, o.check()
+	}
+	next := o.with(opts)
+	if next.compile != o.compile || len(next.ints) != len(o.ints) {
+		return next, errors.New("model: NoReduce, NoScale, Set and WithLimits change the compilation; give them to Compile or Build")
+	}
+	return next, next.check()
+}
+
+func (o *options) check() error {
+	if !(o.margin >= 0 && o.margin < 1 && o.backoff >= 0 && o.backoff < 1) {
+		return fmt.Errorf("model: the margin is %v and the back-off %v; use values from 0 to below 1", o.margin, o.backoff)
+	}
+	return nil
+}
+
+// NoReduce compiles the SDP as stated, with no monomial, row or block removed.
+func NoReduce() Option { return func(o *options) { o.compile.NoReduce = true } }
+
+// NoScale compiles the SDP in the user's units, neither centred nor scaled. The
+// answer is checked as ever, so it is more often inaccurate.
+func NoScale() Option { return func(o *options) { o.compile.NoScale = true } }
+
+// Set gives an int field a value at compilation, as sosgen's flag -set does.
+// Unlike the struct's own field, it can replace a default with 0.
+func Set(name string, value int) Option {
+	return func(o *options) {
+		o.ints = append(o.ints[:len(o.ints):len(o.ints)], plan.Int{Name: name, Value: value})
+	}
+}
+
+// Limits bounds what a model may ask for. Past a limit, compilation is refused
+// with an estimate before the work starts. A field that is 0 takes its default.
+type Limits struct {
+	// Degree bounds the degree of a polynomial. The default is 1e6.
+	Degree int
+	// Basis bounds the number of monomials of a polynomial. The default is 1e7.
+	Basis int
+	// Nonzeros bounds the coefficients of an expression and of the SDP. The
+	// default is 1e8.
+	Nonzeros int
+	// ExpressionLength bounds the bytes of an expression. The default is 16 MiB.
+	ExpressionLength int
+	// Nesting bounds the depth of brackets, signs and powers. The default is 200.
+	Nesting int
+}
+
+// WithLimits replaces the limits on a compilation.
+func WithLimits(l Limits) Option { return func(o *options) { o.compile.Limits = budget.Limits(l) } }
+
+// WithSolver replaces the embedded solver.
+func WithSolver(s solverio.Solver) Option { return func(o *options) { o.solver = s } }
+
+// Margin keeps the eigenvalues of every Gram matrix at m or more, in the scaled
+// units where the data have size 1, so that the solution stays feasible when it
+// is rounded. A model with no interior is infeasible with a margin.
+func Margin(m float64) Option { return func(o *options) { o.margin = m } }
+
+// Backoff gives up the given share of the objective, to return a point from the
+// interior of the feasible set and not from its edge. It costs a second solve.
+func Backoff(share float64) Option { return func(o *options) { o.backoff = share } }

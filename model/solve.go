@@ -1,0 +1,260 @@
+package model
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sosgen/sosgen/internal/check"
+	"github.com/sosgen/sosgen/internal/compile"
+	"github.com/sosgen/sosgen/internal/kernel"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/solverio"
+	"github.com/sosgen/sosgen/solverio/ipm"
+)
+
+// An attempt is one call of the solver, checked.
+type attempt struct {
+	Result
+	// final is set when another attempt cannot be expected to do better.
+	final bool
+	// converged is set when the solver met its own tolerance.
+	converged bool
+	// moments is the solver's dual point, scaled, if it has one.
+	moments []float64
+}
+
+// solve solves the assembled SDP. When the answer fails its check, or its
+// objective is less sharp than it should be, it tries a tighter tolerance, and
+// then other widths for the variables that no domain bounds.
+func (e *engine) solve(ctx context.Context, o options) (Result, error) {
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
+	a := e.assembly
+	if e.checker == nil {
+		e.checker = check.New(e.plan, a.scaler)
+	}
+	if row := e.checker.Contradiction(&a.problem); row >= 0 {
+		return e.failure(solverio.Infeasible, e.unreachable(row)), nil
+	}
+	if o.solver == nil {
+		o.solver = &e.embedded
+	}
+	e.checker.Begin()
+	best, err := e.attempt(ctx, o)
+	if err != nil || best.final {
+		return best.Result, err
+	}
+	last, iterations := best, best.Iterations
+	retry := func() {
+		if last, err = e.attempt(ctx, o); err == nil && last.beats(&best) {
+			best = last
+		}
+		iterations += last.Iterations
+	}
+	if s, ok := o.solver.(*ipm.Solver); ok && s.Tolerance == 0 {
+		s.Tolerance = tightest
+		defer func() { s.Tolerance = 0 }()
+		if best.converged {
+			retry()
+		}
+	}
+	const follows = 3
+	for k := 0; k <= follows && err == nil && !best.final && a.scaler.Adjustable(); k++ {
+		if k == follows && a.rescale(a.scaler.Reset(a.values)) ||
+			k < follows && last.moments != nil && a.rescale(a.scaler.Follow(a.values, last.moments)) {
+			retry()
+		}
+	}
+	best.Iterations = iterations
+	return best.Result, err
+}
+
+// tightest is the embedded solver's tolerance in a second attempt.
+const tightest = 1e-11
+
+func (t *attempt) beats(u *attempt) bool {
+	if u.Status == solverio.Solved {
+		return t.Status == solverio.Solved && t.Gap < u.Gap
+	}
+	return t.Status != solverio.Inaccurate && t.Status != solverio.Unsolved
+}
+
+// call runs the solver.
+func call(ctx context.Context, s solverio.Solver, p *solverio.Problem) (*solverio.Solution, error) {
+	sol, err := s.Solve(ctx, p)
+	if _, ok := errors.AsType[*ipm.MemoryError](err); ok {
+		err = fmt.Errorf("%w; in the model, %s", err, compile.Cheaper)
+	}
+	return sol, err
+}
+
+// setView makes the problem that the solver gets, and returns the factor on its
+// objective. Solvers measure their gap against max(1, |objective|), so a small
+// objective is scaled up, and an offset that would drown it is left out.
+func (e *engine) setView(margin float64) (factor, size float64) {
+	p, c, b := &e.assembly.problem, e.view.C, e.view.B
+	e.view = *p
+	e.view.C, e.view.B = append(c[:0], p.C...), append(b[:0], p.B...)
+	if factor, size = 1, floats.Norm(p.C, math.Inf(1)); size > 0 {
+		const largest = 16
+		exp := math.Ilogb(size)
+		factor = math.Ldexp(1, min(min(max(exp, 0), largest)-exp, 2*kernel.MaxExp))
+	}
+	floats.Scale(factor, e.view.C)
+	if e.view.Offset *= factor; math.Abs(p.Offset) > 100*size {
+		e.view.Offset = 0
+	}
+	if margin > 0 {
+		inside := make([]float64, len(p.C))
+		e.addMargin(inside, margin)
+		p.At.MulTransVec(e.view.B, inside)
+		floats.SubTo(e.view.B, p.B, e.view.B)
+	}
+	return factor, size
+}
+
+func (e *engine) addMargin(x []float64, margin float64) {
+	for column := range e.plan.Leaders() {
+		if column >= e.plan.Cone.Free {
+			x[column] += margin
+		}
+	}
+}
+
+func (e *engine) attempt(ctx context.Context, o options) (attempt, error) {
+	factor, size := e.setView(o.margin)
+	sol, err := call(ctx, o.solver, &e.view)
+	if err != nil {
+		return attempt{}, err
+	}
+	t := attempt{converged: sol.Status == solverio.Solved}
+	hasPoint := len(sol.X) == len(e.view.C) && len(sol.Y) == len(e.view.B)
+	switch {
+	case sol.Status == solverio.Infeasible && e.checker.Infeasible(&e.view, sol.Y):
+		t.Result, t.final = e.failure(sol.Status, e.infeasible(e.checker.Conflict(sol.Y))), true
+	case sol.Status == solverio.Unbounded && e.checker.Unbounded(&e.view, sol.X):
+		t.Result, t.final = e.failure(sol.Status, e.unbounded()), true
+	case sol.Status == solverio.Infeasible || sol.Status == solverio.Unbounded:
+		t.Result = e.failure(solverio.Inaccurate, fmt.Sprintf("the solver calls the model %v, but its evidence fails the check; %s", sol.Status, tryElse))
+	case sol.Status == solverio.Unsolved || !hasPoint:
+		t.Result = e.failure(solverio.Unsolved, strings.TrimSuffix("the solver found no point: "+sol.Reason, ": ")+"; "+tryElse)
+	default:
+		t.moments = slices.Clone(sol.Y)
+		e.judge(&t, sol, o.margin, factor, size)
+	}
+	// A limit that the user set holds for the whole solve.
+	t.final = t.final || !t.converged && strings.Contains(sol.Reason, "time limit")
+	t.Iterations = sol.Iterations
+	if t.Status == solverio.Solved && o.backoff > 0 && size > 0 {
+		err = e.retreat(ctx, &t, o, size)
+	}
+	return t, err
+}
+
+// judge sets t from the solver's point. size is that of the scaled objective.
+func (e *engine) judge(t *attempt, sol *solverio.Solution, margin, factor, size float64) {
+	a, x := e.assembly, sol.X
+	if margin > 0 {
+		x = slices.Clone(x)
+		e.addMargin(x, margin)
+	}
+	pt := e.checker.Feasible(&a.problem, x)
+	if !(pt.Residual <= check.Tolerance) {
+		t.Result = e.failure(solverio.Inaccurate, e.unproved(pt, sol))
+		t.Residual = pt.Residual
+		return
+	}
+	var gap, terms, rounding float64
+	if size > 0 {
+		_, rounding = e.checker.BackOff(&a.problem, pt, sol.Y, a.noise)
+		gap, terms = e.checker.Gap(&a.problem, pt, sol.Y, factor)
+	}
+	t.Result = e.success(pt, sol.Y, factor)
+	t.Gap = gap
+	// The objective should be right to six digits, or to 1e-6 where it is below 1
+	// and its terms are not. Where they cancel, float64 may not allow that.
+	sharp := 5e-7*max(min(math.Abs(t.Objective), 100*max(size, terms)), min(size, 1)) + 2*rounding
+	if margin > 0 && t.converged {
+		// The gap is what the margin costs.
+		sharp = math.Inf(1)
+	}
+	if t.final = gap <= sharp; !(gap <= max(2*sharp, 1e-8*terms, 1e-7*e.boundedSize(size))) {
+		t.Result = e.failure(solverio.Inaccurate, e.unsharp(gap, sol))
+		t.Residual, t.Gap = pt.Residual, gap
+	}
+}
+
+// boundedSize returns size if the domains alone determine it, and else 0.
+func (e *engine) boundedSize(size float64) float64 {
+	if e.assembly.scaler.Adjustable() {
+		return 0
+	}
+	return size
+}
+
+// success returns the Result of a checked point, with the dual y/factor.
+func (e *engine) success(checked *check.Point, y []float64, factor float64) Result {
+	a, p := e.assembly, e.plan
+	pt := &point{x: slices.Clone(checked.X), y: slices.Clone(y), terms: slices.Clone(a.terms), units: slices.Clone(a.scaler.ColExp)}
+	for column, exp := range pt.units {
+		pt.x[column] *= kernel.Pow2(int(exp))
+	}
+	for k, bound := range a.scaler.Bounds {
+		pt.x[bound.Column] += a.shifts[k]
+	}
+	for r, exp := range a.scaler.RowExp {
+		pt.y[r] *= kernel.Pow2(int(exp)) / factor
+	}
+	for k := range p.Identities {
+		pt.widths = append(pt.widths, a.scaler.Widths(k))
+	}
+	pt.decisions = p.Expand(pt.x, p.UserDecisions)
+	objective := a.values.At(p.Offset)
+	for k, column := range p.CIndex {
+		objective += a.values.At(p.C[k]) * pt.x[column]
+	}
+	if p.Sense == plan.Maximize {
+		objective = 0 - objective // never −0
+	}
+	return Result{Status: solverio.Solved, Objective: objective, Residual: checked.Residual, model: e.compiled, point: pt}
+}
+
+// retreat replaces the optimum t by a central point whose objective is worse by
+// the share o.backoff. It keeps the moments of the optimum, and keeps t whole if
+// the objective cannot get that bad.
+func (e *engine) retreat(ctx context.Context, t *attempt, o options, size float64) error {
+	a, p := e.assembly, e.view
+	loss := o.backoff * max(math.Abs(t.Objective), min(size, 1))
+	optimum := t.Objective
+	if e.plan.Sense == plan.Maximize {
+		optimum = -optimum
+	}
+	p.At.ColPtr, p.At.RowIdx, p.At.Values = slices.Clip(p.At.ColPtr), slices.Clip(p.At.RowIdx), slices.Clip(p.At.Values)
+	for _, column := range e.plan.CIndex {
+		p.At.RowIdx, p.At.Values = append(p.At.RowIdx, column), append(p.At.Values, a.problem.C[column]/size)
+	}
+	p.At.ColPtr, p.At.Cols = append(p.At.ColPtr, int32(len(p.At.RowIdx))), p.At.Cols+1
+	p.B, p.C, p.Offset = append(slices.Clip(p.B), (optimum-a.problem.Offset+loss)/size), make([]float64, len(p.C)), 0
+	sol, err := call(ctx, o.solver, &p)
+	if err != nil {
+		return err
+	}
+	if t.Iterations += sol.Iterations; len(sol.X) != len(p.C) || sol.Status != solverio.Solved && sol.Status != solverio.Inaccurate {
+		return nil
+	}
+	x := slices.Clone(sol.X)
+	e.addMargin(x, o.margin)
+	if pt := e.checker.Feasible(&a.problem, x); pt.Residual <= check.Tolerance {
+		inner := e.success(pt, t.moments, 1)
+		inner.point.y, inner.Iterations, inner.Gap = t.point.y, t.Iterations, t.Gap+math.Abs(inner.Objective-t.Objective)
+		t.Result, t.final = inner, true
+	}
+	return nil
+}
