@@ -57,17 +57,26 @@ func Analyze(ctx context.Context, p Pattern) (*Analysis, error) {
 	if err := p.validate(); err != nil {
 		return nil, err
 	}
-	order, err := minimumDegree(ctx, &p)
+	a, err := analyze(ctx, &p, nil)
+	if err != nil {
+		return nil, err
+	}
+	return a.balanced(ctx, &p)
+}
+
+// analyze keeps the held rows for the end.
+func analyze(ctx context.Context, p *Pattern, held []int32) (*Analysis, error) {
+	order, err := minimumDegree(ctx, p, held)
 	if err != nil {
 		return nil, err
 	}
 	place := inverse(order)
-	parent := eliminationTree(&p, place)
-	count := columnCounts(&p, place, parent)
+	parent := eliminationTree(p, place)
+	count := columnCounts(p, place, parent)
 
 	a := &Analysis{positive: p.Positive}
 	a.number(place, parent, count, amalgamate(parent, count))
-	a.locate(&p)
+	a.locate(p)
 	a.measure()
 	return a, nil
 }
@@ -76,11 +85,11 @@ func Analyze(ctx context.Context, p Pattern) (*Analysis, error) {
 // number of threads, leaving out that context's own workspace.
 func (a *Analysis) Bytes(threads int) float64 {
 	s, n := a.size, float64(len(a.perm))
-	worker := 8*float64(s.product) + 4*n + 24*float64(s.below) + float64(unsafe.Sizeof(workspace{}))
-	return 8*float64(s.values) + 4*float64(s.rows+s.cliqueRows) +
-		float64(unsafe.Sizeof(segment{}))*float64(s.segments) +
+	worker := 8*float64(s.product) + 4*n + 4*float64(s.below) + float64(unsafe.Sizeof(workspace{}))
+	return 8*float64(s.values) + 12*float64(s.rows) + 8*float64(s.cliqueRows) +
+		float64(unsafe.Sizeof(segment{})+8)*float64(s.segments) +
 		float64(unsafe.Sizeof(update{}))*float64(s.updates) +
-		float64(unsafe.Sizeof(supernode{})+64)*float64(len(a.nodes)) +
+		float64(unsafe.Sizeof(supernode{})+96)*float64(len(a.nodes)) +
 		8*float64(len(a.entries)+len(a.cliques.start)) + 32*n + float64(max(threads, 1))*worker
 }
 

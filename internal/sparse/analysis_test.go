@@ -52,8 +52,13 @@ func TestTreeAndCountsMatchElimination(t *testing.T) {
 
 func TestNegativeRowsWait(t *testing.T) {
 	for seed := range uint64(400) {
-		p := randomPattern(rand.New(rand.NewPCG(seed, 2)), 300)
-		a, err := Analyze(t.Context(), p)
+		rng := rand.New(rand.NewPCG(seed, 2))
+		p := randomPattern(rng, 300)
+		var held []int32
+		for range rng.IntN(2) * rng.IntN(20) {
+			held = append(held, rng.Int32N(int32(p.order())))
+		}
+		a, err := analyze(t.Context(), &p, held)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -80,7 +85,7 @@ func TestOrderLimitsFill(t *testing.T) {
 		"hub":    {scattered(chain(2000, 9, 3, 0, true)), 2000*10*11/2 - 1999*4*5/2},
 		"square": {grid(side, 1), 31. / 4 * side * side * math.Log2(side)}, // Nested dissection (George, 1973).
 	} {
-		order, err := minimumDegree(t.Context(), &c.Pattern)
+		order, err := minimumDegree(t.Context(), &c.Pattern, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -90,6 +95,19 @@ func TestOrderLimitsFill(t *testing.T) {
 		}
 		if total > c.most {
 			t.Errorf("%s: %.0f entries, want at most %.0f", name, total, c.most)
+		}
+	}
+}
+
+func TestChainsGetTwoBranches(t *testing.T) {
+	for i, p := range []Pattern{chain(100, 120, 28, 0, false), scattered(chain(100, 120, 28, 4, true)), chain(3000, 6, 3, 0, true)} {
+		a, err := Analyze(t.Context(), p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		_, total := a.subtreeWork()
+		if time, _ := a.span(); time > 0.6*total {
+			t.Errorf("chain %d: two threads take %.2f of the time of one", i, time/total)
 		}
 	}
 }

@@ -15,8 +15,8 @@
 //
 // [Analyze] takes memory in proportion to the length of the pattern and tells
 // what the factor will cost. [NewFactor] allocates it. Each matrix of that
-// pattern then goes through [Factor.Zero], the Add methods, [Factor.Factorize]
-// and [Factor.Solve], none of which allocates once the dense context has grown
-// its workspace. Rows are always numbered as in the pattern. On one machine,
-// results are bit-identical for any number of threads.
+// pattern then goes through [Factor.Zero] or [Factor.SetCliques], the Add methods,
+// [Factor.Factorize] and [Factor.Solve], none of which allocates once the dense
+// context has grown its workspace. Rows are always numbered as in the pattern. On
+// one machine, results are bit-identical for any number of threads.
 package sparse

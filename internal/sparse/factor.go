@@ -25,14 +25,16 @@ type Factor struct {
 	x        []float64 // by pivot
 	work     []workspace
 	schedule schedule
+	assembly assembly
 }
 
 // supernode is an outline with its storage: a row-major panel of width+below
 // rows and width columns, whose top square holds a lower triangle.
 type supernode struct {
 	outline
-	offset int     // where the panel starts in values
-	rows   []int32 // the pivots of the rows under the square, increasing
+	offset int       // where the panel starts in values
+	rows   []int32   // the pivots of the rows under the square, increasing
+	vector []float64 // for each of them, during Solve
 }
 
 // update says that rows[lo:hi] of a source are pivots of some later supernode.
@@ -51,15 +53,16 @@ func NewFactor(a *Analysis, c *dense.Context) *Factor {
 		x:      make([]float64, n),
 		work:   make([]workspace, c.Threads()),
 	}
-	offset, rows := 0, make([]int32, a.size.rows)
+	offset, rows, vectors := 0, make([]int32, a.size.rows), make([]float64, a.size.rows)
 	for s, o := range a.nodes {
-		f.nodes[s] = supernode{o, offset, rows[:0:o.below]}
+		f.nodes[s] = supernode{o, offset, rows[:0:o.below], vectors[:o.below]}
 		offset += int(o.width) * int(o.width+o.below)
-		rows = rows[o.below:]
+		rows, vectors = rows[o.below:], vectors[o.below:]
 	}
 	f.findRows()
 	f.findUpdates()
 	f.mapCliques()
+	f.planAssembly()
 	f.mapEntries()
 	for w := range f.work {
 		f.work[w] = newWorkspace(a)

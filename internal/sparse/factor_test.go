@@ -3,6 +3,7 @@ package sparse
 import (
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -165,7 +166,7 @@ func BenchmarkFactor(b *testing.B) {
 		{"grid", grid(40, 6)},
 	} {
 		q := newProblem(rand.New(rand.NewPCG(7, 0)), c.Pattern)
-		f, x := q.factor(b, 2), make([]float64, q.order())
+		f, x := q.factor(b, runtime.GOMAXPROCS(0)), make([]float64, q.order())
 		b.Run(c.name+"/assemble", func(b *testing.B) {
 			for b.Loop() {
 				q.assemble(f)

@@ -14,16 +14,14 @@ type workspace struct {
 	local    []int32 // by pivot, its row in the panel being updated
 	target   []int32 // by row of an update, likewise
 	product  []float64
-	gathered []float64 // by row under a supernode
 	replaced int
 }
 
 func newWorkspace(a *Analysis) workspace {
 	return workspace{
-		local:    make([]int32, len(a.perm)),
-		target:   make([]int32, a.size.below),
-		product:  make([]float64, a.size.product),
-		gathered: make([]float64, a.size.below),
+		local:   make([]int32, len(a.perm)),
+		target:  make([]int32, a.size.below),
+		product: make([]float64, a.size.product),
 	}
 }
 
@@ -45,7 +43,7 @@ func (f *Factor) Factorize(floor []float64, pivot float64) (replaced int) {
 		}
 	}
 	f.pivot = pivot
-	f.schedule.run()
+	f.schedule.upwards((*Factor).eliminate)
 	for w := range f.work {
 		replaced += f.work[w].replaced
 		f.work[w].replaced = 0

@@ -31,7 +31,7 @@ type node struct {
 	adjacent   []int32 // neighbours that no element covers
 	weight     int32   // the number of rows; 0 once out of the graph
 	degree     int32   // an upper bound on the weight of the neighbours
-	wait       int32   // pairs of a row here and a remaining positive neighbour
+	wait       int32   // pairs of a row here and a remaining positive neighbour, plus held rows
 	leader     int32   // the node that this one has joined, or itself
 	ring       int32   // the next row of the same node, in a cycle
 	prev, next int32   // links in a bucket
@@ -48,9 +48,13 @@ type element struct {
 	mark    int
 }
 
-// minimumDegree returns the rows in a fill-reducing order of elimination.
-func minimumDegree(ctx context.Context, p *Pattern) ([]int32, error) {
+// minimumDegree returns the rows in a fill-reducing order of elimination, in
+// which the held rows come among the last.
+func minimumDegree(ctx context.Context, p *Pattern, held []int32) ([]int32, error) {
 	q := newQuotient(p)
+	for _, i := range held {
+		q.nodes[i].wait++
+	}
 	q.start()
 	for step := 0; ; step++ {
 		if step%64 == 0 && ctx.Err() != nil {
@@ -64,8 +68,8 @@ func minimumDegree(ctx context.Context, p *Pattern) ([]int32, error) {
 		}
 		q.eliminate(q.bucket[q.lowest])
 	}
-	// Hubs remain, and the negative rows that wait for them. Increasing order
-	// puts the positive ones first.
+	// Hubs and held rows remain, and the negative rows that wait for them.
+	// Increasing order puts the positive ones first.
 	done := make([]bool, p.order())
 	for _, i := range q.order {
 		done[i] = true

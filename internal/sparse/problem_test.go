@@ -64,9 +64,10 @@ func (q *problem) factor(t testing.TB, threads int) *Factor {
 }
 
 func (q *problem) assemble(f *Factor) {
-	f.Zero()
-	for c, m := range q.blocks {
-		f.AddClique(c, m)
+	most := len(q.blocks) - len(q.blocks)/16
+	f.SetCliques(q.blocks[:most])
+	for c := most; c < len(q.blocks); c++ {
+		f.AddClique(c, q.blocks[c])
 	}
 	for k, v := range q.values {
 		f.AddEntry(k, v)

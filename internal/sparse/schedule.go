@@ -3,6 +3,8 @@ package sparse
 import (
 	"cmp"
 	"slices"
+
+	"github.com/sosgen/sosgen/internal/dense"
 )
 
 // sharedFlops is the least work worth spreading over threads.
@@ -15,6 +17,10 @@ type schedule struct {
 	f    *Factor
 	runs []run // heaviest first
 	top  []int32
+
+	// The pass under way.
+	visit visit
+	down  bool
 }
 
 // run is a range of supernodes that holds all their descendants.
@@ -26,15 +32,7 @@ type run struct {
 func (f *Factor) plan() {
 	s := &f.schedule
 	s.f = f
-	work := make([]float64, len(f.nodes)) // of each subtree
-	var total float64
-	for k, o := range f.a.nodes {
-		total += o.work()
-		work[k] += o.work()
-		if o.parent != none {
-			work[o.parent] += work[k]
-		}
-	}
+	work, total := f.a.subtreeWork()
 	threads := float64(len(f.work))
 	if threads == 1 || total < sharedFlops {
 		clear(work)
@@ -79,23 +77,37 @@ func (f *Factor) plan() {
 	}
 }
 
-func (o outline) work() float64 { return nodeCost + flops(o.width, o.below) }
+// visit is the work of one pass at supernode k.
+type visit func(f *Factor, c *dense.Context, w *workspace, k int32)
 
-// Do factors run i.
-func (s *schedule) Do(worker, i int) {
-	c := s.f.dense.Worker(worker)
-	for k := s.runs[i].lo; k < s.runs[i].hi && !c.Canceled(); k++ {
-		s.f.eliminate(c, &s.f.work[worker], k)
+// upwards visits each supernode after its descendants.
+func (s *schedule) upwards(v visit) {
+	s.visit, s.down = v, false
+	c := s.f.dense
+	c.Parallel(len(s.runs), s)
+	for i := 0; i < len(s.top) && !c.Canceled(); i++ {
+		v(s.f, c, &s.f.work[0], s.top[i])
 	}
 }
 
-func (s *schedule) run() {
+// downwards visits each supernode before its descendants.
+func (s *schedule) downwards(v visit) {
+	s.visit, s.down = v, true
 	c := s.f.dense
+	for i := len(s.top) - 1; i >= 0 && !c.Canceled(); i-- {
+		v(s.f, c, &s.f.work[0], s.top[i])
+	}
 	c.Parallel(len(s.runs), s)
-	for _, k := range s.top {
-		if c.Canceled() {
-			return
+}
+
+// Do visits run i.
+func (s *schedule) Do(worker, i int) {
+	c, r := s.f.dense.Worker(worker), s.runs[i]
+	for n := int32(0); n < r.hi-r.lo && !c.Canceled(); n++ {
+		k := r.lo + n
+		if s.down {
+			k = r.hi - 1 - n
 		}
-		s.f.eliminate(c, &s.f.work[0], k)
+		s.visit(s.f, c, &s.f.work[worker], k)
 	}
 }
