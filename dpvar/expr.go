@@ -68,6 +68,9 @@ func (e Expr) Nonzeros() int { return len(e.get().val) }
 // IsZero reports whether every element is zero.
 func (e Expr) IsZero() bool { return len(e.get().val) == 0 }
 
+// IsFinite reports whether no coefficient is NaN or infinite.
+func (e Expr) IsFinite() bool { return e.get().finite() }
+
 // Equal reports whether e and f have the same shape and exactly the same
 // coefficients.
 func (e Expr) Equal(f Expr) bool { return e.get().equal(f.get()) }

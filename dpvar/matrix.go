@@ -178,6 +178,15 @@ func (m *matrix) equal(b *matrix) bool {
 		slices.Equal(m.dec, b.dec) && slices.Equal(m.val, b.val)
 }
 
+func (m *matrix) finite() bool {
+	for _, v := range m.val {
+		if !(math.Abs(v) <= math.MaxFloat64) {
+			return false
+		}
+	}
+	return true
+}
+
 // withValues returns m with other values, of which it takes ownership.
 func (m *matrix) withValues(val []float64) *matrix {
 	r := *m

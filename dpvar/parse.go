@@ -68,15 +68,6 @@ func (p *Poly) UnmarshalText(text []byte) error {
 	return err
 }
 
-func (m *matrix) finite() bool {
-	for _, v := range m.val {
-		if v-v != 0 {
-			return false
-		}
-	}
-	return true
-}
-
 // A reader gives a value to a tree in which every name is a variable. It panics
 // with an *expr.Error.
 type reader struct {

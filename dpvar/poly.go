@@ -68,6 +68,9 @@ func (p Poly) Nonzeros() int { return len(p.get().val) }
 // IsZero reports whether every element is zero.
 func (p Poly) IsZero() bool { return len(p.get().val) == 0 }
 
+// IsFinite reports whether no coefficient is NaN or infinite.
+func (p Poly) IsFinite() bool { return p.get().finite() }
+
 // Equal reports whether p and q have the same shape and exactly the same
 // coefficients.
 func (p Poly) Equal(q Poly) bool { return p.get().equal(q.get()) }

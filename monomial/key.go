@@ -94,31 +94,49 @@ func rankByTable(index []int32, a, b []uint64, top int) (ia, ib []int32) {
 func rankByHash(index []int32, a, b []uint64, top uint64) (ia, ib []int32) {
 	nb, square := len(b), slices.Equal(a, b)
 	seen := newKeySet(min(len(index), 16*(len(a)+nb)))
-	for i, x := range a {
-		row := index[i*nb:][:nb]
+	row := func(i int) []int32 {
 		if square {
-			row = row[:i+1]
+			return index[i*nb:][:i+1]
 		}
-		for j := range row {
-			row[j] = seen.intern(x + b[j])
+		return index[i*nb:][:nb]
+	}
+	first := make([]int32, 0, cap(seen.keys)) // by number: the first pair with that sum
+	for i, x := range a {
+		ids := row(i)
+		for j := range ids {
+			if ids[j] = seen.intern(x + b[j]); int(ids[j]) == len(first) {
+				first = append(first, int32(i*nb+j))
+			}
 		}
 	}
 	rank := seen.ranks(top)
 	ia, ib = make([]int32, len(rank)), make([]int32, len(rank))
+	for id, r := range rank {
+		ia[r], ib[r] = first[id]/int32(nb), first[id]%int32(nb)
+	}
 	for i := range a {
-		row := index[i*nb:][:nb]
-		if square {
-			row = row[:i+1]
+		ids := row(i)
+		for j, id := range ids {
+			ids[j] = rank[id]
 		}
-		for j, id := range row {
-			r := rank[id]
-			row[j], ia[r], ib[r] = r, int32(i), int32(j)
-			if square {
-				index[j*nb+i] = r
+	}
+	if square {
+		mirror(index, nb)
+	}
+	return ia, ib
+}
+
+// mirror copies the lower triangle of an n×n table to the upper, in strips as
+// wide as a cache line.
+func mirror(table []int32, n int) {
+	const width = 16
+	for lo := 0; lo < n; lo += width {
+		for i := lo + 1; i < n; i++ {
+			for j, v := range table[i*n+lo : i*n+min(lo+width, i)] {
+				table[(lo+j)*n+i] = v
 			}
 		}
 	}
-	return ia, ib
 }
 
 // keySet numbers keys in order of arrival, by open addressing.

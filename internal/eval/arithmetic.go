@@ -193,10 +193,43 @@ func (e *evaluator) multiply(at expr.Node, a, b value) value {
 	}
 	known, right := e.knownFactor(at, a, b)
 	e.spend(at, cost)
-	if right {
-		return value{a.Mul(known), at}
+	// Only a product that dwarfs its factors repays a comparison of them.
+	large := !a.isScalar() && !b.isScalar() && cost.Terms > 4*float64(a.Nonzeros()+b.Nonzeros())
+	if large {
+		if x, ok := e.last.transposed(a.Expr, b.Expr); ok {
+			return value{x, at}
+		}
 	}
-	return value{known.MulExpr(b.Expr), at}
+	var x dpvar.Expr
+	if right {
+		x = a.Mul(known)
+	} else {
+		x = known.MulExpr(b.Expr)
+	}
+	if large {
+		e.last = lastProduct{a.Expr, b.Expr, x}
+	}
+	return value{x, at}
+}
+
+// A lastProduct remembers a matrix product, since its transpose often follows,
+// as in A'*P + P*A.
+type lastProduct struct{ left, right, result dpvar.Expr }
+
+// transposed returns a·b, if that is plus or minus the transpose of the product.
+func (p lastProduct) transposed(a, b dpvar.Expr) (dpvar.Expr, bool) {
+	sign := 1.0
+	for _, pair := range [][2]dpvar.Expr{{a, p.right}, {b, p.left}} {
+		if pair[0].Nonzeros() != pair[1].Nonzeros() {
+			return dpvar.Expr{}, false
+		}
+		if t := pair[1].T(); !t.Equal(pair[0]) {
+			if sign = -sign; !t.Neg().Equal(pair[0]) {
+				return dpvar.Expr{}, false
+			}
+		}
+	}
+	return p.result.T().Scale(sign), true
 }
 
 func (e *evaluator) multiplyElements(at expr.Node, a, b value) value {

@@ -8,7 +8,6 @@ package eval
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/budget"
@@ -75,6 +74,7 @@ type evaluator struct {
 	text   string
 	scope  Scope
 	budget budget.Budget
+	last   lastProduct
 }
 
 // A value remembers the text that it came from, for messages.
@@ -233,12 +233,8 @@ func (v value) each(f func(i, j int, t dpvar.Term)) {
 
 // finite returns v, unless a coefficient has overflowed.
 func (e *evaluator) finite(v value) value {
-	v.each(func(_, _ int, t dpvar.Term) {
-		for _, c := range t.Values {
-			if !(math.Abs(c) <= math.MaxFloat64) {
-				e.fail(v.from, "%v is not finite: a coefficient overflows a float64; rescale the problem", v)
-			}
-		}
-	})
+	if !v.IsFinite() {
+		e.fail(v.from, "%v is not finite: a coefficient overflows a float64; rescale the problem", v)
+	}
 	return v
 }

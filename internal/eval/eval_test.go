@@ -252,6 +252,29 @@ func TestAgreesWithArithmetic(t *testing.T) {
 	}
 }
 
+func TestTransposedProducts(t *testing.T) {
+	const n = 12
+	r, z := rand.New(rand.NewPCG(5, 6)), monomial.Degrees([]monomial.Var{"X"}, 0, 1)
+	c := make([]float64, 2*n*n)
+	for k := range c {
+		c[k] = r.NormFloat64()
+	}
+	a, p, g := dpvar.FromCoefficients(z, n, n, c), dpvar.Linear(1, z, n, n, true), dpvar.Linear(1, z, n, n, false)
+	s := scope{"A": a.Expr(), "P": p, "G": g}
+	for text, want := range map[string]dpvar.Expr{
+		"A'*P + P*A":     a.T().MulExpr(p).Add(p.Mul(a)),
+		"-A'*P - P*A":    a.T().MulExpr(p).Add(p.Mul(a)).Neg(),
+		"A'*P - P*A":     a.T().MulExpr(p).Sub(p.Mul(a)),
+		"A*P + P*A":      a.MulExpr(p).Add(p.Mul(a)),
+		"A'*G + G*A":     a.T().MulExpr(g).Add(g.Mul(a)),
+		"A*G + G'*(-A')": a.MulExpr(g).Sub(g.T().Mul(a.T())),
+	} {
+		if got, err := evalIn(t, s, text); err != nil || !got.Equal(want) {
+			t.Errorf("%s differs from its products taken one by one: %v", text, err)
+		}
+	}
+}
+
 func TestReadsWhatIsPrinted(t *testing.T) {
 	r := rand.New(rand.NewPCG(3, 4))
 	for range 200 {
