@@ -15,6 +15,9 @@ const (
 	formedOrder = 120
 )
 
+// smallTolerance bounds the relative error of the least eigenvalue after full reduction.
+const smallTolerance = 1e-4
+
 // Eigen sets values to the eigenvalues of the symmetric A in increasing order,
 // and the rows of vt to the eigenvectors: A = vtᵀ·diag(values)·vt. A zero
 // Matrix for vt skips the vectors. A is unchanged, unless vt is a itself.
@@ -67,7 +70,8 @@ func (c *Context) SVD(a Matrix, s []float64, ut, vt Matrix) bool {
 }
 
 // MinEigenvalue returns the least eigenvalue of the symmetric A, or NaN if A is
-// not finite. A is unchanged. At large orders it is a Lanczos estimate, within
+// not finite. A is unchanged. Up to order 32 it errs low, by at most 1e-4·|λ|
+// beyond rounding. At larger orders it is a Lanczos estimate, within
 // about 1e-3·max(1, |λ|) and meant to err low. Rarely, when its start is nearly
 // orthogonal to the eigenvector, it finds the next eigenvalue instead. That suits
 // a step length, which a Cholesky factorisation then confirms; it proves nothing,
@@ -83,6 +87,9 @@ func (c *Context) MinEigenvalueScaled(l, d Matrix) float64 {
 	if l.order() != n {
 		panic(errShape)
 	}
+	if n == 1 || n == 2 {
+		return leastScaled2(&l, &d)
+	}
 	if n > formedOrder {
 		if least, ok := c.lanczos(l, d); ok || c.Canceled() {
 			return least
@@ -92,6 +99,24 @@ func (c *Context) MinEigenvalueScaled(l, d Matrix) float64 {
 	c.Trsm(Left, NoTrans, l, t)
 	c.Trsm(Right, Trans, l, t)
 	return c.least(t)
+}
+
+// leastScaled2 is MinEigenvalueScaled at orders 1 and 2.
+func leastScaled2(l, d *Matrix) float64 {
+	r := 1 / l.Data[0]
+	a := d.Data[0] * r * r
+	least := a
+	if l.Rows == 2 {
+		l21, s := l.At(1, 0), 1/l.At(1, 1)
+		off := d.At(1, 0) * r
+		b := (off - l21*a) * s
+		c := ((d.At(1, 1)-l21*off)*s - l21*b) * s
+		least = (a/2 + c/2) - math.Hypot(a/2-c/2, b)
+	}
+	if math.IsInf(least, 0) {
+		return math.NaN()
+	}
+	return least
 }
 
 // full returns both triangles of a symmetric matrix, in the workspace and with no gaps.
@@ -117,7 +142,7 @@ func (c *Context) least(t Matrix) float64 {
 	if math.IsNaN(unit) {
 		return unit
 	}
-	return unit * c.reduce(t).least(math.Inf(1))
+	return unit * c.reduce(t).least(math.Inf(1), smallTolerance)
 }
 
 // Between these bounds on a sum of squares, no later square or reciprocal overflows.

@@ -61,7 +61,7 @@ func TestEigenvalues(t *testing.T) {
 				}
 				x.same(name, column(values), column(want), false, noise)
 
-				below, above := 2e-9*math.Abs(want[0]), 0.0
+				below, above := smallTolerance*math.Abs(want[0]), 0.0
 				if n > exactOrder {
 					below = 2 * lanczosTolerance * max(1, math.Abs(want[0]))
 					above = below
@@ -103,7 +103,7 @@ func TestEigenvectors(t *testing.T) {
 
 func TestEigenRejectsWhatIsNotFinite(t *testing.T) {
 	eachKernel(t, func(x *fixture) {
-		for _, n := range []int{1, 5, exactOrder + 1, formedOrder + 1} {
+		for _, n := range []int{1, 2, 5, exactOrder + 1, formedOrder + 1} {
 			for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
 				a := identity(n)
 				a.Set(n-1, n/2, bad)

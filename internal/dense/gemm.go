@@ -6,9 +6,9 @@ package dense
 const (
 	blockDepth = 256     // the most rows in a block of B
 	blockSize  = 1 << 15 // the most elements in one
-	blockRows  = 48      // the rows of a transposed A that are packed at a time
+	blockRows  = 96      // the rows of a transposed A that are packed at a time
 	checkRows  = 960     // the rows of A between looks at the cancel signal
-	directSize = 1 << 12 // an operand up to this size is used where it lies
+	directSize = 1 << 13 // an operand up to this size is used where it lies
 )
 
 // Gemm sets dst = alpha·op(A)·op(B) + beta·dst. With beta = 0, dst is not read.
@@ -157,7 +157,7 @@ func (c *Context) setRight(o *operands, t Op, b *Matrix, k, j int) {
 		o.b, o.bk, o.bj = b.from(k, j), b.Stride, strip
 		return
 	}
-	if t == Trans && o.k*o.n <= directSize/2 {
+	if t == Trans && o.k*o.n <= directSize/4 {
 		stride := (o.n + 3) &^ 3
 		o.b, o.bk, o.bj = c.scratch(packedRight, o.k*stride), stride, strip
 		transposeBlock(o.n, o.k, o.b, stride, b.from(j, k), b.Stride)

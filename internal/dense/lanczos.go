@@ -55,7 +55,7 @@ func (c *Context) lanczos(l, a Matrix) (least float64, ok bool) {
 		if spent || k+1 == check {
 			check += 4 + k/8
 			t := tridiagonal{alpha[:k+1], beta[:k+1]}
-			ritz = t.least(ritz)
+			ritz = t.least(ritz, 1e-9)
 			residual := beta[k] * t.lastComponent(ritz, pivots)
 			if spent || residual <= lanczosTolerance*max(1, math.Abs(ritz)) {
 				return ritz - residual, true

@@ -39,6 +39,10 @@ func (m Matrix) ZeroUpper() {
 func (m Matrix) MirrorLower() {
 	m.check()
 	n, s := m.order(), m.Stride
+	if n < 10 {
+		mirrorSmall(n, m.Data, s)
+		return
+	}
 	for first := 0; first < n; first += moveBlock {
 		last := min(n, first+moveBlock)
 		for j := 0; j < first; j += moveBlock {
@@ -46,11 +50,7 @@ func (m Matrix) MirrorLower() {
 		}
 		for j := first; j < last; j += 4 {
 			end := min(last, j+4)
-			for i := j + 1; i < end; i++ {
-				for k := j; k < i; k++ {
-					m.Data[k*s+i] = m.Data[i*s+k]
-				}
-			}
+			mirrorSmall(end-j, m.from(j, j), s)
 			if end < last {
 				transposeBlock(last-end, 4, m.from(j, end), s, m.from(end, j), s)
 			}
@@ -58,13 +58,30 @@ func (m Matrix) MirrorLower() {
 	}
 }
 
+func mirrorSmall(n int, a []float64, stride int) {
+	for i := 1; i < n; i++ {
+		for j, v := range a[i*stride:][:i] {
+			a[j*stride+i] = v
+		}
+	}
+}
+
 // Symmetrize replaces a square matrix M by (M + Mᵀ)/2.
 func (m Matrix) Symmetrize() {
 	m.check()
-	n := m.order()
-	for i := 0; i < n; i += moveBlock {
-		for j := 0; j <= i; j += moveBlock {
-			average(min(moveBlock, n-i), min(moveBlock, n-j), m.from(i, j), m.from(j, i), m.Stride)
+	n, s := m.order(), m.Stride
+	for first := 0; first < n; first += moveBlock {
+		last := min(n, first+moveBlock)
+		for j := 0; j < first; j += moveBlock {
+			average(last-first, moveBlock, m.from(first, j), m.from(j, first), s)
+		}
+		// Whole blocks of four, since overlapping ones would wait on each other's stores.
+		i := first
+		for ; i+4 <= last; i += 4 {
+			average(4, i+4-first, m.from(i, first), m.from(first, i), s)
+		}
+		for ; i < last; i++ {
+			averageGo(1, i-first, m.from(i, first), m.from(first, i), s)
 		}
 	}
 }

@@ -146,12 +146,13 @@ func transposeGo(m, n int, dst []float64, di int, src []float64, si int) {
 }
 
 // averageGo sets the m×n A, and the transpose of B, to the mean of the two.
-// They are either apart or the same square.
+// They may share a square on the diagonal.
 func averageGo(m, n int, a, b []float64, stride int) {
 	for i := range m {
-		for j := range n {
-			v := (a[i*stride+j] + b[j*stride+i]) / 2
-			a[i*stride+j], b[j*stride+i] = v, v
+		row := a[i*stride:][:n]
+		for j, v := range row {
+			v = (v + b[j*stride+i]) / 2
+			row[j], b[j*stride+i] = v, v
 		}
 	}
 }

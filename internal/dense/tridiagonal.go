@@ -6,13 +6,13 @@ import "math"
 // and has one spare element at its end.
 type tridiagonal struct{ diagonal, beside []float64 }
 
-// least returns the least eigenvalue, erring low by about 1e-9 of it and a few
-// roundings of the largest entry. guess is a value a little above it, or +Inf.
+// least returns the least eigenvalue, erring low by at most the given share of it and
+// a few roundings of the largest entry. guess is a value a little above it, or +Inf.
 //
 // Laguerre's iteration rises to the least root of the characteristic polynomial
 // without passing it. It crawls towards a cluster, where the upper bound that
 // comes with each step is sharp, so slow progress is met by a jump towards that.
-func (t tridiagonal) least(guess float64) float64 {
+func (t tridiagonal) least(guess, share float64) float64 {
 	lo, hi, size, left := math.Inf(1), math.Inf(1), 0.0, 0.0
 	for i, d := range t.diagonal {
 		right := 0.0
@@ -36,7 +36,7 @@ func (t tridiagonal) least(guess float64) float64 {
 	}
 	for range 200 {
 		gap := hi - lo
-		if !(gap > slack+1e-9*math.Abs(hi)) {
+		if !(gap > slack+share*math.Abs(hi)) {
 			break
 		}
 		first, second, below := t.powerSums(x)
