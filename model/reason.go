@@ -127,9 +127,9 @@ func stoppedBy(sol *solverio.Solution) string {
 }
 
 // unproved explains a point whose residual is too large.
-func (c *compiled) unproved(pt *check.Point, sol *solverio.Solution) string {
+func (c *compiled) unproved(pt *check.Point, tolerance float64, sol *solverio.Solution) string {
 	return fmt.Sprintf("the certificate of %s has a relative residual of %.1e, over the limit of %.0e%s; the model may be on the edge of feasibility: %s",
-		c.label(pt.Identity), pt.Residual, check.Tolerance, stoppedBy(sol), tryElse)
+		c.label(pt.Identity), pt.Residual, tolerance, stoppedBy(sol), tryElse)
 }
 
 // unsharp explains a feasible point that may not be optimal.

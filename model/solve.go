@@ -27,11 +27,13 @@ type attempt struct {
 	converged bool
 	// moments is the solver's dual point, scaled, if it has one.
 	moments []float64
+	// zoom is the Zoom of a point that failed the check.
+	zoom float64
 }
 
 // solve solves the assembled SDP. When the answer fails its check, or its
 // objective is less sharp than it should be, it tries a tighter tolerance, and
-// then other widths for the variables that no domain bounds.
+// then other widths for the variables.
 func (e *engine) solve(ctx context.Context, o options) (Result, error) {
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
@@ -47,6 +49,16 @@ func (e *engine) solve(ctx context.Context, o options) (Result, error) {
 		o.solver = &e.embedded
 	}
 	e.checker.Begin()
+	o.unconverged = check.Tolerance
+	embedded, tunable := o.solver.(*ipm.Solver)
+	if tunable = tunable && embedded.Tolerance == 0; tunable {
+		defer func() { embedded.Tolerance = 0 }()
+		if floats.Norm(a.problem.C, math.Inf(1)) == 0 {
+			// Here the status is the whole answer. A true statement's residual goes
+			// on falling, where that of a nearly true one stalls.
+			embedded.Tolerance, o.unconverged = tightest, stalled
+		}
+	}
 	best, err := e.attempt(ctx, o)
 	if err != nil || best.final {
 		return best.Result, err
@@ -58,17 +70,23 @@ func (e *engine) solve(ctx context.Context, o options) (Result, error) {
 		}
 		iterations += last.Iterations
 	}
-	if s, ok := o.solver.(*ipm.Solver); ok && s.Tolerance == 0 {
-		s.Tolerance = tightest
-		defer func() { s.Tolerance = 0 }()
-		if best.converged {
+	if tunable && embedded.Tolerance == 0 {
+		if embedded.Tolerance = tightest; best.converged {
 			retry()
 		}
 	}
-	const follows = 3
-	for k := 0; k <= follows && err == nil && !best.final && a.scaler.Adjustable(); k++ {
-		if k == follows && a.rescale(a.scaler.Reset(a.values)) ||
-			k < follows && last.moments != nil && a.rescale(a.scaler.Follow(a.values, last.moments)) {
+	const moves = 3
+	for k := 0; k <= moves && err == nil && !best.final && !last.final; k++ {
+		var changed bool
+		switch {
+		case k == moves:
+			changed = a.scaler.Adjustable() && a.scaler.Reset(a.values)
+		case last.zoom != 0:
+			changed = a.scaler.Zoom(a.values, last.zoom)
+		case last.moments != nil:
+			changed = a.scaler.Follow(a.values, last.moments)
+		}
+		if a.rescale(changed) {
 			retry()
 		}
 	}
@@ -76,8 +94,13 @@ func (e *engine) solve(ctx context.Context, o options) (Result, error) {
 	return best.Result, err
 }
 
-// tightest is the embedded solver's tolerance in a second attempt.
-const tightest = 1e-11
+const (
+	// tightest is the embedded solver's tolerance when its default will not do.
+	tightest = 1e-11
+	// stalled is the largest residual that it may leave, short of that, in a model
+	// with no objective.
+	stalled = 1e-9
+)
 
 func (t *attempt) beats(u *attempt) bool {
 	if u.Status == solverio.Solved {
@@ -147,7 +170,7 @@ func (e *engine) attempt(ctx context.Context, o options) (attempt, error) {
 		t.Result = e.failure(solverio.Unsolved, strings.TrimSuffix("the solver found no point: "+sol.Reason, ": ")+"; "+tryElse)
 	default:
 		t.moments = slices.Clone(sol.Y)
-		e.judge(&t, sol, o.margin, factor, size)
+		e.judge(&t, sol, o, factor, size)
 	}
 	// A limit that the user set holds for the whole solve.
 	t.final = t.final || !t.converged && strings.Contains(sol.Reason, "time limit")
@@ -159,21 +182,25 @@ func (e *engine) attempt(ctx context.Context, o options) (attempt, error) {
 }
 
 // judge sets t from the solver's point. size is that of the scaled objective.
-func (e *engine) judge(t *attempt, sol *solverio.Solution, margin, factor, size float64) {
-	a, x := e.assembly, sol.X
+func (e *engine) judge(t *attempt, sol *solverio.Solution, o options, factor, size float64) {
+	a, x, margin := e.assembly, sol.X, o.margin
 	if margin > 0 {
 		x = slices.Clone(x)
 		e.addMargin(x, margin)
 	}
 	pt := e.checker.Feasible(&a.problem, x)
-	if !(pt.Residual <= check.Tolerance) {
-		t.Result = e.failure(solverio.Inaccurate, e.unproved(pt, sol))
-		t.Residual = pt.Residual
+	tolerance := o.unconverged
+	if t.converged {
+		tolerance = check.Tolerance
+	}
+	if !(pt.Residual <= tolerance) {
+		t.Result = e.failure(solverio.Inaccurate, e.unproved(pt, tolerance, sol))
+		t.Residual, t.zoom = pt.Residual, pt.Zoom
 		return
 	}
 	var gap, terms, rounding float64
 	if size > 0 {
-		_, rounding = e.checker.BackOff(&a.problem, pt, sol.Y, a.noise)
+		rounding = e.checker.BackOff(&a.problem, pt, sol.Y, a.noise)
 		gap, terms = e.checker.Gap(&a.problem, pt, sol.Y, factor)
 	}
 	t.Result = e.success(pt, sol.Y, factor)

@@ -30,11 +30,18 @@ type Checker struct {
 	// present widths and at the first ones.
 	weights [2][]float64
 
+	// degree is that of each row's monomial, and lifted marks the identities whose
+	// residual BackOff takes out of the objective.
+	degree []float64
+	lifted []bool
+
 	points [2]Point
 	// Workspace by row, by node, by column, and for one block.
 	terms                []float64
 	known, sum, largest  []float64
 	slack, matrix, roots []float64
+	// Workspace of zooms.
+	hull []corner
 }
 
 // Point is a point of the cone, in scaled units, with its errors.
@@ -44,6 +51,9 @@ type Point struct {
 	// relative to the identity's own. Identity is the one that has it.
 	Residual float64
 	Identity int
+	// Zoom is 0 if that residual is at the scaler's widths, and else the logarithm
+	// of the factor on them where it is.
+	Zoom float64
 	// rows is B − A·X.
 	rows []float64
 }
@@ -68,6 +78,14 @@ func New(p *plan.Plan, s *scale.Scaler) *Checker {
 	seen := make([]bool, columns)
 	for _, column := range p.Index {
 		c.owned[column], seen[column] = !seen[column] && int(column) >= p.Cone.Free, true
+	}
+	c.degree, c.lifted = vector(rows), make([]bool, len(p.Identities))
+	for r, k := range s.Identity {
+		c.degree[r] = float64(p.Identities[k].Basis.Degree(int(p.RowMonomial[r])))
+	}
+	for _, bound := range s.Bounds {
+		k := s.Identity[bound.Row]
+		c.lifted[k] = c.lifted[k] || c.lifts(bound)
 	}
 	return c
 }
@@ -172,62 +190,4 @@ func (c *Checker) Feasible(p *solverio.Problem, x []float64) *Point {
 		return absorbed
 	}
 	return plain
-}
-
-// Tolerance is the largest Residual of a solved model.
-const Tolerance = 1e-7
-
-// measure sets the errors of pt.
-func (c *Checker) measure(p *solverio.Problem, pt *Point) {
-	for r, b := range p.B {
-		columns, values := p.At.Column(r)
-		sum, size := 0.0, 0.0
-		for k, column := range columns {
-			term := values[k] * pt.X[column]
-			sum, size = sum+term, size+math.Abs(term)
-		}
-		pt.rows[r], c.terms[r] = b-sum, size
-	}
-	pt.Residual, pt.Identity = 0, 0
-	for _, weight := range c.weights {
-		clear(c.known)
-		clear(c.sum)
-		clear(c.largest)
-		for r, w := range weight {
-			for k, n := range c.scaler.Nodes[r] {
-				if k == 1 && n == c.scaler.Nodes[r][0] {
-					break
-				}
-				// What rounding may hide counts as residual.
-				c.sum[n] += w * (math.Abs(pt.rows[r]) + epsilon*c.terms[r])
-				c.known[n], c.largest[n] = max(c.known[n], w*math.Abs(p.B[r])), max(c.largest[n], w*c.terms[r])
-			}
-		}
-		for k := range c.plan.Identities {
-			for n := c.scaler.FirstNode[k]; n < c.scaler.FirstNode[k+1]; n++ {
-				relative := c.sum[n] / reference(c.known[n], c.largest[n])
-				if math.IsNaN(relative) {
-					relative = math.Inf(1)
-				}
-				if relative > pt.Residual {
-					pt.Residual, pt.Identity = relative, k
-				}
-			}
-		}
-	}
-}
-
-// reference returns the size that a residual is measured against, from the
-// largest known term and the largest term in the decisions, in units where the
-// model's data say that 1 is to be expected.
-//
-// Decisions that grow without end can make any residual look small beside them,
-// so they count for little past 1. A small known part is often a margin that the
-// proof depends on, so the residual must stay a thousand times below it.
-func reference(known, terms float64) float64 {
-	decisions := min(max(terms*1e-5, 1), 100)
-	if known == 0 {
-		return decisions
-	}
-	return max(known, min(decisions, terms, known*1e-3/Tolerance))
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/scale"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -11,23 +12,24 @@ import (
 // rounding of the data can amount to, so that it is on the safe side. Where the
 // domain is not bounded the moments y stand in for the size of the monomials.
 // noise(r) bounds the error in row r's right-hand side. BackOff returns the loss
-// of objective that the residual caused, and that which rounding did.
-func (c *Checker) BackOff(p *solverio.Problem, pt *Point, y []float64, noise func(row int) float64) (residual, rounding float64) {
+// of objective that rounding caused.
+func (c *Checker) BackOff(p *solverio.Problem, pt *Point, y []float64, noise func(row int) float64) (rounding float64) {
 	for _, bound := range c.scaler.Bounds {
 		k := int(c.scaler.Identity[bound.Row])
 		id := &c.plan.Identities[k]
-		if id.Equality || id.Rows > 1 || id.Basis.Degree(int(c.plan.RowMonomial[bound.Row])) > 0 {
+		if !c.lifts(bound) {
 			continue
 		}
-		size := c.weights[0]
+		size := c.weights[1]
 		if !c.scaler.Bounded(k) {
 			size = y
 		}
 		var fromResidual, fromRounding float64
 		for r := id.First; r < id.End; r++ {
-			w := math.Abs(size[r] / size[bound.Row])
-			fromResidual += w * math.Abs(pt.rows[r])
-			fromRounding += w * (noise(r) + epsilon*c.terms[r])
+			// Rounding is relative to each term, so it matters at the minimisers alone.
+			rounded := min(math.Abs(pt.rows[r]), 8*epsilon*c.terms[r])
+			fromResidual += math.Abs(size[r]/size[bound.Row]) * (math.Abs(pt.rows[r]) - rounded)
+			fromRounding += math.Abs(y[r]/y[bound.Row]) * (noise(r) + epsilon*c.terms[r] + rounded)
 		}
 		lift := fromResidual + fromRounding
 		columns, values := p.At.Column(bound.Row)
@@ -49,9 +51,15 @@ func (c *Checker) BackOff(p *solverio.Problem, pt *Point, y []float64, noise fun
 			// The constant square grows alike, so that the identity still holds.
 			pt.X[columns[square]] -= lift / values[square]
 		}
-		residual, rounding = residual+cost*fromResidual, rounding+cost*fromRounding
+		rounding += cost * fromRounding
 	}
-	return residual, rounding
+	return rounding
+}
+
+// lifts reports whether bound is the constant term of a scalar inequality.
+func (c *Checker) lifts(bound scale.Bound) bool {
+	id := &c.plan.Identities[c.scaler.Identity[bound.Row]]
+	return !id.Equality && id.Rows == 1 && c.degree[bound.Row] == 0
 }
 
 func (c *Checker) isDiagonal(column int) bool {

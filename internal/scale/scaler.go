@@ -21,6 +21,7 @@ type Scaler struct {
 	// By axis.
 	width, oldWidth []float64
 	bounded         []bool
+	limit           []float64
 	// monomial is, by row, the size of its monomial at the widths.
 	monomial        []float64
 	level, oldLevel []float64
@@ -41,7 +42,7 @@ func New(a *Analysis) *Scaler {
 	s := &Scaler{
 		Analysis: a,
 		RowExp:   make([]int16, rows), ColExp: make([]int16, a.plan.Cone.Len()),
-		width: vector(len(a.axes)), oldWidth: vector(len(a.axes)), bounded: make([]bool, len(a.axes)),
+		width: vector(len(a.axes)), oldWidth: vector(len(a.axes)), bounded: make([]bool, len(a.axes)), limit: vector(len(a.axes)),
 		monomial: vector(rows), level: vector(nodes), oldLevel: vector(nodes),
 		idealExp: make([]int16, rows), lead: make([]int16, a.leaders()), oldLead: make([]int16, a.leaders()),
 		fit:    newFit(a),
@@ -78,22 +79,19 @@ func (s *Scaler) Choose(v plan.Values) (changed bool) {
 			bound := int(s.axes[i].bound)
 			if s.bounded[i] = bound >= 0 && finite(b.reach(bound)); s.bounded[i] {
 				s.width[i] = math.Ceil(math.Log2(b.reach(bound))*steps-1e-6) / steps
+				s.limit[i] = s.width[i]
 			}
 		}
 	}
 	if s.Adjustable() {
 		s.fitWidths(v)
-		s.setFitted()
 	}
-	return s.apply(v)
-}
-
-func (s *Scaler) setFitted() {
 	for i, axis := range s.axes {
 		if !s.bounded[i] {
 			s.width[i] = math.Round(s.fit.width[axis.variable]*steps) / steps
 		}
 	}
+	return s.apply(v)
 }
 
 // Adjustable reports whether some variable's width is a guess.
@@ -113,15 +111,36 @@ func (s *Scaler) Widths(k int) []float64 {
 	return widths
 }
 
-// Reset takes 1 for every guessed width. It reports whether an exponent changed.
+// Reset takes 1 for every width that no domain gives. It reports whether an exponent changed.
 func (s *Scaler) Reset(v plan.Values) (changed bool) {
-	clear(s.fit.width)
-	s.setFitted()
+	for i, bounded := range s.bounded {
+		if s.width[i] = 0; bounded {
+			s.width[i] = s.limit[i]
+		}
+	}
 	return s.apply(v)
 }
 
-// Follow moves the guessed widths to where the dual solution y, of the SDP as
-// now scaled, puts its mass. It reports whether an exponent changed.
+// Zoom multiplies every width by 2^t, as far as the domains allow. It reports
+// whether an exponent changed.
+func (s *Scaler) Zoom(v plan.Values, t float64) (changed bool) {
+	return s.move(v, slices.Repeat([]float64{t}, s.variables))
+}
+
+func (s *Scaler) move(v plan.Values, by []float64) (changed bool) {
+	for i, axis := range s.axes {
+		if t := by[axis.variable]; finite(t) {
+			s.width[i] += math.Round(t*steps) / steps
+		}
+		if s.bounded[i] {
+			s.width[i] = min(s.width[i], s.limit[i])
+		}
+	}
+	return s.apply(v)
+}
+
+// Follow moves the widths to where the dual solution y, of the SDP as now
+// scaled, puts its mass. It reports whether an exponent changed.
 func (s *Scaler) Follow(v plan.Values, y []float64) (changed bool) {
 	// second[n] is the size of variable n's second moment, relative to its width.
 	second := slices.Repeat([]float64{math.Inf(-1)}, s.variables)
@@ -135,7 +154,7 @@ func (s *Scaler) Follow(v plan.Values, y []float64) (changed bool) {
 		base, first := s.factors(int32(id.First))
 		for r := id.First + 1; r < id.End; r++ {
 			factors, _ := s.factors(int32(r))
-			if i, ok := squareOver(factors, base); ok && !s.bounded[first+i] && finite(size(r)-size(id.First)) {
+			if i, ok := squareOver(factors, base); ok && finite(size(r)-size(id.First)) {
 				n := s.axes[first+i].variable
 				second[n] = max(second[n], size(r)-size(id.First))
 			}
@@ -145,11 +164,10 @@ func (s *Scaler) Follow(v plan.Values, y []float64) (changed bool) {
 	const most = 6
 	for n, x := range second {
 		if finite(x) {
-			s.fit.width[n] += min(max(x/2, -most), most)
+			second[n] = min(max(x/2, -most), most)
 		}
 	}
-	s.setFitted()
-	return s.apply(v)
+	return s.move(v, second)
 }
 
 // apply sets the exponents from the widths.

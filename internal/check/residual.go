@@ -1,0 +1,133 @@
+package check
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// Tolerance is the largest Residual of a solved model.
+const Tolerance = 1e-7
+
+// measure sets the errors of pt.
+func (c *Checker) measure(p *solverio.Problem, pt *Point) {
+	for r, b := range p.B {
+		columns, values := p.At.Column(r)
+		sum, size := 0.0, 0.0
+		for k, column := range columns {
+			term := values[k] * pt.X[column]
+			sum, size = sum+term, size+math.Abs(term)
+		}
+		pt.rows[r], c.terms[r] = b-sum, size
+	}
+	pt.Residual, pt.Identity, pt.Zoom = 0, 0, 0
+	for k := range c.plan.Identities {
+		c.weigh(p, pt, k, c.weights[0], corner{}, 0)
+		c.weigh(p, pt, k, c.weights[1], corner{}, 0)
+		c.zoom(p, pt, k)
+	}
+}
+
+// A corner is the logarithm of the size of a known term of some degree.
+type corner struct{ degree, size float64 }
+
+// zoom weighs identity k at each smaller box where the largest known term
+// changes degree, and at each larger one if the domain is not bounded. On a
+// wide domain the top terms hide all else: x⁴ − 2x² + 0.99 is negative near 1,
+// yet within 1e-14 of a square on [−1000, 1000].
+func (c *Checker) zoom(p *solverio.Problem, pt *Point, k int) {
+	id, weight := &c.plan.Identities[k], c.weights[0]
+	hull, top := c.hull[:0], math.Inf(-1)
+	for r := id.First; r < id.End; r++ {
+		if size := math.Abs(p.B[r]) * weight[r]; size > 0 {
+			hull = append(hull, corner{c.degree[r], math.Log2(size)})
+			top = max(top, hull[len(hull)-1].size)
+		}
+	}
+	c.hull = hull
+	hull = upperHull(hull)
+	for i := 1; i < len(hull); i++ {
+		t := (hull[i-1].size - hull[i].size) / (hull[i].degree - hull[i-1].degree)
+		if near := min(hull[i-1].size, hull[i].size) > top-3; near || t < 0 && c.lifted[k] || t > 0 && c.scaler.Bounded(k) {
+			continue
+		}
+		// The known part keeps its size, so that reference means the same.
+		c.weigh(p, pt, k, weight, corner{hull[i].degree, top - hull[i].size}, t)
+	}
+}
+
+// upperHull returns the corners of the least concave function above points,
+// which it overwrites.
+func upperHull(points []corner) []corner {
+	slices.SortFunc(points, func(a, b corner) int { return cmp.Or(cmp.Compare(a.degree, b.degree), cmp.Compare(b.size, a.size)) })
+	hull := points[:0]
+	for _, q := range points {
+		n := len(hull)
+		if n > 0 && hull[n-1].degree == q.degree {
+			continue
+		}
+		for ; n > 1 && (hull[n-1].size-hull[n-2].size)*(q.degree-hull[n-2].degree) <= (q.size-hull[n-2].size)*(hull[n-1].degree-hull[n-2].degree); n-- {
+			hull = hull[:n-1]
+		}
+		hull = append(hull, q)
+	}
+	return hull
+}
+
+// weigh raises pt.Residual to that of identity k, with a row of degree d
+// weighed by weight times 2^(pivot.size + t·(d − pivot.degree)).
+func (c *Checker) weigh(p *solverio.Problem, pt *Point, k int, weight []float64, pivot corner, t float64) {
+	id, first, end := &c.plan.Identities[k], c.scaler.FirstNode[k], c.scaler.FirstNode[k+1]
+	clear(c.known[first:end])
+	clear(c.sum[first:end])
+	clear(c.largest[first:end])
+	for r := id.First; r < id.End; r++ {
+		w, nodes := weight[r], c.scaler.Nodes[r][:]
+		if t != 0 {
+			w *= math.Exp2(pivot.size + t*(c.degree[r]-pivot.degree))
+		}
+		if nodes[0] == nodes[1] {
+			nodes = nodes[:1]
+		}
+		residual := math.Abs(pt.rows[r]) + epsilon*c.terms[r] // rounding may hide that much
+		if t != 0 {
+			// Decisions may outgrow the known part here, and their rounding with them.
+			residual = max(math.Abs(pt.rows[r])-16*epsilon*c.terms[r], 0)
+		}
+		for _, n := range nodes {
+			if residual != 0 {
+				c.sum[n] += w * residual
+			}
+			c.known[n], c.largest[n] = max(c.known[n], w*math.Abs(p.B[r])), max(c.largest[n], w*c.terms[r])
+		}
+	}
+	for n := first; n < end; n++ {
+		if c.sum[n] == 0 || t != 0 && c.known[n] == 0 {
+			continue
+		}
+		relative := c.sum[n] / reference(c.known[n], c.largest[n])
+		if math.IsNaN(relative) {
+			relative = math.Inf(1)
+		}
+		if relative > pt.Residual {
+			pt.Residual, pt.Identity, pt.Zoom = relative, k, t
+		}
+	}
+}
+
+// reference returns the size that a residual is measured against, from the
+// largest known term and the largest term in the decisions, in units where the
+// model's data say that 1 is to be expected.
+//
+// Decisions that grow without end can make any residual look small beside them,
+// so they count for little past 1. A small known part is often a margin that the
+// proof depends on, so the residual must stay a thousand times below it.
+func reference(known, terms float64) float64 {
+	decisions := min(max(terms*1e-3, 1), 100)
+	if known == 0 {
+		return decisions
+	}
+	return max(known, min(decisions, terms, known*1e-3/Tolerance))
+}
