@@ -125,6 +125,13 @@ func TestReport(t *testing.T) {
 	}
 }
 
+func TestReportCountsTheTermsThatItHides(t *testing.T) {
+	got := run(t, compiled[Shapes], "", "-set", "P=1e4 + 2e-4*X - X^2")
+	if want := "Poly = 10000 - X^2 + … (1 more, with coefficients up to 2e-04)\n"; !strings.HasSuffix(got.stdout, want) {
+		t.Errorf("got %+v, want %s", got, want)
+	}
+}
+
 func TestFailuresHaveAReasonAndNoValues(t *testing.T) {
 	for status, c := range map[string]struct {
 		code int

@@ -5,10 +5,12 @@ import (
 	"context"
 	"fmt"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/sosgen/sosgen/internal/ordered"
 	"github.com/sosgen/sosgen/internal/params"
+	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -128,8 +130,8 @@ func (c *command) workerStarter(workers int, f format) func() func(context.Conte
 	}
 }
 
-// givenColumns returns the parameters that CSV output repeats: those of a table's
-// header, or all of them, since each JSON object may name others.
+// givenColumns returns the parameters that CSV output repeats, in the model's
+// order: those of a table's header, or all, since each JSON object may name others.
 func (c *command) givenColumns(in *input) []string {
 	names, isTable := in.reader.Columns()
 	for _, name := range names {
@@ -137,26 +139,31 @@ func (c *command) givenColumns(in *input) []string {
 			c.warn("warning: -set %[1]s has no effect, since %[2]s has a column %[1]s", name, c.inputName())
 		}
 	}
-	if !isTable {
-		for _, f := range c.info.Params {
-			names = append(names, f.Name)
+	var given []string
+	for _, f := range c.info.Params {
+		if !isTable || slices.Contains(names, f.Name) {
+			given = append(given, f.Name)
 		}
+		elements := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !strings.HasPrefix(name, f.Name+"[") })
+		slices.SortFunc(elements, func(a, b string) int { return monomial.Compare(monomial.Var(a), monomial.Var(b)) })
+		given = append(given, elements...)
 	}
-	return names
+	return given
 }
 
 // A tally counts answers, and keeps the worst exit code.
 type tally struct {
 	total, invalid, code int
 	byStatus             [solverio.Inaccurate + 1]int
+	firstFault           string
 }
 
 func (t *tally) add(a *answer) {
 	t.total++
-	if a.invalid != nil {
-		t.invalid++
-	} else {
+	if a.invalid == nil {
 		t.byStatus[a.result.Status]++
+	} else if t.invalid++; t.invalid == 1 {
+		t.firstFault = fmt.Sprintf("line %d: %v", a.from.Line, a.invalid)
 	}
 }
 
@@ -168,7 +175,7 @@ func (t *tally) String() string {
 		}
 	}
 	if t.invalid > 0 {
-		parts = append(parts, fmt.Sprintf("%d with bad input", t.invalid))
+		parts = append(parts, fmt.Sprintf("%d with bad input, first on %s", t.invalid, t.firstFault))
 	}
 	return fmt.Sprintf("%d results: %s", t.total, strings.Join(parts, ", "))
 }

@@ -3,13 +3,17 @@ package cli
 import (
 	"fmt"
 	"maps"
-	"regexp"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 	"unicode"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/params"
 	"github.com/sosgen/sosgen/model"
 )
 
@@ -43,35 +47,27 @@ func (c *command) report(a *answer) string {
 
 // describe returns what follows a decision's name in a report.
 func describe(a *answer, f model.Field) string {
+	p := a.result.Poly(f.Name)
 	if f.Rows > mostOrder || f.Cols > mostOrder || f.Polynomial && f.Rows*f.Cols > mostInline {
 		return fmt.Sprintf(": %s, which -json prints\n", kindOf(f))
 	}
-	var rows [][]string
-	for _, cells := range a.cells(f) {
-		row := []string{""}
-		for _, cell := range cells {
-			text := rounded(cell)
-			if terms := 1 + strings.Count(text, " + ") + strings.Count(text, " - "); terms > mostTerms {
-				return fmt.Sprintf(": %s with more than %d terms, which -json prints\n", kindOf(f), mostTerms)
-			}
-			row = append(row, text)
-		}
-		rows = append(rows, row)
+	if f.Rows == 1 && f.Cols == 1 {
+		return " = " + roundedPoly(p) + "\n"
 	}
-	switch {
-	case f.Rows == 1 && f.Cols == 1:
-		return " = " + rows[0][1] + "\n"
-	case f.Polynomial:
-		return " =\n" + align(indented(rows), 0)
+	text := " =\n"
+	rows := make([][]string, f.Rows)
+	for i := range rows {
+		rows[i] = []string{""}
+		for j := range f.Cols {
+			cell := roundedPoly(p.At(i, j))
+			rows[i] = append(rows[i], cell)
+			text += fmt.Sprintf("    %s = %s\n", params.Element(shapeOf(f), i, j), cell)
+		}
+	}
+	if f.Polynomial {
+		return text
 	}
 	return " =\n" + align(rows, tabwriter.AlignRight)
-}
-
-func indented(rows [][]string) [][]string {
-	for _, row := range rows {
-		row[0] = "  "
-	}
-	return rows
 }
 
 // summary describes one solve of a sweep in one line.
@@ -114,18 +110,34 @@ func printable(text string) string {
 	return text
 }
 
-var decimalFraction = regexp.MustCompile(`\d+\.\d+(e[+-]\d+)?`)
+func rounded(v float64) string { return strconv.FormatFloat(v+0, 'g', digits, 64) }
 
-// rounded returns a number or a polynomial with the digits that can be trusted.
-func rounded(cell any) string {
-	if v, ok := cell.(float64); ok {
-		return strconv.FormatFloat(v+0, 'g', digits, 64)
-	}
-	return decimalFraction.ReplaceAllStringFunc(fmt.Sprint(cell), func(text string) string {
-		v, err := strconv.ParseFloat(text, 64)
-		if err != nil {
-			return text
-		}
+// roundedPoly rounds the coefficients of a 1×1 polynomial. It counts the terms
+// that vanish beside the largest, since on a wide domain they may still matter.
+func roundedPoly(p dpvar.Poly) string {
+	if v, ok := p.Float(); ok {
 		return rounded(v)
-	})
+	}
+	c := make([]float64, p.Basis().Len())
+	for t := range p.Terms(0, 0) {
+		c[t.Monomial] = t.Values[0]
+	}
+	floor := floats.Norm(c, math.Inf(1)) * math.Pow10(-digits)
+	shown, small, largestSmall := 0, 0, 0.0
+	for k, v := range c {
+		if math.Abs(v) >= floor {
+			c[k], _ = strconv.ParseFloat(rounded(v), 64) // What was just formatted parses.
+			shown++
+		} else if v != 0 {
+			c[k], small, largestSmall = 0, small+1, max(largestSmall, math.Abs(v))
+		}
+	}
+	if shown > mostTerms {
+		return fmt.Sprintf("a polynomial of degree %d with %d terms, which -json prints", p.Degree(), shown+small)
+	}
+	text := dpvar.FromCoefficients(p.Basis(), 1, 1, c).String()
+	if small > 0 {
+		text += fmt.Sprintf(" + … (%d more, with coefficients up to %.0e)", small, largestSmall)
+	}
+	return text
 }
