@@ -44,6 +44,7 @@ type command struct {
 var commands = []command{
 	{"init", "DIR", "make a new module with a working model", runInit},
 	{"solve", "[-json] [-solver NAME] FILE", "solve or convert an SDP file", runSolve},
+	{"bound", "[-json] [-on DOMAIN] [-deg N] POLYNOMIAL", "bound a polynomial from below, and find its minimisers", runBound},
 	{"verify", "[-limit N] FILE", "check an exact certificate", runVerify},
 }
 

@@ -41,6 +41,11 @@ func Polish(f dpvar.Poly, ineq, eq []dpvar.Poly, vars []monomial.Var, x []float6
 		}
 		point = next
 	}
+	for i, v := range point {
+		if math.Abs(v) < 1e-15*p.radius {
+			point[i] = 0 // what is left is rounding error
+		}
+	}
 	value, _ = p.f.at(point)
 	return point, value, p.violation(point, 0)
 }

@@ -1,0 +1,203 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/sosgen/sosgen/internal/solvers"
+	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/model/find"
+	"github.com/sosgen/sosgen/monomial"
+	"github.com/sosgen/sosgen/solverio"
+)
+
+const boundUsage = `Usage: sosgen bound [flags] POLYNOMIAL
+
+Bounds a polynomial from below, and finds where the bound is attained. Every name
+is a variable. A polynomial that reads like a flag, such as -v, goes after --.
+
+  sosgen bound -on 'x^2 + y^2 <= 1' 'x*y - x'
+
+`
+
+// boundOptions are the arguments of sosgen bound.
+type boundOptions struct {
+	polynomial    string
+	settings      find.BoundSettings
+	json, verbose bool
+	solver        solvers.Settings
+}
+
+func (o *boundOptions) parse(args []string, stderr io.Writer) error {
+	flags := flag.NewFlagSet("sosgen bound", flag.ContinueOnError)
+	flags.SetOutput(stderr)
+	flags.BoolVar(&o.json, "json", false, "print the result as one line of JSON")
+	flags.BoolVar(&o.verbose, "v", false, "print the solver's progress on standard error")
+	flags.Func("on", "the `domain`, as in '-1 <= x <= 2, y^2 == 1'; may be repeated", func(text string) error {
+		if o.settings.On != "" && text != "" {
+			o.settings.On += ", "
+		}
+		o.settings.On += text
+		return nil
+	})
+	flags.IntVar(&o.settings.Degree, "deg", 0, "the certificate's `degree` (default: the least even one that fits)")
+	flags.IntVar(&o.settings.Products, "products", 1, "use products of up to `n` of the domain's inequalities")
+	flags.StringVar((*string)(&o.settings.Sparsity), "sparsity", "none", "the `kind` of certificate: none, correlative, term, or correlative,term")
+	o.solver.Flags(flags)
+	flags.Usage = func() {
+		fmt.Fprint(stderr, boundUsage)
+		flags.PrintDefaults()
+	}
+	options, operands := splitOperands(flags, args)
+	if err := flags.Parse(options); err != nil {
+		return err
+	}
+	if len(operands) != 1 {
+		fmt.Fprintf(stderr, "sosgen bound: give one polynomial, in quotes, as in: sosgen bound 'x^4 - x'; got %d: %.40q\n", len(operands), operands[:min(len(operands), 5)])
+		return errors.New("not one polynomial")
+	}
+	if o.polynomial = operands[0]; o.verbose {
+		o.solver.Log = stderr
+	}
+	return nil
+}
+
+// splitOperands separates the flags, with their values, from the other arguments,
+// which may start with a minus sign.
+func splitOperands(flags *flag.FlagSet, args []string) (options, operands []string) {
+	for i := 0; i < len(args); i++ {
+		arg := args[i]
+		if arg == "--" {
+			return options, append(operands, args[i+1:]...)
+		}
+		name, _, hasValue := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(arg, "-"), "-"), "=")
+		f := flags.Lookup(name)
+		if !strings.HasPrefix(arg, "-") || f == nil && name != "h" && name != "help" {
+			operands = append(operands, arg)
+			continue
+		}
+		options = append(options, arg)
+		if f == nil || hasValue || i+1 == len(args) {
+			continue
+		}
+		if b, ok := f.Value.(interface{ IsBoolFlag() bool }); !ok || !b.IsBoolFlag() {
+			i++
+			options = append(options, args[i])
+		}
+	}
+	// Beside another operand, a lone word after a minus sign is a misspelt flag.
+	if k := slices.IndexFunc(operands, flagLike.MatchString); k >= 0 && len(operands) > 1 {
+		options = append(options, operands[k])
+	}
+	return options, operands
+}
+
+var flagLike = regexp.MustCompile(`^--?[a-z][a-z-]+(=.*)?$`)
+
+func runBound(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	var o boundOptions
+	if err := o.parse(args, stderr); errors.Is(err, flag.ErrHelp) {
+		return exitOK
+	} else if err != nil {
+		return exitUsage
+	}
+	result, err := o.run(ctx)
+	if ctx.Err() != nil {
+		fmt.Fprintln(stderr, "sosgen bound: interrupted")
+		return exitFailed
+	}
+	if err != nil {
+		fmt.Fprintln(stderr, "sosgen bound:", err)
+		return exitUsage
+	}
+	if o.json {
+		err = json.NewEncoder(stdout).Encode(result)
+	} else {
+		_, err = io.WriteString(stdout, result.String())
+	}
+	if err != nil {
+		fmt.Fprintln(stderr, "sosgen bound:", err)
+	}
+	if err != nil || result.Status == solverio.Inaccurate || result.Status == solverio.Unsolved {
+		return exitFailed
+	}
+	return exitOK
+}
+
+// boundResult is the answer of sosgen bound. A number that is absent is nil.
+type boundResult struct {
+	Status     solverio.Status            `json:"status"`
+	Objective  *float64                   `json:"objective,omitempty"`
+	Minimisers []map[monomial.Var]float64 `json:"minimisers"`
+	Reason     string                     `json:"reason,omitempty"`
+	Residual   *float64                   `json:"residual,omitempty"`
+	Gap        *float64                   `json:"gap,omitempty"`
+	Solver     string                     `json:"solver"`
+	Iterations int                        `json:"iterations"`
+	Seconds    float64                    `json:"seconds"`
+}
+
+// run returns an error for bad input, and a result for every outcome.
+func (o *boundOptions) run(ctx context.Context) (*boundResult, error) {
+	solver, err := o.solver.New()
+	if err != nil {
+		return nil, err
+	}
+	start := time.Now()
+	bound, err := find.LowerBound(ctx, o.polynomial, o.settings, model.WithSolver(solver))
+	r := &boundResult{
+		Status:     bound.Result.Status,
+		Objective:  ifFinite(bound.Value),
+		Minimisers: append([]map[monomial.Var]float64{}, bound.Minimisers...),
+		Solver:     cmp.Or(strings.ToLower(o.solver.Name), solvers.Names[0]),
+		Iterations: bound.Result.Iterations,
+		Seconds:    time.Since(start).Round(time.Microsecond).Seconds(),
+	}
+	if err == nil {
+		r.Residual, r.Gap = ifFinite(bound.Result.Residual), ifFinite(bound.Result.Gap)
+		return r, nil
+	}
+	for _, outcome := range []error{model.ErrInfeasible, model.ErrUnbounded, model.ErrInaccurate, model.ErrUnsolved} {
+		if errors.Is(err, outcome) {
+			r.Reason = strings.TrimPrefix(err.Error(), outcome.Error()+": ")
+			return r, nil
+		}
+	}
+	return nil, err
+}
+
+func (r *boundResult) String() string {
+	var text strings.Builder
+	fmt.Fprintf(&text, "status     %v\n", r.Status)
+	if r.Objective != nil {
+		fmt.Fprintf(&text, "bound      %.8g\n", *r.Objective)
+		if len(r.Minimisers) == 0 {
+			text.WriteString("minimiser  none found; if the minimisers are isolated, a higher -deg may find them\n")
+		}
+	}
+	for _, point := range r.Minimisers {
+		var coordinates []string
+		for _, v := range slices.SortedFunc(maps.Keys(point), monomial.Compare) {
+			coordinates = append(coordinates, fmt.Sprintf("%s = %.8g", v, point[v]))
+		}
+		fmt.Fprintf(&text, "minimiser  %s\n", strings.Join(coordinates, ", "))
+	}
+	if r.Reason != "" {
+		fmt.Fprintf(&text, "reason     %s\n", r.Reason)
+	}
+	if r.Residual != nil && r.Gap != nil {
+		fmt.Fprintf(&text, "errors     residual %.1e, gap %.1e\n", *r.Residual, *r.Gap)
+	}
+	fmt.Fprintf(&text, "solver     %s, %d iterations, %.3g s\n", r.Solver, r.Iterations, r.Seconds)
+	return text.String()
+}
