@@ -2,6 +2,7 @@ package ipm
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sosgen/sosgen/internal/dense"
 	"github.com/sosgen/sosgen/solverio"
@@ -66,8 +67,7 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 		w.rowScale[i] = 1
 	}
 	w.scaleRows()
-	w.fitLogs()
-	if !w.fitExplains() {
+	if !w.fitLogs() {
 		clear(w.logs)
 	}
 	for j, v := range w.logs {
@@ -132,8 +132,11 @@ func roughLog(v float64) float64 {
 	return float64(int64(math.Float64bits(v)&^(1<<63)))/(1<<52) - 1023
 }
 
-// fitLogs solves the normal equations of the fit by conjugate gradients.
-func (w *work) fitLogs() {
+// fitLogs solves the normal equations of the fit by conjugate gradients. It
+// reports whether the units that it finds account for most of the range of the
+// data. If not, they reflect a few small entries, and would spoil the scaling
+// that the problem came with.
+func (w *work) fitLogs() bool {
 	clear(w.logs)
 	clear(w.count)
 	clear(w.resid)
@@ -164,14 +167,17 @@ func (w *work) fitLogs() {
 
 	clear(w.search)
 	var before float64
-	for range 100 {
+	for step := range 100 {
+		if step == 12 && w.misfit(1) > 0.7*w.misfit(0) {
+			return false
+		}
 		var now float64
 		for j, r := range w.resid {
 			w.image[j] = r / max(1, w.count[j])
 			now += r * w.image[j]
 		}
 		if now < 1e-4 || w.la.Canceled() {
-			return
+			break
 		}
 		if before > 0 {
 			dense.Scale(now/before, w.search)
@@ -180,12 +186,14 @@ func (w *work) fitLogs() {
 		w.mulNormal(w.image, w.search)
 		curvature := dense.Dot(w.search, w.image)
 		if !(curvature > 0) {
-			return
+			break
 		}
 		dense.Axpy(now/curvature, w.search, w.logs)
 		dense.Axpy(-now/curvature, w.image, w.resid)
 		before = now
 	}
+	lines := w.logs[w.m+2:]
+	return len(lines) > 0 && slices.Max(lines)-slices.Min(lines) > 3 && w.misfit(1) < 0.25*w.misfit(0)
 }
 
 // A spread accumulates the squared deviations of numbers from their mean.
@@ -223,17 +231,6 @@ func (w *work) misfit(share float64) (total float64) {
 		}
 	}
 	return total + b.total() + c.total()
-}
-
-// fitExplains reports whether the fit has found units that account for most of
-// the range of the data. If not, it reflects a few small entries, and would
-// spoil the scaling that the problem came with.
-func (w *work) fitExplains() bool {
-	lo, hi := math.Inf(1), math.Inf(-1)
-	for _, v := range w.logs[w.m+2:] {
-		lo, hi = min(lo, v), max(hi, v)
-	}
-	return hi-lo > 3 && w.misfit(1) < 0.25*w.misfit(0)
 }
 
 // rightSide returns the ends of b, taken as one more column.

@@ -127,7 +127,7 @@ func (w *work) follow(p *solverio.Problem, set settings, at origin, persist bool
 				if w.pointError <= set.tolerance {
 					break
 				}
-				if watch.slow(w.pointError/before) && set.tolerance >= defaultTolerance && w.pointError <= nearSolution {
+				if watch.slow(w.pointError/before) && set.tolerance >= defaultTolerance && 5*set.tolerance < w.pointError && w.pointError <= nearSolution {
 					return reasonSlow
 				}
 			}
