@@ -30,8 +30,14 @@ type section struct {
 }
 
 var sections = []section{
+	{"compile", "Compiling a model", benchCompile},
+	{"generated", "Generated code", benchGenerated},
 	{"operations", "The operation tests of the paper", benchOperations},
 	{"sdplib", "The embedded solver on SDPLIB", benchSDPLIB},
+	{"sos", "The embedded solver on sum-of-squares programs", benchSOS},
+	{"repeat", "Repeated solves", benchRepeat},
+	{"sparse", "Sparse certificates", benchSparse},
+	{"sweep", "Sweeps", benchSweep},
 	{"formats", "Reading and writing SDP files", benchFormats},
 }
 

@@ -63,10 +63,16 @@ func peakHeap(f func() error) (float64, error) {
 		metrics.Read(sample)
 		return float64(sample[0].Value.Uint64())
 	}
+	// The samples lag by what each thread has in hand; this does not.
+	exact := func() float64 {
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc)
+	}
 	// The second collection empties sync.Pools.
 	runtime.GC()
 	runtime.GC()
-	base := heap()
+	base := exact()
 	done := make(chan error)
 	go func() { done <- f() }()
 	tick := time.NewTicker(250 * time.Microsecond)
@@ -76,7 +82,7 @@ func peakHeap(f func() error) (float64, error) {
 		case <-tick.C:
 			peak = max(peak, heap())
 		case err := <-done:
-			return max(peak, heap()) - base, err
+			return max(peak, exact()) - base, err
 		}
 	}
 }

@@ -44,7 +44,7 @@ func TestMemory(t *testing.T) {
 
 func TestCommand(t *testing.T) {
 	var out, log strings.Builder
-	if code := run(t.Context(), []string{"-quick", "formats"}, &out, &log); code != 0 || !strings.Contains(out.String(), "| Read .cbf |") {
+	if code := run(t.Context(), []string{"-quick", "compile", "sweep", "formats"}, &out, &log); code != 0 || !strings.Contains(out.String(), "| Read .cbf |") {
 		t.Errorf("exit %d:\n%s%s", code, &out, &log)
 	}
 	if code := run(t.Context(), []string{"nothing"}, &out, &log); code != 2 || !strings.Contains(log.String(), `unknown section "nothing"`) {
