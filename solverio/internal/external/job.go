@@ -70,9 +70,9 @@ func (prog *Program) find(path string) (string, error) {
 }
 
 // run runs the program on p. Once ctx has ended, it finds no point.
-func (r *runner) run(ctx context.Context, p *solverio.Problem, attempt int) (*Job, error) {
+func (r *runner) run(ctx context.Context, p *solverio.Problem, attempt int, tolerance float64) (*Job, error) {
 	job := &Job{Settings: r.set, Attempt: attempt, dir: r.dir, problem: p, unit: r.prog.Unit}
-	if ctx.Err() != nil {
+	if job.Tolerance = tolerance; ctx.Err() != nil {
 		return job, nil
 	}
 	b, c := floats.ScaleTo(make([]float64, len(p.B)), job.unit, p.B), floats.ScaleTo(make([]float64, len(p.C)), job.unit, p.C)

@@ -52,7 +52,7 @@ func (r *runner) search(ctx context.Context, p *solverio.Problem) (*solverio.Sol
 	}
 	var failure string
 	for attempt := range r.prog.Attempts {
-		job, err := r.run(ctx, s.reduction.reduced, attempt)
+		job, err := r.run(ctx, s.reduction.reduced, attempt, r.set.Tolerance)
 		if err != nil {
 			return nil, err
 		}
@@ -116,7 +116,8 @@ func (s *search) seekCertificate(ctx context.Context, attempt int) (*solverio.So
 		problems = append(problems, rayProblem(p))
 	}
 	for _, q := range problems {
-		job, err := s.run(ctx, q, attempt)
+		// The certificate is divided by the optimum, which may be small.
+		job, err := s.run(ctx, q, attempt, rayLimit/10)
 		if err != nil {
 			return nil, err
 		}
