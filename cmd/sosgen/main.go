@@ -25,6 +25,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 )
 
@@ -61,11 +62,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return exitUsage
 	}
 	switch name := args[0]; {
+	case name == "help" && len(args) > 1 && args[1] == "generate":
+		return runGenerate(ctx, []string{"-h"}, stdout)
 	case name == "help" && len(args) > 1 && args[1] != "help":
 		return run(ctx, []string{args[1], "-h"}, stdout, stdout)
 	case name == "help", name == "-h", name == "-help", name == "--help":
 		usage(stdout)
 		return exitOK
+	case strings.HasPrefix(name, "-"):
+		return runGenerate(ctx, args, stderr)
 	}
 	for _, c := range commands {
 		if c.name == args[0] {
@@ -79,8 +84,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 
 func usage(w io.Writer) {
 	fmt.Fprint(w, "Usage:\n\n")
+	fmt.Fprintf(w, "  sosgen %s\n        generate Go code for model types\n", generateArgs)
 	for _, c := range commands {
 		fmt.Fprintf(w, "  sosgen %s %s\n        %s\n", c.name, c.args, c.summary)
 	}
-	fmt.Fprint(w, "\nRun \"sosgen help COMMAND\" for a command's flags.\n")
+	fmt.Fprint(w, "\nRun \"sosgen help COMMAND\" for a command's flags, or \"sosgen help generate\".\n")
 }

@@ -26,17 +26,21 @@ func (p *Package) DeclarationErrors(obj *types.TypeName) scanner.ErrorList {
 	return p.errorsIn(p.closure(p.declaredBy[obj].node), nil)
 }
 
-// Slice keeps the method fn, its receiver, the declarations that they reach,
-// the methods of every type among them, and the initialisers that may change a
-// variable among them. It returns the errors found in what it keeps.
+// Slice keeps the roots that this package declares, the declarations that they
+// reach, the methods of every type among them, and the initialisers that may
+// change a variable among them. It returns the errors found in what it keeps.
 //
 // Code that uses a pending name cannot be compiled yet. That is an error
 // unless it is a method that no kept code names. Such a method panics if it is
 // called through an interface. If its very signature is pending, no interface
 // that compiles can ask for it, and it is left out.
-func (p *Package) Slice(fn *types.Func, pending []string) (*Slice, scanner.ErrorList) {
+func (p *Package) Slice(roots []types.Object, pending []string) (*Slice, scanner.ErrorList) {
 	s := &Slice{pkg: p, pending: pending, kept: map[*unit]bool{}, stubs: map[*unit]bool{}}
-	s.keep(p.declaredBy[fn])
+	for _, root := range roots {
+		if u := p.declaredBy[root]; u != nil {
+			s.keep(u)
+		}
+	}
 	for s.keepInitialiser() {
 	}
 	if u := p.declaredBy[p.Types.Scope().Lookup("main")]; s.kept[u] {

@@ -61,7 +61,7 @@ func outcome(t *testing.T, archive *txtar.Archive) string {
 		t.Fatal(err)
 	}
 	define, _, _ := types.LookupFieldOrMethod(p.Types.Scope().Lookup("T").Type(), true, p.Types, "Define")
-	slice, list := p.Slice(define.(*types.Func), []string{"NewT", "TParams"})
+	slice, list := p.Slice([]types.Object{define}, []string{"NewT", "TParams"})
 	if len(list) > 0 {
 		return format(list)
 	}
