@@ -2,6 +2,7 @@ package model
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/prove"
 	"github.com/sosgen/sosgen/solverio"
+	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
 // ErrNoProof means that no exact proof was found. The model may still have one.
@@ -25,8 +27,8 @@ type Proof struct {
 	// Bound is proved: a maximum is at least Bound, and a minimum at most. It is 0
 	// for a model with no objective.
 	Bound float64
-	// Optimum is the solver's objective, which is not proved. Bound is within
-	// about 1e-5 of it, relatively, unless no proof was found that close.
+	// Optimum is the solver's objective, which is not proved. Its distance from
+	// Bound is what the proof gave up.
 	Optimum float64
 
 	json []byte
@@ -69,6 +71,11 @@ func (p *Program[P, S]) Prove(ctx context.Context, params P, opts ...Option) (*P
 	in, err := p.restate()
 	if err != nil {
 		return nil, err
+	}
+	// Rounding needs residuals far below the back-off.
+	if s, ok := cmp.Or[solverio.Solver](o.solver, &p.embedded).(*ipm.Solver); ok && s.Tolerance == 0 {
+		s.Tolerance = 1e-12
+		defer func() { s.Tolerance = 0 }()
 	}
 	found, err := prove.Search(ctx, in, func(backoff float64) (prove.Point, error) {
 		if backoff == 0 {

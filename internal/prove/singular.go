@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -24,23 +25,18 @@ func (s *searcher) singular(p *estimate, loss float64) []*big.Rat {
 	if s.singularWork <= 0 {
 		return nil
 	}
-	tolerances := []float64{1e-7, 1e-5, 1e-4, 1e-3, 1e-2}
+	tolerances := []float64{1e-2, 1e-3, 1e-4, 1e-5, 1e-7, 1e-9}
 	spectra, top := s.spectra(p)
-	tried := map[string]bool{"[]": true}
+	tried := map[string]bool{"": true}
 	for _, small := range []float64{1e-11, 1e-9, 1e-7, 1e-5, 1e-3} {
 		for _, tolerance := range tolerances {
-			var rows []row
-			var guesses []string
-			for k, spectrum := range spectra {
-				for _, v := range spectrum.kernel(small*top, tolerance) {
-					rows, guesses = append(rows, spectrum.annihilate(v)...), append(guesses, fmt.Sprint(k, v))
-				}
+			rows, key := guessKernels(spectra, small*top, tolerance)
+			if tried[key] {
+				continue
 			}
-			if key := fmt.Sprint(guesses); !tried[key] {
-				tried[key] = true
-				if x := p.round(fineBits); s.attempt(p, x, rows) && s.loss(p, x) <= loss {
-					return x
-				}
+			tried[key] = true
+			if x := p.round(fineBits); s.attempt(p, x, rows) && s.loss(p, x) <= loss {
+				return x
 			}
 		}
 	}
@@ -61,7 +57,7 @@ func (s *searcher) singular(p *estimate, loss float64) []*big.Rat {
 // attempt projects x, and reports whether it then lies in the cone. Wrong guesses
 // make long numbers, so each attempt gets only a part of the work that is left.
 func (s *searcher) attempt(p *estimate, x []*big.Rat, extra []row) bool {
-	a := rational.NewArith(s.ctx, s.singularWork/4)
+	a := rational.NewArith(s.ctx, min(s.singularWork/4, 2e8+2e5*int64(s.size)))
 	ok, err := func() (ok bool, err error) {
 		defer rational.Catch(&err)
 		return s.project(a, p, x, extra) == nil && s.inCone(x, a.IsPSD), nil
@@ -128,9 +124,27 @@ func (s *system) spectra(p *estimate) (spectra []spectrum, top float64) {
 	return spectra, top
 }
 
+// guessKernels returns the rows that impose a kernel on each Gram matrix, and a
+// key that tells one guess from another. Both are empty if there is no guess.
+func guessKernels(spectra []spectrum, small, tolerance float64) (rows []row, key string) {
+	var b strings.Builder
+	for k := range spectra {
+		kernel, ok := spectra[k].kernel(small, tolerance)
+		if !ok {
+			return nil, ""
+		}
+		for _, v := range kernel {
+			rows = append(rows, spectra[k].annihilate(v)...)
+			fmt.Fprint(&b, k, v)
+		}
+	}
+	return rows, b.String()
+}
+
 // kernel returns vectors of simple fractions, in the user's units, that span
-// about the same space as the eigenvectors with values up to small.
-func (sp *spectrum) kernel(small, tolerance float64) [][]*big.Rat {
+// about the same space as the eigenvectors with values up to small. It reports
+// false if a fraction is no simpler than any number has within the tolerance.
+func (sp *spectrum) kernel(small, tolerance float64) ([][]*big.Rat, bool) {
 	var basis [][]float64
 	for k, value := range sp.values {
 		if value <= small {
@@ -156,10 +170,14 @@ func (sp *spectrum) kernel(small, tolerance float64) [][]*big.Rat {
 	for k, v := range basis {
 		for j := range v {
 			unit := sp.scale[pivots[k]] / sp.scale[j]
-			kernel[k] = append(kernel[k], simplest(v[j]*unit, tolerance*unit))
+			x := simplest(v[j]*unit, tolerance*unit)
+			if q, _ := x.Denom().Float64(); q > 1 && q*q*tolerance*unit > 1 {
+				return nil, false
+			}
+			kernel[k] = append(kernel[k], x)
 		}
 	}
-	return kernel
+	return kernel, true
 }
 
 // annihilate returns the rows that say Q·v = 0.
