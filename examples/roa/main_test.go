@@ -1,0 +1,103 @@
+package main
+
+import (
+	"errors"
+	"image/png"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/model/plot"
+)
+
+func TestQuadraticLevels(t *testing.T) {
+	prog := NewEllipse()
+	for mu, want := range map[float64]float64{0.5: 4.1703706, 1: 2.3044776, 2: 1.4839537} {
+		sol, err := prog.Solve(t.Context(), EllipseParams{Mu: mu})
+		if err != nil || math.Abs(sol.Rho-want) > 1e-6*want {
+			t.Errorf("μ = %g: level %v, error %v; want %v", mu, sol.Rho, err, want)
+		}
+	}
+}
+
+// converges simulates the oscillator from a point.
+func converges(t *testing.T, from plot.Point) bool {
+	t.Helper()
+	path, err := window.Trajectory(field(), from, 60)
+	if err != nil {
+		t.Fatal(err)
+	}
+	end := path[len(path)-1]
+	return math.Hypot(end.X, end.Y) < 1e-6
+}
+
+func TestLimitCyclePartsConvergenceFromEscape(t *testing.T) {
+	cycle, err := limitCycle()
+	if err != nil || len(cycle) == 0 {
+		t.Fatalf("%d points, error %v", len(cycle), err)
+	}
+	for k := 0; k < len(cycle); k += 20 {
+		p := cycle[k]
+		if !converges(t, plot.Point{X: 0.999 * p.X, Y: 0.999 * p.Y}) || converges(t, plot.Point{X: 1.001 * p.X, Y: 1.001 * p.Y}) {
+			t.Errorf("%v is not on the edge of the region of attraction", p)
+		}
+	}
+}
+
+func TestRegionIsLargeAndSound(t *testing.T) {
+	r, err := grow(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	cycle, err := limitCycle()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if share := r.area() / area(cycle); r.v.Degree() != 6 || !(share >= 0.9 && share < 1) {
+		t.Errorf("degree %d covers %g of the area", r.v.Degree(), share)
+	}
+	edges, err := window.Contour(r.v, r.rho)
+	if err != nil || len(edges) != 1 || edges[0][0] != edges[0][len(edges[0])-1] {
+		t.Fatalf("%d edges, error %v; want one closed edge", len(edges), err)
+	}
+	for _, p := range edges[0] {
+		if !converges(t, p) {
+			t.Errorf("the trajectory from %v does not converge", p)
+		}
+	}
+}
+
+func TestIndefiniteVIsRefused(t *testing.T) {
+	v, err := dpvar.Parse("X^2 - Y^2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := NewLevel().Solve(t.Context(), LevelParams{Mu: 1, V: v}); !errors.Is(err, model.ErrInfeasible) {
+		t.Errorf("got %v, want infeasible", err)
+	}
+}
+
+func TestReportAndPicture(t *testing.T) {
+	var out strings.Builder
+	path := filepath.Join(t.TempDir(), "roa.png")
+	if err := run(t.Context(), &out, path); err != nil {
+		t.Fatal(err)
+	}
+	// The last digit depends on which interior points the solver returns.
+	if !regexp.MustCompile(`level 2\.3045\n.*\n.*degree 2 covers 47%.*\n.*degree 6 covers 9\d%`).MatchString(out.String()) {
+		t.Errorf("it printed:\n%s", &out)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = f.Close() }()
+	if _, err := png.Decode(f); err != nil {
+		t.Error(err)
+	}
+}
