@@ -17,6 +17,8 @@ type forms struct {
 	products map[[2]int32]int32
 	// The caches hold slots, and Zero where empty.
 	constants, combinations []plan.Slot
+	// recent holds the last multiple of each term.
+	recent []multiple
 	// overflowed is set once a coefficient is not finite.
 	overflowed bool
 }
@@ -120,6 +122,26 @@ func (f *forms) combination(terms []int32, coefs []float64) plan.Slot {
 	return *cached
 }
 
+// multiple returns the slot of coef·term.
+func (f *forms) multiple(term int32, coef float64) plan.Slot {
+	if term == 0 {
+		return f.constant(coef)
+	}
+	if int(term) >= len(f.recent) {
+		f.recent = append(f.recent, make([]multiple, len(f.Terms)-len(f.recent))...)
+	}
+	recent := &f.recent[term]
+	if recent.coef != coef {
+		*recent = multiple{coef, f.combination([]int32{term}, []float64{coef})}
+	}
+	return recent.slot
+}
+
+type multiple struct {
+	coef float64
+	slot plan.Slot
+}
+
 // sum collects a linear combination of terms.
 type sum struct {
 	terms []int32
@@ -192,19 +214,41 @@ func (f *forms) split(z monomial.Basis) split {
 		s.place = upTo(z.Len())
 		return s
 	}
-	ptr := make([]int32, 1, z.Len()+1)
-	var factors []monomial.Factor
+	// The monomials with no parameter stay in order, so only the others are sorted.
+	var count, size [2]int
 	for k := range s.term {
-		for _, factor := range z.Factors(k) {
-			if r := role[factor.Index]; r < 0 {
-				factors = append(factors, monomial.Factor{Index: ^r, Exp: factor.Exp})
-			} else {
+		factors := z.Factors(k)
+		for _, factor := range factors {
+			if r := role[factor.Index]; r >= 0 {
 				s.term[k] = f.times(s.term[k], f.power(r, factor.Exp))
 			}
 		}
-		ptr = append(ptr, int32(len(factors)))
+		half := min(s.term[k], 1)
+		count[half], size[half] = count[half]+1, size[half]+len(factors)
 	}
-	s.x, s.place = monomial.FromFactors(free, ptr, factors)
+	var halves [2]monomial.Basis
+	var places, merged [2][]int32
+	for half := range int32(2) {
+		ptr, factors := make([]int32, 1, count[half]+1), make([]monomial.Factor, 0, size[half])
+		for k, term := range s.term {
+			if min(term, 1) != half {
+				continue
+			}
+			for _, factor := range z.Factors(k) {
+				if r := role[factor.Index]; r < 0 {
+					factors = append(factors, monomial.Factor{Index: ^r, Exp: factor.Exp})
+				}
+			}
+			ptr = append(ptr, int32(len(factors)))
+		}
+		halves[half], places[half] = monomial.FromFactors(free, ptr, factors)
+	}
+	s.x, merged[0], merged[1] = monomial.Merge(halves[0], halves[1])
+	s.place = make([]int32, len(s.term))
+	for k, term := range s.term {
+		half := min(term, 1)
+		s.place[k], places[half] = merged[half][places[half][0]], places[half][1:]
+	}
 	return s
 }
 

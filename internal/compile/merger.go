@@ -12,6 +12,7 @@ import (
 type merger struct {
 	forms *forms
 
+	waiting      []waiting
 	items, spare []item
 	ends         []int
 	sum          sum
@@ -26,54 +27,86 @@ type item struct {
 	coef     float64
 }
 
-// merge writes an entry for each decision in terms, by increasing decision, and
-// returns their number and minus the constant part. The monomial k has the
-// parameter term termOf[k], and decision d the column column[d].
-func (m *merger) merge(terms []dpvar.Term, termOf, column, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
-	if len(terms) == 1 {
-		return m.single(terms[0], termOf[terms[0].Monomial], column, index, slots)
-	}
-	m.items, m.ends = m.items[:0], m.ends[:0]
-	for _, t := range terms {
-		if n := len(m.items); n > 0 && m.items[n-1].decision > t.Decisions[0] {
-			m.ends = append(m.ends, n)
-		}
-		for k, d := range t.Decisions {
-			m.items = append(m.items, item{d, termOf[t.Monomial], t.Values[k]})
-		}
-	}
-	m.ends = append(m.ends, len(m.items))
+// waiting is a dpvar.Term, times a term of the parameters, in a linked list.
+type waiting struct {
+	decisions []dpvar.Decision
+	values    []float64
+	// previous counts from 1, and is 0 at the list's start.
+	term, previous int32
+}
+
+// mergeWaiting writes an entry for each decision in the list that ends at last,
+// by increasing decision, and returns their number and minus the constant part.
+// Decision d has the column column[d].
+func (m *merger) mergeWaiting(last int32, column, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
+	m.gather(last)
 	m.mergeRuns()
 	for items := m.items; len(items) > 0; {
-		d := items[0].decision
-		for m.sum.reset(); len(items) > 0 && items[0].decision == d; items = items[1:] {
-			m.sum.push(items[0].term, items[0].coef)
+		first, like := items[0], 1
+		for like < len(items) && items[like].decision == first.decision {
+			like++
 		}
-		if slot := m.forms.combination(m.sum.terms, m.sum.coefs); d == 0 {
-			b = m.forms.scaled(slot, -1)
+		var slot plan.Slot
+		if like == 1 {
+			slot = m.forms.multiple(first.term, first.coef)
 		} else {
-			index[n], slots[n] = column[d], slot
-			n++
+			m.sum.reset()
+			for _, it := range items[:like] {
+				m.sum.push(it.term, it.coef)
+			}
+			slot = m.forms.combination(m.sum.terms, m.sum.coefs)
 		}
+		if items = items[like:]; first.decision == 0 {
+			b = m.forms.scaled(slot, -1)
+			continue
+		}
+		index[n], slots[n] = column[first.decision], slot
+		n++
 	}
 	return n, b
 }
 
-// single is merge for one term, where neighbours often have the same value.
+// gather sets items to the coefficients in the list that ends at last, as sorted
+// runs. Terms that alternate between two sequences, as those of AᵀP + PA do, make
+// two runs, since each goes to the first that it continues.
+func (m *merger) gather(last int32) {
+	m.index = m.index[:0]
+	for k := last; k > 0; k = m.waiting[k-1].previous {
+		m.index = append(m.index, k-1)
+	}
+	items, spare, ends := m.items[:0], m.spare[:0], m.ends[:0]
+	continues := func(run []item, d dpvar.Decision) bool { return len(run) == 0 || run[len(run)-1].decision <= d }
+	for _, k := range slices.Backward(m.index) {
+		t, to := &m.waiting[k], &items
+		switch {
+		case continues(items, t.decisions[0]):
+		case continues(spare, t.decisions[0]):
+			to = &spare
+		default:
+			ends = append(ends, len(items))
+		}
+		for i, d := range t.decisions {
+			*to = append(*to, item{d, t.term, t.values[i]})
+		}
+	}
+	if ends = append(ends, len(items)); len(spare) > 0 {
+		items = append(items, spare...)
+		ends = append(ends, len(items))
+	}
+	m.items, m.spare, m.ends = items, spare, ends
+}
+
+// single is mergeWaiting for one term, where neighbours often have the same value.
 func (m *merger) single(t dpvar.Term, term int32, column, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
-	terms, decisions, values := []int32{term}, t.Decisions, t.Values
+	decisions, values := t.Decisions, t.Values
 	if decisions[0] == 0 {
-		b = m.forms.combination(terms, []float64{-values[0]})
+		b = m.forms.multiple(term, -values[0])
 		decisions, values = decisions[1:], values[1:]
 	}
 	last, slot := 0.0, plan.Zero
 	for k, d := range decisions {
-		switch x := values[k]; {
-		case x == last:
-		case term == 0:
-			last, slot = x, m.forms.constant(x)
-		default:
-			last, slot = x, m.forms.combination(terms, values[k:k+1])
+		if x := values[k]; x != last {
+			last, slot = x, m.forms.multiple(term, x)
 		}
 		index[k], slots[k] = column[d], slot
 	}

@@ -33,6 +33,8 @@ type target struct {
 	row, col int
 	// support lists, in increasing order, the places in split.x that it uses.
 	support []int32
+	// basis holds those monomials.
+	basis monomial.Basis
 }
 
 // Cheaper is the remedy for a constraint that is too large.
@@ -151,9 +153,13 @@ func (l *lowering) addIdentities(k comparison, in sparsity.Input, cone plan.Cone
 	for element := range count {
 		t := target{value: k.value, split: s, row: element / cols, col: element % cols}
 		t.support, in.Entries = t.entries(&id)
-		in.Size, in.Support = id.Rows, t.basis()
+		t.setBasis()
+		in.Size, in.Support = id.Rows, t.basis
 		if id.Degree = degree; degree < 0 {
-			id.Degree = even(max(least, l.degreeIn(in.Support)))
+			id.Degree = even(least)
+			if n := t.basis.Len(); n > 0 {
+				id.Degree = even(max(least, t.basis.Degree(n-1)))
+			}
 		}
 		in.Degree = id.Degree
 		chosen, err := l.choose(id, in, cone)
@@ -168,11 +174,17 @@ func (l *lowering) addIdentities(k comparison, in sparsity.Input, cone plan.Cone
 // entries returns the support of t, and that of each of the identity's nonzero
 // elements by place in it.
 func (t *target) entries(id *plan.Identity) (support []int32, entries []sparsity.Entry) {
+	if rows, cols := t.value.Dims(); rows*cols == 1 && t.split.x.Len() > 0 {
+		support = upTo(t.split.x.Len())
+		return support, []sparsity.Entry{{Monomials: support}}
+	}
 	for j := range id.Cols {
 		for i := range id.Height(j) {
 			var places []int32
 			for term := range t.value.Terms(t.row+i, t.col+j) {
-				places = append(places, t.split.place[term.Monomial])
+				if place := t.split.place[term.Monomial]; len(places) == 0 || places[len(places)-1] != place {
+					places = append(places, place)
+				}
 			}
 			if slices.Sort(places); len(places) > 0 {
 				entries = append(entries, sparsity.Entry{Row: i, Col: j, Monomials: slices.Compact(places)})
@@ -188,12 +200,15 @@ func (t *target) entries(id *plan.Identity) (support []int32, entries []sparsity
 	return support, entries
 }
 
-func (t *target) basis() monomial.Basis {
+func (t *target) setBasis() {
+	if t.basis = t.split.x; len(t.support) == t.basis.Len() {
+		return
+	}
 	keep := make([]int, len(t.support))
 	for k, place := range t.support {
 		keep[k] = int(place)
 	}
-	return t.split.x.Select(keep).Trim()
+	t.basis = t.basis.Select(keep).Trim()
 }
 
 // choose returns id with its squares and multipliers.

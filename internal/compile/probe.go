@@ -20,19 +20,23 @@ func probe(p *plan.Plan) plan.Probe {
 		leader[column] = n
 	}
 	count := make([]int32, n+1)
-	for _, column := range p.Index {
-		count[leader[column]]++
+	for r := range p.B {
+		// A Gram matrix's diagonal is in few rows, so all of its entries are taken.
+		for _, column := range p.Index[p.Ptr[r]:p.Ptr[r+1]] {
+			if int(column) >= p.Cone.Free+p.Cone.Nonneg {
+				break
+			}
+			count[column+1]++
+		}
 	}
 	// Of a column's entries, each stride-th is taken; wait counts down to it.
 	stride, wait := count, make([]int32, n+1)
+	room := 4 * int(n)
 	for k, entries := range count {
-		stride[k] = (entries + 2*sampled - 1) / (2 * sampled)
-		if stride[k] > 1 {
-			stride[k] = entries / sampled
-		}
+		stride[k], room = max(entries/sampled, 1), room+int(min(entries, sampled))
 	}
 	type entry struct{ leader, row, slot int32 }
-	var taken []entry
+	taken := make([]entry, 0, room)
 	ptr := make([]int32, n+2)
 	for i := range p.Identities {
 		id := &p.Identities[i]

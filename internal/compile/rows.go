@@ -58,7 +58,11 @@ func (l *lowering) buildObjective(m *merger) error {
 	}
 	s := l.forms.split(x.Basis())
 	index, slots := make([]int32, x.Nonzeros()), make([]plan.Slot, x.Nonzeros())
-	n, constant := m.merge(slices.Collect(x.Terms(0, 0)), s.term, l.column, index, slots)
+	m.waiting = m.waiting[:0]
+	for t := range x.Terms(0, 0) {
+		m.waiting = append(m.waiting, waiting{t.Decisions, t.Values, s.term[t.Monomial], int32(len(m.waiting))})
+	}
+	n, constant := m.mergeWaiting(int32(len(m.waiting)), l.column, index, slots)
 	m.freeFirst(index[:n], slots[:n], int32(p.Cone.Free))
 	p.CIndex, p.C, p.Offset = index[:n], slots[:n], l.forms.scaled(constant, -1)
 	return l.forms.finite()
@@ -81,8 +85,19 @@ type writer struct {
 
 	// By place in id.Basis: the entries of the row, and then where the next goes.
 	cursor  []int32
+	rows    []row
 	touched []int32
-	terms   []dpvar.Term
+	// pairs counts the entries of a Gram matrix by product.
+	pairs []int32
+}
+
+// A row is the state of one of an element's rows.
+type row struct {
+	// number is its place in the SDP.
+	number int32
+	// It has so many terms of the target, of which some have been seen. last
+	// counts from 1 in the merger's waiting terms.
+	terms, seen, last int32
 }
 
 // A product is a weight times the monomials of a multiplier, or times the
@@ -107,9 +122,13 @@ type span struct {
 func newWriter(l *lowering, m *merger, id *plan.Identity, t *target) *writer {
 	w := &writer{lowering: l, merger: m, id: id, target: t, squares: make([][]span, id.Rows), multipliers: make(map[[2]int][]*product)}
 	con := &l.plan.Constraints[id.Constraint]
-	bases, products := []monomial.Basis{t.basis()}, []*product{nil}
+	bases, products := []monomial.Basis{t.basis}, []*product{nil}
 	weigh := func(z monomial.Basis, weight plan.Polynomial, p *product) {
-		z, p.place = monomial.Product(z, weight.Basis)
+		if len(weight.Basis.Vars()) == 0 {
+			p.place = upTo(z.Len())
+		} else {
+			z, p.place = monomial.Product(z, weight.Basis)
+		}
 		for _, s := range weight.Slots {
 			p.slots, p.twice = append(p.slots, m.forms.scaled(s, -1)), append(p.twice, m.forms.scaled(s, -2))
 		}
@@ -144,7 +163,8 @@ func newWriter(l *lowering, m *merger, id *plan.Identity, t *target) *writer {
 			p.place[i] = places[k+1][place]
 		}
 	}
-	w.fromTarget, w.cursor = places[0], make([]int32, id.Basis.Len())
+	n := id.Basis.Len()
+	w.fromTarget, w.cursor, w.rows, w.touched = places[0], make([]int32, n), make([]row, n), make([]int32, 0, n)
 	return w
 }
 
@@ -198,9 +218,10 @@ func (w *writer) eachSquare(i, j int, f func(left, right span)) {
 func (w *writer) element(i, j int) {
 	p, multipliers := w.plan, w.multipliers[[2]int{i, j}]
 	w.touched = w.touched[:0]
-	w.terms = slices.AppendSeq(w.terms[:0], w.target.value.Terms(w.target.row+i, w.target.col+j))
-	for _, t := range w.terms {
-		w.touch(w.placeOf(t), int32(len(t.Values)))
+	for t := range w.target.value.Terms(w.target.row+i, w.target.col+j) {
+		place := w.placeOf(t)
+		w.touch(place, int32(len(t.Values)))
+		w.rows[place].terms++
 	}
 	for _, m := range multipliers {
 		for _, place := range m.place {
@@ -209,16 +230,18 @@ func (w *writer) element(i, j int) {
 	}
 	w.eachSquare(i, j, w.countSquare)
 
-	slices.Sort(w.touched)
-	first, end := len(p.B), int32(len(p.Index))
+	w.sortTouched()
+	first, end, n := len(p.B), int32(len(p.Index)), len(w.touched)
+	p.Ptr, p.B, p.RowEntry, p.RowMonomial = grow(p.Ptr, n), grow(p.B, n), grow(p.RowEntry, n), grow(p.RowMonomial, n)
 	for _, place := range w.touched {
+		w.rows[place].number = int32(len(p.B))
 		w.cursor[place], end = end, end+w.cursor[place]
 		p.Ptr, p.B = append(p.Ptr, end), append(p.B, plan.Zero)
 		p.RowEntry, p.RowMonomial = append(p.RowEntry, int32(i*w.id.Cols+j)), append(p.RowMonomial, place)
 	}
 	p.Index, p.Slots = p.Index[:end], p.Slots[:end]
 
-	w.fillTarget(p.B[first:])
+	w.fillTarget(i, j)
 	for _, m := range multipliers {
 		for k, place := range m.place {
 			at := w.cursor[place]
@@ -230,8 +253,45 @@ func (w *writer) element(i, j int) {
 	w.closeRows(first)
 }
 
+// grow makes room for n more, at least doubling.
+func grow[T any](s []T, n int) []T {
+	if len(s)+n <= cap(s) {
+		return s
+	}
+	return append(make([]T, 0, max(len(s)+n, 2*len(s))), s...)
+}
+
+func (w *writer) sortTouched() {
+	if 8*len(w.touched) < len(w.cursor) {
+		slices.Sort(w.touched)
+		return
+	}
+	w.touched = w.touched[:0]
+	for place, n := range w.cursor {
+		if n > 0 {
+			w.touched = append(w.touched, int32(place))
+		}
+	}
+}
+
 func (w *writer) countSquare(left, right span) {
 	monomials, n, terms := left.square.Monomials, left.square.Basis.Len(), len(left.slots)
+	if products := len(left.place) / terms; 2*products < (left.hi-left.lo)*(right.hi-right.lo) {
+		// Many pairs share a product, so count those before the weight's terms.
+		w.pairs = append(w.pairs[:0], make([]int32, products)...)
+		for b := right.lo; b < right.hi; b++ {
+			pairs, count := left.pairs[int(monomials[b])*n:], w.pairs
+			for _, a := range monomials[left.lo:min(left.hi, b+1)] {
+				count[pairs[a]]++
+			}
+		}
+		for m, count := range w.pairs {
+			for t := 0; t < terms && count > 0; t++ {
+				w.touch(left.place[m*terms+t], count)
+			}
+		}
+		return
+	}
 	for b := right.lo; b < right.hi; b++ {
 		pairs := left.pairs[int(monomials[b])*n:]
 		for _, a := range monomials[left.lo:min(left.hi, b+1)] {
@@ -261,32 +321,29 @@ func (w *writer) fillSquare(left, right span) {
 	}
 }
 
-// fillTarget writes the target's terms, and its constants into b.
-func (w *writer) fillTarget(b []plan.Slot) {
-	s := &w.target.split
-	byPlace := func(a, b dpvar.Term) int { return int(s.place[a.Monomial] - s.place[b.Monomial]) }
-	if !slices.IsSortedFunc(w.terms, byPlace) {
-		slices.SortFunc(w.terms, func(a, b dpvar.Term) int {
-			if c := byPlace(a, b); c != 0 {
-				return c
+// fillTarget writes the terms of the target's element (i, j), and its constants.
+// Terms that share a monomial in x, which only parameters cause, wait in a list
+// for each row until all are known.
+func (w *writer) fillTarget(i, j int) {
+	p, termOf := w.plan, w.target.split.term
+	w.waiting = w.waiting[:0]
+	for t := range w.target.value.Terms(w.target.row+i, w.target.col+j) {
+		place := w.placeOf(t)
+		row := &w.rows[place]
+		if row.terms > 1 {
+			w.waiting = append(w.waiting, waiting{t.Decisions, t.Values, termOf[t.Monomial], row.last})
+			if row.last = int32(len(w.waiting)); row.seen+1 < row.terms {
+				row.seen++
+				continue
 			}
-			return a.Monomial - b.Monomial
-		})
-	}
-	row := 0
-	for terms := w.terms; len(terms) > 0; {
-		n := 1
-		for n < len(terms) && byPlace(terms[0], terms[n]) == 0 {
-			n++
 		}
-		place := w.placeOf(terms[0])
-		for w.touched[row] != place {
-			row++
+		at, written := w.cursor[place], 0
+		if row.terms > 1 {
+			written, p.B[row.number] = w.mergeWaiting(row.last, w.column, p.Index[at:], p.Slots[at:])
+		} else {
+			written, p.B[row.number] = w.single(t, termOf[t.Monomial], w.column, p.Index[at:], p.Slots[at:])
 		}
-		at := w.cursor[place]
-		var written int
-		written, b[row] = w.merge(terms[:n], s.term, w.column, w.plan.Index[at:], w.plan.Slots[at:])
-		w.cursor[place], terms = at+int32(written), terms[n:]
+		w.cursor[place] += int32(written)
 	}
 }
 
@@ -306,7 +363,7 @@ func (w *writer) closeRows(first int) {
 			w.freeFirst(p.Index[to:next], p.Slots[to:next], int32(p.Cone.Free))
 		}
 		from, to = p.Ptr[first+k+1], next
-		p.Ptr[first+k+1], w.cursor[place] = next, 0
+		p.Ptr[first+k+1], w.cursor[place], w.rows[place] = next, 0, row{}
 	}
 	p.Index, p.Slots = p.Index[:to], p.Slots[:to]
 }

@@ -64,22 +64,27 @@ func Pow2(n int) float64 { return math.Float64frombits(uint64(n+1023) << 52) }
 
 // Gather brings the values of t up to date.
 func Gather(t *Table) {
-	if t.matrix.Stale {
-		for r := t.first; r < t.end; r++ {
-			t.matrix.write(Run{int32(r), t.matrix.Ptr[r], t.matrix.Ptr[r+1]})
+	m := t.matrix
+	if !m.Stale {
+		for _, run := range t.runs {
+			m.write(run.From, run.To, m.RowExp[run.Row])
 		}
 		return
 	}
-	for _, run := range t.runs {
-		t.matrix.write(run)
+	// Rows are often short, and neighbours often share their exponent.
+	for r, end := t.first, t.first; r < t.end; r = end {
+		for end < t.end && m.RowExp[end] == m.RowExp[r] {
+			end++
+		}
+		m.write(m.Ptr[r], m.Ptr[end], m.RowExp[r])
 	}
 }
 
-func (m *Matrix) write(run Run) {
-	values := m.Values[run.From:run.To]
-	index, slots := m.Index[run.From:][:len(values)], m.Slots[run.From:][:len(values)]
-	forms, base, colExp, exp := m.Forms, m.Base, m.ColExp, int(m.RowExp[run.Row])
+func (m *Matrix) write(from, to int32, rowExp int16) {
+	values := m.Values[from:to]
+	index, slots := m.Index[from:][:len(values)], m.Slots[from:][:len(values)]
+	forms, base, colExp, exp := m.Forms, int(m.Base), m.ColExp, int(rowExp)
 	for k := range values {
-		values[k] = forms[base+slots[k]] * Pow2(exp+int(colExp[index[k]]))
+		values[k] = forms[base+int(slots[k])] * Pow2(exp+int(colExp[index[k]]))
 	}
 }

@@ -23,7 +23,11 @@ import (
 // Analysis is what scaling needs to know of a plan. It is immutable.
 type Analysis struct {
 	plan *plan.Plan
-	// Variables counts the distinct variables of all identities.
+	// Widths are multiples of 1/steps: as coarse as keeps every monomial within a
+	// factor of 16, so that a small change of the parameters mostly keeps the
+	// scale, and the constant entries with it.
+	steps float64
+	// variables counts the distinct variables of all identities.
 	variables int
 	// The variables of identity k are the axes from firstAxis[k] on.
 	firstAxis []int
@@ -78,7 +82,7 @@ func (g *groups) add(rows []int32, slots []plan.Slot) {
 
 // Analyse prepares the scaling of p.
 func Analyse(p *plan.Plan) *Analysis {
-	a := &Analysis{plan: p}
+	a := &Analysis{plan: p, steps: 1}
 	a.numberAxes()
 	a.numberNodes()
 	a.findKnown()
@@ -103,6 +107,9 @@ func (a *Analysis) numberAxes() {
 	for k := range a.plan.Identities {
 		id := &a.plan.Identities[k]
 		a.firstAxis = append(a.firstAxis, len(a.axes))
+		for n := id.Basis.Len(); n > 0 && 4*a.steps < float64(id.Basis.Degree(n-1)); {
+			a.steps *= 2
+		}
 		for _, v := range id.Basis.Vars() {
 			bound, ok := slices.BinarySearchFunc(a.domains[id.Constraint].vars, v, monomial.Compare)
 			if !ok {

@@ -54,10 +54,6 @@ func New(a *Analysis) *Scaler {
 	return s
 }
 
-// Widths are multiples of 1/steps, so that a small change of the parameters
-// mostly keeps the scale, and the constant entries with it.
-const steps = 8
-
 // Choose scales the SDP for the values v, and reports whether an exponent changed.
 func (s *Scaler) Choose(v plan.Values) (changed bool) {
 	f := &s.fit
@@ -78,7 +74,7 @@ func (s *Scaler) Choose(v plan.Values) (changed bool) {
 		for i := s.firstAxis[k]; i < s.firstAxis[k+1]; i++ {
 			bound := int(s.axes[i].bound)
 			if s.bounded[i] = bound >= 0 && finite(b.reach(bound)); s.bounded[i] {
-				s.width[i] = math.Ceil(math.Log2(b.reach(bound))*steps-1e-6) / steps
+				s.width[i] = math.Ceil(math.Log2(b.reach(bound))*s.steps-1e-6) / s.steps
 				s.limit[i] = s.width[i]
 			}
 		}
@@ -88,7 +84,7 @@ func (s *Scaler) Choose(v plan.Values) (changed bool) {
 	}
 	for i, axis := range s.axes {
 		if !s.bounded[i] {
-			s.width[i] = math.Round(s.fit.width[axis.variable]*steps) / steps
+			s.width[i] = math.Round(s.fit.width[axis.variable]*s.steps) / s.steps
 		}
 	}
 	return s.apply(v)
@@ -130,7 +126,7 @@ func (s *Scaler) Zoom(v plan.Values, t float64) (changed bool) {
 func (s *Scaler) move(v plan.Values, by []float64) (changed bool) {
 	for i, axis := range s.axes {
 		if t := by[axis.variable]; finite(t) {
-			s.width[i] += math.Round(t*steps) / steps
+			s.width[i] += math.Round(t*s.steps) / s.steps
 		}
 		if s.bounded[i] {
 			s.width[i] = min(s.width[i], s.limit[i])
@@ -230,7 +226,8 @@ func (s *Scaler) Ideal(dst []float64) {
 }
 
 func exponent(x float64, limit int) int16 {
-	return int16(math.Floor(min(max(x, -float64(limit)), float64(limit)) + 0.5))
+	// Conversion truncates, so the number is made positive first.
+	return int16(min(max(int(x+float64(limit)+0.5), 0), 2*limit) - limit)
 }
 
 // setLeads sets the exponent of each free and nonnegative column, and of each
@@ -279,12 +276,18 @@ func (s *Scaler) spreadLeads() {
 	columns := s.ColExp[k:]
 	for _, n := range s.plan.Cone.PSD {
 		block := s.lead[k : k+n]
+		// A column starts as the last one with the same exponent does.
+		var like [64][]int16
 		for b, right := range block {
-			column := columns[:b+1]
-			for a, left := range block[:len(column)] {
-				column[a] = left + right
+			column, last := columns[:b+1], &like[right&63]
+			done := 0
+			if len(*last) > 0 && (*last)[0] == block[0]+right {
+				done = copy(column, *last)
 			}
-			columns = columns[b+1:]
+			for a := done; a <= b; a++ {
+				column[a] = block[a] + right
+			}
+			*last, columns = column, columns[b+1:]
 		}
 		k += n
 	}
