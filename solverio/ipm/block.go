@@ -79,7 +79,7 @@ func (b *block) expand(m, v []float64) {
 func (b *block) divide(la *dense.Context, v []float64) {
 	if !b.sparse {
 		b.expand(b.t.Data, v)
-		la.Gemm(dense.NoTrans, dense.NoTrans, 1, b.t, b.zinv, 0, b.q)
+		b.multiply(la, dense.NoTrans, 1, &b.t, &b.zinv, 0, &b.q)
 		return
 	}
 	clear(b.q.Data)
@@ -93,12 +93,11 @@ func (b *block) divide(la *dense.Context, v []float64) {
 	}
 }
 
-// product sets the primal vector out to the symmetric part of left·q, where
-// left is symmetric.
-func (b *block) product(la *dense.Context, out []float64, left dense.Matrix) {
+// product sets the primal vector out to the symmetric part of X·q.
+func (b *block) product(la *dense.Context, out []float64) {
 	out = b.of(out)
 	if !b.sparse {
-		la.Gemm(dense.NoTrans, dense.NoTrans, 1, left, b.q, 0, b.t)
+		b.multiply(la, dense.NoTrans, 1, &b.x, &b.q, 0, &b.t)
 		for k, at := range b.cells {
 			r, c := int(at.r), int(at.c)
 			out[k] = 0.5 * (b.t.Data[r*b.n+c] + b.t.Data[c*b.n+r])
@@ -108,9 +107,9 @@ func (b *block) product(la *dense.Context, out []float64, left dense.Matrix) {
 	dense.Transpose(b.t, b.q)
 	for k, at := range b.cells {
 		r, c := int(at.r), int(at.c)
-		out[k] = dense.Dot(left.Row(r), b.t.Row(c))
+		out[k] = dense.Dot(b.x.Row(r), b.t.Row(c))
 		if r != c {
-			out[k] = 0.5 * (out[k] + dense.Dot(left.Row(c), b.t.Row(r)))
+			out[k] = 0.5 * (out[k] + dense.Dot(b.x.Row(c), b.t.Row(r)))
 		}
 	}
 }
@@ -135,14 +134,14 @@ func (b *block) try(la *dense.Context, w *work) {
 	copy(b.lx.Data, b.x.Data)
 	dense.Axpy(w.alpha, b.dx.Data, b.lx.Data)
 	b.expand(b.lz.Data, w.in)
-	b.ok = la.Cholesky(b.lx) && la.Cholesky(b.lz)
+	b.ok = b.cholesky(la, &b.lx) && b.cholesky(la, &b.lz)
 }
 
 // inside reports whether X + αdX is positive definite.
 func (b *block) inside(la *dense.Context, alpha float64) bool {
 	copy(b.t.Data, b.x.Data)
 	dense.Axpy(alpha, b.dx.Data, b.t.Data)
-	return la.Cholesky(b.t)
+	return b.cholesky(la, &b.t)
 }
 
 // probe tests whether X + αdX is positive definite.
@@ -151,7 +150,7 @@ func (b *block) probe(la *dense.Context, w *work) { b.ok = b.inside(la, w.alpha)
 // probeDual tests whether dZ is positive definite.
 func (b *block) probeDual(la *dense.Context, w *work) {
 	b.expand(b.t.Data, w.dz)
-	b.ok = la.Cholesky(b.t)
+	b.ok = b.cholesky(la, &b.t)
 }
 
 // accept moves to the point that try has factored.
@@ -159,13 +158,13 @@ func (b *block) accept(la *dense.Context, w *work) {
 	dense.Axpy(w.alpha, b.dx.Data, b.x.Data)
 	b.gather(w.x, b.x.Data)
 	b.lx.ZeroUpper()
-	la.CholeskyInverse(b.zinv, b.lz)
+	b.invert(la)
 }
 
 // scale sets w.out = H(w.in), where H(V) is the symmetric part of X·V·Z⁻¹.
 func (b *block) scale(la *dense.Context, w *work) {
 	b.divide(la, w.in)
-	b.product(la, w.out, b.x)
+	b.product(la, w.out)
 }
 
 // aimStill sets the target of a projection, zero.
@@ -181,9 +180,9 @@ func (b *block) aimAffine(_ *dense.Context, _ *work) {
 func (b *block) aimCentre(la *dense.Context, w *work) {
 	b.divide(la, w.dz)
 	copy(b.t.Data, b.x.Data)
-	la.Gemm(dense.NoTrans, dense.NoTrans, -1, b.dx, b.q, -1, b.t)
+	b.multiply(la, dense.NoTrans, -1, &b.dx, &b.q, -1, &b.t)
 	dense.Axpy(w.centre, b.zinv.Data, b.t.Data)
-	b.t.Symmetrize()
+	b.symmetrize(&b.t)
 	b.dx, b.t = b.t, b.dx
 	b.gather(w.dx, b.dx.Data)
 }
@@ -197,13 +196,29 @@ func (b *block) advance(la *dense.Context, w *work) {
 	if w.delicate {
 		// The rounding errors of X·q would swamp the small eigenvalues of X. Those of
 		// Lᵀq are shaped by L, and Lᵀq itself is small.
-		la.Gemm(dense.Trans, dense.NoTrans, 1, b.lx, b.q, 0, b.t)
-		la.Gemm(dense.NoTrans, dense.NoTrans, -1, b.lx, b.t, 1, b.dx)
+		b.multiply(la, dense.Trans, 1, &b.lx, &b.q, 0, &b.t)
+		b.multiply(la, dense.NoTrans, -1, &b.lx, &b.t, 1, &b.dx)
 	} else {
-		la.Gemm(dense.NoTrans, dense.NoTrans, -1, b.x, b.q, 1, b.dx)
+		b.multiply(la, dense.NoTrans, -1, &b.x, &b.q, 1, &b.dx)
 	}
-	b.dx.Symmetrize()
+	b.symmetrize(&b.dx)
 	b.gather(w.dx, b.dx.Data)
+}
+
+// An eigenPair bounds the steps of a large block's X and Z, a thread for each.
+type eigenPair struct {
+	la    *dense.Context
+	block *block
+	least [2]float64
+}
+
+// Do takes X if i is 0, and Z, whose direction is in t, if it is 1.
+func (p *eigenPair) Do(worker, i int) {
+	l, d := p.block.lx, p.block.dx
+	if i == 1 {
+		l, d = p.block.lz, p.block.t
+	}
+	p.least[i] = p.la.Worker(worker).MinEigenvalueScaled(l, d)
 }
 
 // screenedOrder is the greatest order at which a Cholesky factorisation is much
@@ -213,19 +228,26 @@ const screenedOrder = 64
 // bound lowers least to the eigenvalues that limit the steps of X and Z. Most
 // blocks limit neither, which a factorisation shows.
 func (b *block) bound(la *dense.Context, w *work) {
-	screen := b.n <= screenedOrder
+	if b.n >= largeBlock {
+		b.expand(b.t.Data, w.dz)
+		w.pair.block = b
+		la.Parallel(2, &w.pair)
+		*b.least = min(*b.least, w.pair.least[0], w.pair.least[1])
+		return
+	}
+	screen := 2 < b.n && b.n <= screenedOrder
 	if !screen || !b.inside(la, -1 / *b.least) {
-		*b.least = min(*b.least, la.MinEigenvalueScaled(b.lx, b.dx))
+		*b.least = min(*b.least, b.leastEigenvalue(la, &b.lx, &b.dx))
 	}
 	if screen {
 		trial := b.of(w.in)
 		for k, z := range b.of(w.z) {
 			trial[k] = w.dz[b.offset+k] - *b.least*z
 		}
-		if b.expand(b.t.Data, w.in); la.Cholesky(b.t) {
+		if b.expand(b.t.Data, w.in); b.cholesky(la, &b.t) {
 			return
 		}
 	}
 	b.expand(b.t.Data, w.dz)
-	*b.least = min(*b.least, la.MinEigenvalueScaled(b.lz, b.t))
+	*b.least = min(*b.least, b.leastEigenvalue(la, &b.lz, &b.t))
 }

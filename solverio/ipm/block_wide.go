@@ -37,8 +37,8 @@ func (s *wideScratch) addDivided(b *block, at cell, value wide, r, c int32) {
 	s.v.row(int(r), n).combine(weight, zinv.row(int(at.c), n), n)
 }
 
-// addSchurRow adds ⟨Aᵢ, X·Aⱼ·Z⁻¹⟩ to the element of out for each row i ≤ j.
-func (s *wideScratch) addSchurRow(b *block, j int32, out wideVector) {
+// addSchurRow adds ⟨Aᵢ, X·Aⱼ·Z⁻¹⟩ to the entry of out for each row i ≤ j.
+func (s *wideScratch) addSchurRow(b *block, j int32, out *wideLDL) {
 	seg := &b.segments[j]
 	n, lines := b.n, b.lines[seg.lineLo:seg.lineHi]
 	for i, line := range lines {
@@ -74,8 +74,7 @@ func (s *wideScratch) addSchurRow(b *block, j int32, out wideVector) {
 			}
 			sum = sum.addMul(value, entry.total())
 		}
-		row := int(b.rows[i])
-		out.set(row, out.at(row).add(sum.total().half()))
+		out.add(int(b.rows[i]), int(seg.row), sum.total().half())
 	}
 }
 

@@ -102,8 +102,10 @@ func (w *work) planMethods(ctx context.Context, room float64) (least float64, er
 	if len(w.methods) == 0 || stable.flops < max(1e10, 100*lean.flops) {
 		add(stable)
 	}
-	if bytes, count := w.wideCost(); len(w.methods) > 0 && count <= maxWideWork*1 {
-		add(method{bytes: bytes, flops: count, wide: true})
+	if len(w.methods) > 0 {
+		if next := w.planWide(w.methods[len(w.methods)-1].pattern); next.flops <= maxWideWork {
+			add(next)
+		}
 	}
 	return least, nil
 }
@@ -136,7 +138,7 @@ func (w *work) use(level int) {
 	m := &w.methods[level]
 	switch {
 	case m.wide && w.wide == nil:
-		w.wide = newWideNewton(w)
+		w.wide = newWideNewton(w, w.methods[level-1].kkt)
 	case m.wide || m.kkt != nil:
 	case m.pattern != nil:
 		m.kkt = newSparseKKT(w, m.pattern)

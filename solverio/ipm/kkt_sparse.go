@@ -151,10 +151,7 @@ func (k *sparseKKT) factor(reg *regularisation) {
 
 func (k *sparseKKT) assemble(reg regularisation) {
 	w := k.w
-	k.f.Zero()
-	for j, clique := range k.cliques {
-		k.f.AddClique(j, clique)
-	}
+	k.f.SetCliques(k.cliques)
 	k.fold(false)
 	for i := range w.m {
 		w.diagonal[i] = k.f.Diagonal(i)

@@ -1,7 +1,5 @@
 package ipm
 
-import "github.com/sosgen/sosgen/internal/dense"
-
 // wideNewton solves the system of [newton] in double-double arithmetic.
 //
 // The condition of the Schur complement grows as 1/μ² on a degenerate problem,
@@ -10,7 +8,9 @@ import "github.com/sosgen/sosgen/internal/dense"
 // direction is wide, and only the direction is rounded.
 type wideNewton struct {
 	w       *work
-	ldl     wideLDL
+	ldl     *wideLDL
+	folded  []bool // of each scalar column, as in sparsePattern
+	border  []int32
 	scratch []wideScratch
 
 	in, out, hrd    wideVector // on the support
@@ -18,25 +18,42 @@ type wideNewton struct {
 	pivot           wide
 }
 
-// wideCost returns the bytes of a wideNewton, and its multiplications in an iteration.
-func (w *work) wideCost() (bytes, count float64) {
+// planWide returns the wide method with the given pattern, or with none.
+func (w *work) planWide(pattern *sparsePattern) method {
 	size := float64(w.m + w.free)
-	count = size * size * size / 6
+	bytes, count := 16*size*size, size*size*size/6
+	if pattern != nil {
+		bytes, count = 48*float64(pattern.analysis.Nonzeros), pattern.analysis.Flops/2+30*pattern.added
+	}
 	var largest float64
 	for _, b := range w.blocks {
 		n := float64(b.n)
 		largest = max(largest, n)
 		count += n*n*(8*n+float64(len(b.lines))) + float64(len(b.entries))*(2*n+5*float64(len(b.rows)))
 	}
-	return 16*size*size + 48*float64(len(w.element)) + 80*largest*largest, count
+	return method{bytes: bytes + 48*float64(len(w.element)) + 80*largest*largest, flops: count, wide: true}
 }
 
-func newWideNewton(w *work) *wideNewton {
+// newWideNewton returns a system with the structure of the given one.
+func newWideNewton(w *work, like kkt) *wideNewton {
 	size, largest := w.m+w.free, 0
 	for _, b := range w.blocks {
 		largest = max(largest, b.n)
 	}
-	n := &wideNewton{w: w, ldl: newWideLDL(size)}
+	n := &wideNewton{w: w, folded: make([]bool, w.scalars)}
+	if k, ok := like.(*sparseKKT); ok {
+		n.ldl, n.border = newWideLDL(w.m+len(k.border), w.m, k.f), k.border
+		for _, col := range k.folded {
+			n.folded[col] = true
+		}
+	} else {
+		n.ldl = newWideLDL(size, w.m, nil)
+		for col := range w.scalars {
+			if n.folded[col] = true; col < w.free {
+				n.border = append(n.border, int32(col))
+			}
+		}
+	}
 	n.in, n.out, n.hrd = newWideVector(len(w.x)), newWideVector(len(w.x)), newWideVector(len(w.x))
 	n.column, n.last, n.u = newWideVector(size), newWideVector(size), newWideVector(size)
 	for range w.la.Threads() {
@@ -49,14 +66,14 @@ func newWideNewton(w *work) *wideNewton {
 func (n *wideNewton) Do(worker, i int) {
 	w, s := n.w, &n.scratch[worker]
 	j := w.m - 1 - i
-	out := n.ldl.u.row(j, n.ldl.n)
+
 	for e := w.ptr[j]; e < w.ptr[j+1] && int(w.idx[e]) < w.scalars; e++ {
-		if col := int(w.idx[e]); col >= w.free {
+		if col := int(w.idx[e]); col >= w.free && n.folded[col] {
 			n.addColumn(j, col, w.val[e])
 		}
 	}
 	for _, p := range w.parts[w.partPtr[j]:w.partPtr[j+1]] {
-		s.addSchurRow(w.blocks[p.block], p.seg, out)
+		s.addSchurRow(w.blocks[p.block], p.seg, n.ldl)
 	}
 }
 
@@ -65,36 +82,44 @@ func (n *wideNewton) addColumn(j, col int, a float64) {
 	scale := widen(a).mul(widen(n.w.weight[col]))
 	rows, values := n.w.column(col)
 	for e := 0; e < len(rows) && int(rows[e]) <= j; e++ {
-		n.ldl.u.addMul(j*n.ldl.n+int(rows[e]), scale, widen(values[e]))
+		n.ldl.add(int(rows[e]), j, scale.mul(widen(values[e])))
+	}
+}
+
+// form assembles the reduced system.
+func (n *wideNewton) form() {
+	w := n.w
+	n.ldl.values.zero()
+	w.each(w.m, n)
+	for i := range w.m {
+		w.diagonal[i] = n.ldl.diagonal(i)
+		n.ldl.add(i, i, widen(w.prox.rows))
+	}
+	for j, col := range n.border {
+		k, shift := int(col), widen(w.prox.free)
+		switch {
+		case k >= w.free:
+			shift = widen(1).div(widen(w.weight[k]))
+		case n.folded[k]:
+			w.weighFree(k)
+		default:
+			w.weight[k] = 0
+		}
+		n.ldl.add(w.m+j, w.m+j, shift.neg())
+		rows, values := w.column(k)
+		for e, i := range rows {
+			if n.ldl.add(int(i), w.m+j, widen(values[e])); n.folded[k] {
+				n.addColumn(int(i), k, values[e])
+			}
+		}
 	}
 }
 
 // factor is the wide twin of work.factor.
 func (n *wideNewton) factor() {
-	w, size := n.w, n.ldl.n
-	n.ldl.u.zero()
-	w.each(w.m, n)
-	for i := range w.m {
-		w.diagonal[i] = n.ldl.u.hi[i*size+i]
-	}
-	for k := range w.free {
-		w.weighFree(k)
-		rows, values := w.column(k)
-		for e, i := range rows {
-			n.addColumn(int(i), k, values[e])
-			n.ldl.u.set((w.m+k)*size+int(i), widen(values[e]))
-		}
-	}
-	for i := range size {
-		shift := w.prox.rows
-		if i >= w.m {
-			shift = -w.prox.free
-		}
-		n.ldl.u.addMul(i*size+i, widen(1), widen(shift))
-	}
-	dense.Of(size, size, n.ldl.u.hi).MirrorLower()
-	dense.Of(size, size, n.ldl.u.lo).MirrorLower()
-	n.ldl.factor(w.la, w.m)
+	w := n.w
+	n.form()
+	n.ldl.factor(w.la)
 
 	n.in.zero()
 	copy(n.in.hi[w.free:], w.rd[w.free:])

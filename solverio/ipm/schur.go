@@ -10,7 +10,7 @@ type constraints struct {
 	values    []float64 // of the entries, equilibrated
 	flat      []uint32  // r·n + c of each entry
 	lines     []int32   // the rows of the matrix that each segment touches
-	maxLines  int
+	maxRank   int
 	schurCost float64 // the estimated time of its share of M, in nanoseconds
 }
 
@@ -26,6 +26,7 @@ type segment struct {
 	source         int32 // its first place in layout.idx
 	lo, hi         int32 // its entries
 	lineLo, lineHi int32 // its lines
+	hubs           int32 // how many of the first lines meet every entry, if that is under half
 	formula        formula
 }
 
@@ -49,7 +50,7 @@ const (
 func (b *block) chooseFormulas() {
 	b.values = make([]float64, len(b.entries))
 	b.flat = make([]uint32, len(b.entries))
-	seen := make([]int, b.n)
+	seen, degree := make([]int, b.n), make([]int32, b.n)
 	for s := range b.segments {
 		seg := &b.segments[s]
 		seg.lineLo = int32(len(b.lines))
@@ -64,7 +65,8 @@ func (b *block) chooseFormulas() {
 			}
 		}
 		seg.lineHi = int32(len(b.lines))
-		n, own, all, lines := float64(b.n), float64(seg.hi-seg.lo), float64(seg.hi), float64(seg.lineHi-seg.lineLo)
+		b.findHubs(seg, degree)
+		n, own, all, lines := float64(b.n), float64(seg.hi-seg.lo), float64(seg.hi), float64(seg.rank())
 		factors := 2*own*(6+n/10) + lines*(10+n/4)
 		costs := [...]float64{
 			byPairs:   1.6 * own * all,
@@ -77,9 +79,43 @@ func (b *block) chooseFormulas() {
 			}
 		}
 		if seg.formula != byPairs {
-			b.maxLines = max(b.maxLines, int(lines))
+			b.maxRank = max(b.maxRank, int(lines))
 		}
 		b.schurCost += costs[seg.formula]
+	}
+}
+
+// rank returns the number of rows in the factors U and V of a segment.
+func (seg *segment) rank() int {
+	if seg.hubs > 0 {
+		return 2 * int(seg.hubs)
+	}
+	return int(seg.lineHi - seg.lineLo)
+}
+
+// findHubs looks for a few lines that hold all the entries of a segment, as a row
+// and a column do in the derivative of a matrix inequality, and moves them first.
+// It takes and leaves degree zero.
+func (b *block) findHubs(seg *segment, degree []int32) {
+	const busy = 8 // the entries that make a hub
+	lines, entries := b.lines[seg.lineLo:seg.lineHi], b.entries[seg.lo:seg.hi]
+	for _, at := range entries {
+		degree[at.r]++
+		degree[at.c]++
+	}
+	covered, hubs := true, 0
+	for _, at := range entries {
+		covered = covered && max(degree[at.r], degree[at.c]) >= busy
+	}
+	for i, line := range lines {
+		if covered && degree[line] >= busy {
+			lines[i], lines[hubs] = lines[hubs], line
+			hubs++
+		}
+		degree[line] = 0
+	}
+	if 2*hubs < len(lines) {
+		seg.hubs = int32(hubs)
 	}
 }
 
@@ -95,8 +131,8 @@ func newSchurScratch(blocks []*block) schurScratch {
 	var factors, n, rows int
 	for _, b := range blocks {
 		rows = max(rows, len(b.rows))
-		if b.maxLines > 0 {
-			factors, n = max(factors, 3*b.maxLines*b.n), max(n, b.n)
+		if b.maxRank > 0 {
+			factors, n = max(factors, 3*b.maxRank*b.n), max(n, b.n)
 		}
 	}
 	return schurScratch{make([]float64, factors), make([]float64, n*n), make([]float64, rows), make([]int32, n)}
@@ -142,11 +178,17 @@ func (b *block) addPairs(seg *segment, out []float64) {
 // factor returns U above V, where X·Aⱼ·Z⁻¹ = UᵀV, with room for a third part.
 func (b *block) factor(la *dense.Context, s *schurScratch, seg *segment) dense.Matrix {
 	lines := b.lines[seg.lineLo:seg.lineHi]
-	k := len(lines)
+	k := seg.rank()
 	f := dense.Of(3*k, b.n, s.factors)
 	for i, line := range lines {
 		s.slot[line] = int32(i)
-		copy(f.Row(i), b.x.Row(int(line)))
+	}
+	if seg.hubs > 0 {
+		b.factorHubs(la, s, seg, f)
+		return f
+	}
+	for i, line := range lines {
+		copy(b.row(f.Data, int32(i)), b.row(b.x.Data, line))
 	}
 	v := f.View(k, 0, k, b.n)
 	if int(seg.hi-seg.lo)*12 > k*b.n {
@@ -165,11 +207,31 @@ func (b *block) factor(la *dense.Context, s *schurScratch, seg *segment) dense.M
 		at, value := b.entries[e], b.values[e]
 		if at.r != at.c {
 			value *= 0.5
-			dense.Axpy(value, b.zinv.Row(int(at.r)), v.Row(int(s.slot[at.c])))
+			dense.Axpy(value, b.row(b.zinv.Data, at.r), b.row(v.Data, s.slot[at.c]))
 		}
-		dense.Axpy(value, b.zinv.Row(int(at.c)), v.Row(int(s.slot[at.r])))
+		dense.Axpy(value, b.row(b.zinv.Data, at.c), b.row(v.Data, s.slot[at.r]))
 	}
 	return f
+}
+
+// factorHubs fills in U and V from Aⱼ = EᵀH + HᵀE, where E picks the hubs.
+func (b *block) factorHubs(la *dense.Context, s *schurScratch, seg *segment, f dense.Matrix) {
+	k := int(seg.hubs)
+	h := dense.Of(k, b.n, s.product)
+	h.Zero()
+	for e := seg.lo; e < seg.hi; e++ {
+		hub, other := b.entries[e].r, b.entries[e].c
+		if s.slot[hub] >= seg.hubs {
+			hub, other = other, hub
+		}
+		b.row(h.Data, s.slot[hub])[other] += 0.5 * b.values[e]
+	}
+	for i, hub := range b.lines[seg.lineLo:][:k] {
+		copy(f.Row(i), b.row(b.x.Data, hub))
+		copy(f.Row(3*k+i), b.row(b.zinv.Data, hub))
+	}
+	la.Gemm(dense.NoTrans, dense.NoTrans, 1, h, b.x, 0, f.View(k, 0, k, b.n))
+	la.Gemm(dense.NoTrans, dense.NoTrans, 1, h, b.zinv, 0, f.View(2*k, 0, k, b.n))
 }
 
 func (b *block) addLines(seg *segment, f dense.Matrix, out []float64) {

@@ -46,7 +46,8 @@ type work struct {
 
 	step         func(*block, *dense.Context, *work)
 	large, small []*block
-	shareBlocks  bool     // the small blocks are worth sharing among threads
+	shareBlocks  bool // the small blocks are worth sharing among threads
+	pair         eigenPair
 	least        []padded // for each batch of small blocks
 	shareRows    bool     // and so are the rows of the Schur complement
 
@@ -70,14 +71,14 @@ func newWork(ctx context.Context, p *solverio.Problem, la *dense.Context, limit 
 	if bytes > float64(limit) {
 		return nil, newMemoryError(p, bytes, limit)
 	}
-	w := &work{layout: newLayout(p), la: la, limit: limit}
+	w := &work{layout: newLayout(p), la: la, limit: limit, pair: eigenPair{la: la}}
 	var schurCost, smallCost, scratch float64
 	for _, b := range w.blocks {
 		b.chooseFormulas()
 		schurCost += b.schurCost
 		n := float64(b.n)
-		if b.maxLines > 0 {
-			scratch = max(scratch, n*n+3*n*float64(b.maxLines))
+		if b.maxRank > 0 {
+			scratch = max(scratch, n*n+3*n*float64(b.maxRank))
 		}
 		if b.n >= largeBlock {
 			w.large = append(w.large, b)
