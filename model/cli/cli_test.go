@@ -132,6 +132,13 @@ func TestReportCountsTheTermsThatItHides(t *testing.T) {
 	}
 }
 
+func TestReportShowsNoDigitsOfAZeroOptimum(t *testing.T) {
+	got := run(t, compiled[Parabola], "", "-set", "Slope=0")
+	if !strings.Contains(got.stdout, "maximum = 0 (within") && !strings.Contains(got.stdout, "maximum = 0\n") {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestFailuresHaveAReasonAndNoValues(t *testing.T) {
 	for status, c := range map[string]struct {
 		code int

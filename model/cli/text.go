@@ -33,7 +33,7 @@ func (c *command) report(a *answer) string {
 		return text + "  " + a.result.Reason + "\n"
 	}
 	if c.info.Sense != "" {
-		text += fmt.Sprintf("  %simum = %s\n", c.info.Sense, rounded(a.result.Objective))
+		text += "  " + c.objective(a) + "\n"
 	}
 	shown := c.info.Decisions[:min(len(c.info.Decisions), mostDecisions)]
 	for _, f := range shown {
@@ -43,6 +43,15 @@ func (c *command) report(a *answer) string {
 		text += fmt.Sprintf("  and %d more decisions, which -json prints\n", more)
 	}
 	return text
+}
+
+// objective shows as zero a value that is no larger than its own error.
+func (c *command) objective(a *answer) string {
+	label := map[string]string{"min": "minimum", "max": "maximum"}[c.info.Sense]
+	if v, gap := math.Abs(a.result.Objective), a.result.Gap; 0 < v && v <= gap {
+		return fmt.Sprintf("%s = 0 (within about %.0e)", label, gap)
+	}
+	return label + " = " + rounded(a.result.Objective)
 }
 
 // describe returns what follows a decision's name in a report.
@@ -90,7 +99,7 @@ func (c *command) summary(a *answer) string {
 	case !a.solved():
 		return text + ", " + printable(a.result.Reason) + "\n"
 	case c.info.Sense != "":
-		text += fmt.Sprintf(", %simum = %s", c.info.Sense, rounded(a.result.Objective))
+		text += ", " + c.objective(a)
 	}
 	shown := 0
 	for _, f := range c.info.Decisions {
