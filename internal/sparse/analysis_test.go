@@ -74,6 +74,31 @@ func TestNegativeRowsWait(t *testing.T) {
 	}
 }
 
+func TestSupernodesHoldTheFill(t *testing.T) {
+	for seed := range uint64(100) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		q := newProblem(rng, randomPattern(rng, 200))
+		f := q.factor(t, 1)
+		var reach [][]int32 // the rows of each column, from the diagonal down
+		for width, rows := range f.Supernodes() {
+			for end := len(reach) + width; len(reach) < end; {
+				reach = append(reach, append(span(len(reach), end), rows...))
+			}
+		}
+		holds := func(i, j int32) {
+			if _, ok := slices.BinarySearch(reach[min(i, j)], max(i, j)); !ok {
+				t.Fatalf("seed %d: no room for pivots (%d, %d)", seed, i, j)
+			}
+		}
+		q.each(func(i, j int, _ float64) { holds(int32(f.Place(i)), int32(f.Place(j))) })
+		for _, rows := range reach {
+			for _, i := range rows[1:] {
+				holds(rows[1], i)
+			}
+		}
+	}
+}
+
 func TestOrderLimitsFill(t *testing.T) {
 	const side = 60
 	for name, c := range map[string]struct {

@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/dense"
@@ -69,6 +70,22 @@ func NewFactor(a *Analysis, c *dense.Context) *Factor {
 	}
 	f.plan()
 	return f
+}
+
+// Place returns the number of the pivot that eliminates row i.
+func (f *Factor) Place(i int) int { return int(f.a.place[i]) }
+
+// Supernodes yields the structure of L: for each run of pivots, from pivot 0 on,
+// its width and the later pivots, increasing, whose rows its columns reach. The
+// lists are the factor's own and must not be changed.
+func (f *Factor) Supernodes() iter.Seq2[int, []int32] {
+	return func(yield func(int, []int32) bool) {
+		for _, s := range f.nodes {
+			if !yield(int(s.width), s.rows) {
+				return
+			}
+		}
+	}
 }
 
 // findRows fills in the rows of each supernode. A row holds the supernodes on
