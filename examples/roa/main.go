@@ -46,7 +46,7 @@ func run(ctx context.Context, w io.Writer, picture string) error {
 		if err != nil {
 			return err
 		}
-		fmt.Fprintf(w, "μ = %g: the quadratic V decreases below the level %.4f\n", mu, sol.Rho)
+		_, _ = fmt.Fprintf(w, "μ = %g: the quadratic V decreases below the level %.4f\n", mu, sol.Rho)
 		if mu == 1 {
 			quadratic.rho = sol.Rho
 		}
@@ -61,7 +61,7 @@ func run(ctx context.Context, w io.Writer, picture string) error {
 		return err
 	}
 	for _, r := range []region{quadratic, sextic} {
-		fmt.Fprintf(w, "μ = 1: degree %d covers %.0f%% of the limit cycle's area\n", r.v.Degree(), 100*r.area()/area(cycle))
+		_, _ = fmt.Fprintf(w, "μ = 1: degree %d covers %.0f%% of the limit cycle's area\n", r.v.Degree(), 100*r.area()/area(cycle))
 	}
 	if picture == "" {
 		return nil

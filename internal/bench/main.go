@@ -33,6 +33,7 @@ var sections = []section{
 	{"compile", "Compiling a model", benchCompile},
 	{"generated", "Generated code", benchGenerated},
 	{"operations", "The operation tests of the paper", benchOperations},
+	{"kernels", "Dense kernels", benchKernels},
 	{"sdplib", "The embedded solver on SDPLIB", benchSDPLIB},
 	{"sos", "The embedded solver on sum-of-squares programs", benchSOS},
 	{"repeat", "Repeated solves", benchRepeat},

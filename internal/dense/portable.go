@@ -125,14 +125,7 @@ func choleskyGo(n int, a []float64, stride int, floor []float64, pivot float64) 
 // copyGo copies an m×n block.
 func copyGo(m, n int, dst []float64, di int, src []float64, si int) {
 	for i := range m {
-		to := dst[i*di:][:n]
-		if n > 8 {
-			copy(to, src[i*si:])
-			continue
-		}
-		for j, v := range src[i*si:][:n] {
-			to[j] = v
-		}
+		copy(dst[i*di:][:n], src[i*si:][:n])
 	}
 }
 
