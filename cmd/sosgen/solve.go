@@ -33,7 +33,7 @@ func (o *solveOptions) parse(args []string, stderr io.Writer) error {
 	flags.Var(&o.fileSize, "max-file-size", "refuse a file past this `size`, after decompression (default 1GiB)")
 	o.solver.Flags(flags)
 	flags.Usage = func() {
-		fmt.Fprint(stderr, "Usage: sosgen solve [flags] FILE\n\nSolves the semidefinite program in an SDPA sparse (.dat-s) or CBF (.cbf) file.\n\n")
+		_, _ = fmt.Fprint(stderr, "Usage: sosgen solve [flags] FILE\n\nSolves the semidefinite program in an SDPA sparse (.dat-s) or CBF (.cbf) file.\n\n")
 		flags.PrintDefaults()
 	}
 	// Flags may follow the file.
@@ -48,7 +48,7 @@ func (o *solveOptions) parse(args []string, stderr io.Writer) error {
 		paths, args = append(paths, flags.Arg(0)), flags.Args()[1:]
 	}
 	if len(paths) != 1 {
-		fmt.Fprintln(stderr, "sosgen solve: name one file, as in: sosgen solve problem.dat-s")
+		_, _ = fmt.Fprintln(stderr, "sosgen solve: name one file, as in: sosgen solve problem.dat-s")
 		return errors.New("not one file")
 	}
 	if o.path = paths[0]; o.verbose {
@@ -66,7 +66,7 @@ func runSolve(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 	}
 	code, err := o.run(ctx, stdout, stderr)
 	if err != nil {
-		fmt.Fprintln(stderr, "sosgen solve:", err)
+		_, _ = fmt.Fprintln(stderr, "sosgen solve:", err)
 	}
 	return code
 }
@@ -81,10 +81,10 @@ func (o *solveOptions) run(ctx context.Context, stdout, stderr io.Writer) (int, 
 		return exitUsage, err
 	}
 	for _, w := range file.Warnings {
-		fmt.Fprintln(stderr, "sosgen solve: warning:", w)
+		_, _ = fmt.Fprintln(stderr, "sosgen solve: warning:", w)
 	}
 	if p := file.Problem; o.verbose {
-		fmt.Fprintf(stderr, "%d equalities, %d nonzeros; %d free, %d nonnegative, PSD blocks %v\n",
+		_, _ = fmt.Fprintf(stderr, "%d equalities, %d nonzeros; %d free, %d nonnegative, PSD blocks %v\n",
 			len(p.B), len(p.At.Values), p.Cone.Free, p.Cone.Nonneg, p.Cone.PSD)
 	}
 	if o.export != "" {
@@ -119,10 +119,10 @@ func convertFile(file *solverio.File, path string, stderr io.Writer) error {
 	}
 	toSDPA := strings.HasSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".dat-s")
 	if file.Dual != toSDPA {
-		fmt.Fprintf(stderr, "%s states the dual of the input, so infeasible and unbounded change places.\n", path)
+		_, _ = fmt.Fprintf(stderr, "%s states the dual of the input, so infeasible and unbounded change places.\n", path)
 	}
 	if file.Negated != toSDPA {
-		fmt.Fprintf(stderr, "The optimal value of %s is minus that of the input.\n", path)
+		_, _ = fmt.Fprintf(stderr, "The optimal value of %s is minus that of the input.\n", path)
 	}
 	return nil
 }
