@@ -37,6 +37,13 @@ func addTerms(g *jen.Group, c *plan.Coefficients) {
 		}
 		name := lineComment(excerpt(names.of(k)))
 		assign := term(k).Op("=")
+		if step.Op != plan.Mul {
+			// A comment after a sum would push those of the other lines far out.
+			if terms, _ := c.Form(step.A); len(terms) > 1 {
+				g.Add(name)
+				name = jen.Null()
+			}
+		}
 		switch step.Op {
 		case plan.Mul:
 			g.Add(assign, term(step.A), jen.Op("*"), term(step.B), name)

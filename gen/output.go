@@ -130,7 +130,11 @@ func (o *Output) Write() error {
 	if err != nil {
 		return err
 	}
-	// Everything is on disk in full before anything is put in place.
+	return apply(changes)
+}
+
+// apply has everything on disk in full before it puts anything in place.
+func apply(changes []change) error {
 	steps := make([]func() error, len(changes))
 	for i, c := range changes {
 		if c.next == nil {
