@@ -46,7 +46,7 @@ func Read(r io.Reader, limit int64) (*File, error) {
 	if version := cmp.Or(oneLine(string(head.Version)), "(none)"); version != strconv.Itoa(Version) {
 		return nil, fmt.Errorf("the file has version %.20s, and this sosgen reads version %d; use the sosgen that wrote it", version, Version)
 	}
-	// A value can take some hundred bytes of memory, however short its text.
+	// A value takes dozens of bytes of memory, however short its text.
 	if err := scan(data, limit/16); err != nil {
 		return nil, err
 	}
@@ -61,11 +61,13 @@ func line(data []byte, offset int64) int {
 func scan(data []byte, maxValues int64) error {
 	// An open object has its fields so far; an open list has nil.
 	var open []map[string]bool
+	// Even an empty object takes the memory of several values.
+	const objectValues = 3
 	var values int64
 	for i := 0; i < len(data); i++ {
 		switch data[i] {
 		case '{':
-			open = append(open, map[string]bool{})
+			open, values = append(open, map[string]bool{}), values+objectValues
 		case '[':
 			open = append(open, nil)
 		case '}', ']':

@@ -128,6 +128,9 @@ func bitCost(n int) int64 {
 	return numberCost + 150*words + 2*words*words
 }
 
+// lookupCost is the cost of finding a term among n, which soon outgrow the cache.
+func lookupCost(n int) int64 { return int64(min(n/16, 2000)) }
+
 // Plus returns x + y.
 func (a *Arith) Plus(x, y *big.Rat) *big.Rat {
 	a.Spend(1, bitCost(bits(x)+bits(y)))

@@ -84,7 +84,7 @@ func (p Poly) Format(name func(Var) string) string {
 // AddTerm adds c·m to dst.
 func (a *Arith) AddTerm(dst Poly, c *big.Rat, m Monomial) {
 	if old, ok := dst[m]; ok {
-		a.Spend(len(m), 2)
+		a.Spend(1, lookupCost(len(dst))+2*int64(len(m)))
 		c = a.Plus(old, c)
 	} else {
 		a.Spend(1, termCost+15*int64(len(m)))
@@ -108,7 +108,7 @@ func (a *Arith) AddProduct(dst, p, q Poly) {
 	if len(p) == 0 || len(q) == 0 {
 		return
 	}
-	a.Afford(len(p), int64(len(q))*2*numberCost)
+	a.Afford(len(p), int64(len(q))*(2*numberCost+lookupCost(max(len(p), len(q)))))
 	for m, x := range p {
 		for n, y := range q {
 			a.AddTerm(dst, a.Times(x, y), m.Times(n))
