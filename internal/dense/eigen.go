@@ -27,8 +27,8 @@ func (c *Context) Eigen(a Matrix, values []float64, vt Matrix) bool {
 	n := a.order()
 	checkLength(values, n)
 	t := c.full(a)
-	unit := normalize(t)
-	if math.IsNaN(unit) {
+	factor := normalize(t)
+	if math.IsNaN(factor) {
 		return false
 	}
 	var ok bool
@@ -41,7 +41,7 @@ func (c *Context) Eigen(a Matrix, values []float64, vt Matrix) bool {
 		ok = gonum.Implementation{}.Dsyev(lapack.EVCompute, blas.Lower, n, t.Data, t.Stride, values, work, len(work))
 		Transpose(vt, t)
 	}
-	scale(unit, values)
+	scale(factor, values)
 	return ok
 }
 
@@ -53,13 +53,13 @@ func (c *Context) SVD(a Matrix, s []float64, ut, vt Matrix) bool {
 	all := c.scratch(square, 3*n*n)
 	t, u, v := Of(n, n, all), Of(n, n, all[n*n:]), Of(n, n, all[2*n*n:])
 	t.CopyFrom(a)
-	unit := normalize(t)
-	if n == 0 || math.IsNaN(unit) {
+	factor := normalize(t)
+	if n == 0 || math.IsNaN(factor) {
 		return n == 0
 	}
 	work := c.scratch(vectors, 70*n)
 	ok := gonum.Implementation{}.Dgesvd(lapack.SVDAll, lapack.SVDAll, n, n, t.Data, n, s, u.Data, n, v.Data, n, work, len(work))
-	scale(unit, s)
+	scale(factor, s)
 	if ut.Rows > 0 {
 		Transpose(ut, u)
 	}
@@ -138,11 +138,11 @@ func (c *Context) least(t Matrix) float64 {
 			return least
 		}
 	}
-	unit := normalize(t)
-	if math.IsNaN(unit) {
-		return unit
+	factor := normalize(t)
+	if math.IsNaN(factor) {
+		return factor
 	}
-	return unit * c.reduce(t).least(math.Inf(1), smallTolerance)
+	return factor * c.reduce(t).least(math.Inf(1), smallTolerance)
 }
 
 // Between these bounds on a sum of squares, no later square or reciprocal overflows.
@@ -162,11 +162,11 @@ func normalize(t Matrix) float64 {
 		return math.NaN()
 	}
 	_, exp := math.Frexp(largest)
-	unit := math.Ldexp(1, exp-1)
+	factor := math.Ldexp(1, exp-1)
 	for i := range t.Data {
-		t.Data[i] /= unit
+		t.Data[i] /= factor
 	}
-	return unit
+	return factor
 }
 
 // reduce brings a normalized, full symmetric matrix to tridiagonal form by
