@@ -38,6 +38,11 @@ type row struct {
 	residual, scale float64
 	// unchecked marks a variable whose square is unknown.
 	unchecked bool
+	// shallow marks a variable whose fourth power is unknown, which as a pivot
+	// would have no border.
+	shallow bool
+	// distant marks a variable whose product with a pivot is unknown.
+	distant bool
 }
 
 func (r *row) relative() float64 { return r.residual / r.scale }
@@ -61,7 +66,7 @@ func flatFactor(m moments, tolerance float64) (*factor, bool) {
 		}
 	}
 	for done := 1; ; {
-		if !f.pivotAll() {
+		if !f.pivotAll() || !f.glue() {
 			return nil, false
 		}
 		if done == len(f.pivots) {
@@ -104,6 +109,13 @@ func (f *factor) add(m monomial.Monomial) (*row, bool) {
 	}
 	square, known := f.at(m, m)
 	r := &row{monomial: m, residual: square, scale: max(square, 1), unchecked: !known}
+	if !known && f.parities.vanishes(m, f.z.Vars()) {
+		return nil, false // a mean of 0 by symmetry says nothing of the atoms
+	}
+	if m.Degree() == 1 {
+		_, deep := f.at(m, m, m, m)
+		r.shallow = !deep
+	}
 	for k := range f.pivots {
 		if !f.eliminate(r, k) {
 			return nil, false
@@ -120,7 +132,9 @@ func (f *factor) eliminate(r *row, k int) bool {
 	if !ok {
 		// A row that is already explained has no part along a later pivot.
 		r.entries = append(r.entries, 0)
-		return !r.unchecked && r.relative() <= f.tolerance
+		explained := !r.unchecked && r.relative() <= f.tolerance
+		r.distant = r.distant || !explained && !r.unchecked && k > 0 && r.monomial.Degree() == 1
+		return explained || r.distant
 	}
 	e := (cross - floats.Dot(r.entries, p.entries[:k])) / p.entries[k]
 	r.entries = append(r.entries, e)
@@ -135,12 +149,12 @@ func (f *factor) pivotAll() bool {
 	for {
 		p := f.rows[0]
 		for _, r := range f.rows {
-			if r.relative() > p.relative() {
+			if !r.shallow && !r.distant && r.relative() > p.relative() {
 				p = r
 			}
 		}
 		if p.relative() <= f.tolerance {
-			return true
+			return !slices.ContainsFunc(f.rows, func(r *row) bool { return !r.distant && r.relative() > f.tolerance })
 		}
 		if len(f.pivots) == maxAtoms || !f.pivot(p) {
 			return false

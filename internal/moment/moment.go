@@ -23,9 +23,10 @@ const (
 // positive scale. known tells which of y are given; nil means all.
 //
 // A single atom needs only the first moments and the squares, so sparse
-// certificates yield one at linear cost.
+// certificates yield one at linear cost. Several are found when the variables of
+// one clique tell them apart, and the others follow affinely from neighbours.
 func Minimisers(z monomial.Basis, y []float64, known []bool) [][]float64 {
-	m := moments{z: z, y: y, known: known, mass: 1}
+	m := moments{z: z, y: y, known: known, mass: 1, parities: newParities(z, known)}
 	mass, ok := m.at(nil)
 	if !ok || mass <= 0 {
 		return nil
@@ -51,17 +52,19 @@ func Minimisers(z monomial.Basis, y []float64, known []bool) [][]float64 {
 
 // moments is a linear functional on monomials, scaled so that 1 maps to 1.
 type moments struct {
-	z     monomial.Basis
-	y     []float64
-	known []bool
-	mass  float64
+	z        monomial.Basis
+	y        []float64
+	known    []bool
+	mass     float64
+	parities parities
 }
 
 // at returns the moment of a product, and whether it is known.
 func (m moments) at(factors ...monomial.Monomial) (float64, bool) {
-	i, ok := m.z.Index(slices.Concat(factors...))
+	product := slices.Concat(factors...)
+	i, ok := m.z.Index(product)
 	if !ok || m.known != nil && !m.known[i] {
-		return 0, false
+		return 0, m.parities.vanishes(product, m.z.Vars())
 	}
 	v := m.y[i] / m.mass
 	return v, !math.IsNaN(v) && !math.IsInf(v, 0)

@@ -117,7 +117,23 @@ func TestMissingMoments(t *testing.T) {
 	checkAtoms(t, Minimisers(monomial.Basis{}, nil, nil), nil, 0)
 }
 
-func TestOneAtomFromCliques(t *testing.T) {
+func TestSymmetricMomentsMayBeAbsent(t *testing.T) {
+	all, atoms := monomial.Degrees(variables(2), 0, 4), [][]float64{{1, 0.5}, {-1, -0.5}}
+	var even []int
+	for i := range all.Len() {
+		if all.Degree(i)%2 == 0 {
+			even = append(even, i)
+		}
+	}
+	z := all.Select(even)
+	checkAtoms(t, Minimisers(z, momentsOf(z, slices.Repeat(atoms, 3)), nil), atoms, 1e-9)
+
+	// These are the moments that a bound on (xy)² has.
+	xy := monomial.Monomial{{Var: "x", Exp: 1}, {Var: "y", Exp: 1}}
+	checkAtoms(t, Minimisers(monomial.List(nil, xy, slices.Concat(xy, xy)), []float64{1, 0, 0}, nil), nil, 0)
+}
+
+func TestAtomsFromCliques(t *testing.T) {
 	vars, x := variables(1000), make([]float64, 1000)
 	var cliques []monomial.Basis
 	for i := range vars {
@@ -126,4 +142,15 @@ func TestOneAtomFromCliques(t *testing.T) {
 	}
 	z, _ := monomial.Union(cliques...)
 	checkAtoms(t, Minimisers(z, momentsOf(z, [][]float64{x}), nil), [][]float64{x}, 1e-12)
+
+	other := slices.Clone(x)
+	for i := range other {
+		other[i] = -x[i]/2 - math.Copysign(0.3, x[i])
+	}
+	atoms := [][]float64{x, other}
+	checkAtoms(t, Minimisers(z, momentsOf(z, atoms), nil), atoms, 1e-9)
+
+	// Where the atoms agree, nothing says which halves belong together.
+	other[500] = x[500]
+	checkAtoms(t, Minimisers(z, momentsOf(z, atoms), nil), nil, 0)
 }

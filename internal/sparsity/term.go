@@ -19,13 +19,14 @@ type termSearch struct {
 	done    int // support[:done] has been split
 
 	sites   []termSite
-	byPlace [][]int // the sites of each clique
-	eqs     [][]int // the equalities of each clique
+	sources []map[int32][]source // by clique and first variable, then by falling reach
 	free    []freeTerm
 	isFree  map[freeTerm]bool
 
-	work int
-	err  error
+	// Each term of the support is an equation of the SDP, so maxSupport stops a
+	// search whose result no solver could take.
+	work, maxSupport int
+	err              error
 }
 
 // term is a monomial, by its number in the table, in one entry.
@@ -40,6 +41,18 @@ type freeTerm struct {
 	term
 }
 
+// source is one term of a site's weight or, with no site, of an equality.
+type source struct {
+	site     *termSite
+	equality int
+	factor   power
+	// reach is the highest degree of its products with the multiplier.
+	reach int
+}
+
+// noVariable is the first variable of the monomial 1.
+const noVariable = -1
+
 // termSite is the graph of one site. An Element's Monomial is a number in the table.
 type termSite struct {
 	site
@@ -52,7 +65,11 @@ type termSite struct {
 func (p *problem) termShape(c *cover) ([]Block, []Multiplier, error) {
 	s := &termSearch{
 		p: p, cover: c, known: make(map[term]bool), isFree: make(map[freeTerm]bool),
-		byPlace: make([][]int, len(c.cliques)), eqs: make([][]int, len(c.cliques)),
+		sources: make([]map[int32][]source, len(c.cliques)),
+	}
+	s.maxSupport = 250_000
+	for _, e := range p.Entries {
+		s.maxSupport += 20 * len(e.Monomials)
 	}
 	s.seed()
 	for order := 1; ; order++ {
@@ -79,29 +96,57 @@ func (s *termSearch) seed() {
 			s.add(int32(e.Row), int32(e.Col), s.p.Support.Factors(int(m)))
 		}
 	}
-	for k, at := range s.cover.sites() {
+	for _, at := range s.cover.sites() {
 		s.sites = append(s.sites, termSite{site: at, index: make(map[Element]int32)})
-		s.byPlace[at.clique] = append(s.byPlace[at.clique], k)
+	}
+	for k := range s.sites {
+		at := &s.sites[k]
+		s.addSources(at.clique, source{site: at}, s.weight(at), 2*s.p.gramDegree(at.weight))
 		if at.weight != plain {
 			for _, row := range s.cover.cliques[at.clique].rows {
-				s.node(&s.sites[k], row, nil)
+				s.node(at, row, nil)
 			}
 		}
 	}
 	for k, cliques := range s.cover.eq {
 		for _, i := range cliques {
-			s.eqs[i] = append(s.eqs[i], k)
+			s.addSources(i, source{equality: k}, s.p.eq[k].terms, s.p.eq[k].degree)
 			for _, row := range s.cover.cliques[i].rows {
 				s.addFree(k, position{row, row}, nil)
 			}
 		}
 	}
+	for _, byFirst := range s.sources {
+		for _, list := range byFirst {
+			slices.SortStableFunc(list, func(a, b source) int { return b.reach - a.reach })
+		}
+	}
+}
+
+// addSources lists in a clique the terms of a relation whose multiplier has the
+// given degree.
+func (s *termSearch) addSources(clique int32, src source, terms []power, degree int) {
+	if s.sources[clique] == nil {
+		s.sources[clique] = make(map[int32][]source)
+	}
+	for _, t := range terms {
+		first := int32(noVariable)
+		if len(t) > 0 {
+			first = t[0].Index
+		}
+		src.factor, src.reach = t, t.degree()+degree
+		s.sources[clique][first] = append(s.sources[clique][first], src)
+	}
 }
 
 // spend counts one step, and reports whether the search may go on.
 func (s *termSearch) spend() bool {
-	if s.work++; s.work > maxTerms && s.err == nil {
+	switch s.work++; {
+	case s.err != nil:
+	case s.work > maxTerms:
 		s.err = &SizeError{Estimate: float64(s.work), Limit: maxTerms, Total: true}
+	case len(s.support) > s.maxSupport:
+		s.err = &SizeError{Estimate: float64(len(s.support)), Limit: s.maxSupport, Total: true}
 	}
 	return s.err == nil
 }
@@ -156,19 +201,20 @@ func (s *termSearch) addFree(equality int, at position, m power) {
 // split finds every way in which the certificate can produce t.
 func (s *termSearch) split(t term) {
 	m := s.table.powers[t.monomial]
-	for _, i := range s.cover.holding(m.vars(), t.row, t.col) {
-		for _, k := range s.byPlace[i] {
-			at := &s.sites[k]
-			for _, g := range s.weight(at) {
-				if rest, ok := m.over(g); ok {
-					s.join(at, t.position, rest)
+	vars, degree := m.vars(), m.degree()
+	for _, i := range s.cover.holding(vars, t.row, t.col) {
+		for _, v := range append(vars, noVariable) {
+			for _, src := range s.sources[i][v] {
+				if src.reach < degree {
+					break
 				}
-			}
-		}
-		for _, k := range s.eqs[i] {
-			for _, h := range s.p.eq[k].terms {
-				if rest, ok := m.over(h); ok && rest.degree() <= s.p.eq[k].degree {
-					s.addFree(k, t.position, rest)
+				rest, ok := m.over(src.factor)
+				switch {
+				case !ok:
+				case src.site != nil:
+					s.join(src.site, t.position, rest)
+				default:
+					s.addFree(src.equality, t.position, rest)
 				}
 			}
 		}

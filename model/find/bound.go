@@ -23,6 +23,9 @@ type BoundSettings struct {
 	// of the domain. Zero means 1.
 	Products int
 	Sparsity model.Sparsity
+	// Order and Chordal shape term sparsity, as those of a [model.Relation] do.
+	Order   int
+	Chordal bool
 }
 
 // Bound is a lower bound on a polynomial.
@@ -59,6 +62,12 @@ func LowerBound[P Polynomial](ctx context.Context, f P, s BoundSettings, opts ..
 		}
 		if s.Products != 0 {
 			r.Products(s.Products)
+		}
+		if s.Order != 0 {
+			r.Order(s.Order)
+		}
+		if s.Chordal {
+			r.Chordal()
 		}
 		return nil
 	})
