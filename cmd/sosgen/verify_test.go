@@ -2,6 +2,7 @@ package main
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -39,5 +40,19 @@ func TestVerify(t *testing.T) {
 		if code != c.code || !strings.Contains(stdout.String(), c.stdout) || !strings.Contains(stderr.String(), c.stderr) {
 			t.Errorf("verify %q: exit %d, stdout %q, stderr %q", c.args, code, &stdout, &stderr)
 		}
+	}
+}
+
+func TestVerifyWhatGeneratedCodeProves(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "proof.json")
+	model := exec.CommandContext(t.Context(), "go", "run", "../../examples/lowerbound", "-set", "R=11.1", "-certificate", path)
+	if out, err := model.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	// The minimum is 300R² − 3R⁴ = −8579.1123.
+	var out strings.Builder
+	code := runVerify(t.Context(), []string{path}, &out, &out)
+	if code != exitOK || !strings.Contains(out.String(), "R = 11.1\n") || !strings.Contains(out.String(), "at least -8579.1") {
+		t.Errorf("exit %d\n%s", code, &out)
 	}
 }

@@ -32,11 +32,10 @@ func (s *Scope) statement(m *Model) string {
 	if len(m.Variables) > 0 {
 		heading += ", for all real " + strings.Join(mapSlice(m.Variables, describeVariable), ", ") + ","
 	}
-	lines := mapSlice(m.Constraints, describeConstraint)
-	if len(lines) == 0 {
-		heading, lines = "and", []string{"there is no constraint, so nothing is claimed of the variables."}
+	section(heading, mapSlice(m.Constraints, describeConstraint))
+	if len(m.Constraints) == 0 {
+		b.WriteString("There is no constraint, so nothing is claimed of any variable.\n")
 	}
-	section(heading, lines)
 	if o := m.Objective; o != nil {
 		extreme, side := "maximum", "at least"
 		if o.Sense == "min" {

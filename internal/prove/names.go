@@ -90,9 +90,13 @@ func (n *namer) parameter(p *plan.Param) string {
 func combination(coefficients []float64, factors []string, number func(float64) string) string {
 	var terms []string
 	for k, factor := range factors {
-		if c := coefficients[k]; c != 0 && factor == "1" {
+		switch c := coefficients[k]; {
+		case c == 0:
+		case c == 1:
+			terms = append(terms, factor)
+		case factor == "1":
 			terms = append(terms, number(c))
-		} else if c != 0 {
+		default:
 			terms = append(terms, number(c)+"*"+factor)
 		}
 	}
