@@ -56,7 +56,7 @@ func readCertificate(path string, limit int64) (*certificate.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close()
+	defer func() { _ = f.Close() }() // it was only read
 	file, err := certificate.Read(f, limit)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
