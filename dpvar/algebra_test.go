@@ -19,6 +19,7 @@ type algebra[M any] interface {
 	Matrix
 	Add(M) M
 	Sub(M) M
+	PlusTranspose(M) M
 	Neg() M
 	Scale(float64) M
 	Mul(Poly) M
@@ -73,6 +74,14 @@ func arithmetic[M algebra[M]](t *trial, random func(rows, cols int) M) {
 		want.Add(want, t.value(terms[len(terms)-1]))
 	}
 	t.check("Sum", Sum(terms...), want)
+
+	square, other := random(n, n), random(n, n)
+	for _, rest := range []M{{}, other, other.Add(other.T())} {
+		got := square.PlusTranspose(rest)
+		if checkCanonical(t.T, "PlusTranspose", Expr{got.get()}); !got.Equal(Sum(square, square.T(), rest)) {
+			t.Errorf("%v with its transpose and %v is %v", square, rest, got)
+		}
+	}
 
 	right, same, c := t.poly(n, t.side()), t.poly(m, n), t.poly(1, 1)
 	t.check("Mul", a.Mul(right), dense(func(d *mat.Dense) { d.Mul(va, t.value(right)) }))
@@ -341,6 +350,7 @@ func TestMisuse(t *testing.T) {
 		"cannot add a 2×3":      func() { wide.Add(x) },
 		"cannot multiply a 2×3": func() { wide.Mul(wide) },
 		"cannot pair":           func() { wide.MulElem(wide.T()) },
+		"and its transpose":     func() { wide.PlusTranspose(wide) },
 		"no trace":              func() { wide.Trace() },
 		"no Jacobian":           func() { wide.Jacobian(names) },
 		"(2,0) is outside":      func() { wide.At(2, 0) },

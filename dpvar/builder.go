@@ -143,10 +143,7 @@ func (b *builder) endElement(e int) {
 		return
 	}
 	b.sortTouched()
-	if need := len(out.mono) + len(b.touched); need > cap(out.mono) {
-		n := b.predict(need, b.done+b.entries)
-		out.mono, out.ptr = regrow(out.mono, n), regrow(out.ptr, n+1)
-	}
+	b.roomForTerms(len(b.touched))
 	switch {
 	case b.sums != nil:
 		b.room(len(b.touched))
@@ -161,6 +158,17 @@ func (b *builder) endElement(e int) {
 	}
 	b.touched, b.batches, b.targets, b.entries = b.touched[:0], b.batches[:0], b.targets[:0], 0
 	out.endElement(e)
+}
+
+// repeatElement stores a copy of an earlier element as element e, which would
+// otherwise have taken in the given number of entries.
+func (b *builder) repeatElement(e, earlier, taken int) {
+	terms, entries := b.out.count(int32(earlier))
+	b.done += taken
+	b.roomForTerms(terms)
+	b.room(entries)
+	b.out.appendElement(b.out, earlier, nil)
+	b.out.endElement(e)
 }
 
 func (b *builder) finish() *matrix { return b.out.shrink().tighten() }
@@ -205,6 +213,14 @@ func (b *builder) predict(need, done int) int {
 		n = min(n, 4*sample)
 	}
 	return max(need, int(min(n, float64(need+b.total-done), math.MaxInt32-1)))
+}
+
+// roomForTerms makes room for n more terms.
+func (b *builder) roomForTerms(n int) {
+	if out := b.out; len(out.mono)+n > cap(out.mono) {
+		size := b.predict(len(out.mono)+n, b.done+b.entries)
+		out.mono, out.ptr = regrow(out.mono, size), regrow(out.ptr, size+1)
+	}
 }
 
 // room returns space for n entries after those of the result.

@@ -65,7 +65,18 @@ type slope struct {
 func slopes(z monomial.Basis, vars []monomial.Var) (dz monomial.Basis, start []int32, list []slope) {
 	at := positions(z, vars)
 	start = make([]int32, z.Len()+1)
-	var lowered monomialList
+	count, factors := 0, 0
+	for k := range z.Len() {
+		fs := z.Factors(k)
+		for _, f := range fs {
+			if at[f.Index] != nowhere {
+				count, factors = count+1, factors+len(fs)
+			}
+		}
+	}
+	checkCount(float64(factors), "factors")
+	list = make([]slope, 0, count)
+	lowered := monomialList{make([]int32, 1, count+1), make([]monomial.Factor, 0, factors)}
 	for k := range z.Len() {
 		fs := z.Factors(k)
 		for i, f := range fs {

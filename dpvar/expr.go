@@ -85,6 +85,10 @@ func (e Expr) Add(f Expr) Expr { return Expr{e.get().plus(1, f.get())} }
 // Sub returns e − f.
 func (e Expr) Sub(f Expr) Expr { return Expr{e.get().plus(-1, f.get())} }
 
+// PlusTranspose returns e + eᵀ + f for a square e, as in AᵀP + PA + Q. If f is
+// symmetric or zero, it takes half the work of [Sum].
+func (e Expr) PlusTranspose(f Expr) Expr { return Expr{e.get().plusTranspose(f.get())} }
+
 // Neg returns −e.
 func (e Expr) Neg() Expr { return e.Scale(-1) }
 

@@ -85,6 +85,10 @@ func (p Poly) Add(q Poly) Poly { return Poly{p.get().plus(1, q.get())} }
 // Sub returns p − q.
 func (p Poly) Sub(q Poly) Poly { return Poly{p.get().plus(-1, q.get())} }
 
+// PlusTranspose returns p + pᵀ + q for a square p, as in AᵀP + PA + Q. If q is
+// symmetric or zero, it takes half the work of [Sum].
+func (p Poly) PlusTranspose(q Poly) Poly { return Poly{p.get().plusTranspose(q.get())} }
+
 // Neg returns −p.
 func (p Poly) Neg() Poly { return p.Scale(-1) }
 

@@ -54,6 +54,42 @@ func (m *matrix) plus(weight float64, b *matrix) *matrix {
 	return sum([]*matrix{m, b}, []float64{1, weight})
 }
 
+// plusTranspose returns m + mᵀ + s. If s is symmetric, only the upper triangle is
+// added up.
+func (m *matrix) plusTranspose(s *matrix) *matrix {
+	if m.rows != m.cols {
+		fail("cannot add a %d×%d matrix and its transpose; give a square matrix", m.rows, m.cols)
+	}
+	if s.isScalar() && len(s.val) == 0 {
+		s = Zeros(m.rows, m.cols).m
+	}
+	if !s.sameShape(m) || !s.symmetric() {
+		return sum([]*matrix{m, m.transpose(), s}, nil)
+	}
+	z, inM, inS := monomial.Merge(m.z, s.z)
+	b := newBuilder(m.rows, m.cols, z, float64(2*len(m.val)+len(s.val)), byMonomial, source{m, inM}, source{s, inS})
+	for i := range m.rows {
+		for j := range m.cols {
+			e, mirror := i*m.cols+j, j*m.cols+i
+			if j < i {
+				_, inM := m.count(int32(e))
+				_, inMirror := m.count(int32(mirror))
+				_, inS := s.count(int32(e))
+				b.repeatElement(e, mirror, inM+inMirror+inS)
+				continue
+			}
+			b.addElement(0, e, 1)
+			b.addElement(0, mirror, 1)
+			b.addElement(1, e, 1)
+			b.endElement(e)
+		}
+	}
+	return b.finish()
+}
+
+// symmetric reports whether the square matrix m equals its transpose.
+func (m *matrix) symmetric() bool { return m.equal(m.transpose()) }
+
 // union merges the bases of ms.
 func union(ms []*matrix) (monomial.Basis, [][]int32) {
 	bases := make([]monomial.Basis, len(ms))

@@ -162,6 +162,9 @@ func (b Basis) over(vars []Var, place []int32) Basis {
 	return Basis{vars, b.ptr, factors}
 }
 
+// highest returns the degree of a basis that is not empty.
+func (b *Basis) highest() int64 { return degree(b.row(b.Len() - 1)) }
+
 func degree(fs []Factor) int64 {
 	var d int64
 	for _, f := range fs {

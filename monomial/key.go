@@ -1,129 +1,200 @@
 package monomial
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 )
 
-// packing returns weights that turn monomials into keys, such that a product
-// has the sum of the keys, and the products of a and b are in the order of their
-// keys. It reports false if 64 bits cannot hold them. Neither basis is empty.
+// A packing turns monomials of bounded degree into keys, such that a product has
+// the sum of the keys, and graded order is the order of the keys.
 //
-// A key is the degree, less the exponents as a mixed-radix fraction. The last
-// exponent follows from the others, and takes no digit.
-func packing(a, b *Basis) (weights []uint64, ok bool) {
-	weights = make([]uint64, len(a.vars))
-	highest := make([]int32, len(a.vars))
-	for _, z := range [...]*Basis{a, b} {
-		clear(highest)
-		for _, f := range z.factors {
-			highest[f.Index] = max(highest[f.Index], f.Exp)
-		}
-		for v, e := range highest {
-			weights[v] += uint64(e)
-		}
-	}
-	span, carry := uint64(1), uint64(0)
-	weights[len(weights)-1] = 0
-	for v := len(weights) - 2; v >= 0; v-- {
-		radix := weights[v] + 1
-		weights[v] = span
-		if carry, span = bits.Mul64(span, radix); carry != 0 {
-			return nil, false
-		}
-	}
-	for v, w := range weights {
-		weights[v] = span - w
-	}
-	carry, _ = bits.Mul64(span, uint64(degree(a.row(a.Len()-1))+degree(b.row(b.Len()-1))))
-	return weights, carry == 0
+// A key has a field for each variable, the first highest. It holds the degree in
+// that variable and all later ones.
+type packing struct {
+	vars, degree, width int
+	weights             [64]uint64 // by variable: the key of its first power
 }
 
-func (b *Basis) keys(weights []uint64) []uint64 {
+// newPacking returns nil if 64 bits cannot hold the keys.
+func newPacking(vars int, degree int64) *packing {
+	width := bits.Len64(uint64(degree))
+	if vars == 0 || degree == 0 || degree > math.MaxInt32 || vars*width > 64 {
+		return nil
+	}
+	p, weight := &packing{vars: vars, degree: int(degree), width: width}, uint64(0)
+	for v := range vars {
+		weight |= 1 << ((vars - 1 - v) * width)
+		p.weights[v] = weight
+	}
+	return p
+}
+
+func (p *packing) keys(b *Basis) []uint64 {
 	keys := make([]uint64, b.Len())
 	for i := range keys {
+		var key uint64
 		for _, f := range b.row(i) {
-			keys[i] += weights[f.Index] * uint64(f.Exp)
+			key += p.weights[f.Index&63] * uint64(f.Exp)
 		}
+		keys[i] = key
 	}
 	return keys
 }
 
-// rankSums ranks the distinct sums of a key of a and one of b, which both
-// increase. The sum of rank r is a[ia[r]] + b[ib[r]], and a[i] + b[j] has the
-// rank index[i*len(b)+j].
-func rankSums(a, b []uint64) (ia, ib, index []int32) {
-	index = make([]int32, len(a)*len(b))
-	top := a[len(a)-1] + b[len(b)-1]
-	if top < uint64(len(index)) {
-		ia, ib = rankByTable(index, a, b, int(top))
+// basis returns the monomials of increasing keys.
+func (p *packing) basis(vars []Var, keys []uint64) Basis {
+	width, lowest := uint(p.width)&63, p.weights[p.vars-1]
+	// unpack returns the exponents, and the lowest bit of each field that has one.
+	unpack := func(key uint64) (exps, used uint64) {
+		exps = key - key<<width&(lowest<<width-lowest)
+		for shift := range width {
+			used |= exps >> shift
+		}
+		return exps, used & lowest
+	}
+	n := 0
+	for _, key := range keys {
+		_, used := unpack(key)
+		n += bits.OnesCount64(used)
+	}
+	var varAt [64]int32
+	for v := range p.vars {
+		varAt[(p.vars-1-v)*p.width] = int32(v)
+	}
+	b := newBasis(vars, len(keys), n)
+	ptr, factors, end := b.ptr[:len(keys)+1], b.factors[:n], 0
+	for i, key := range keys {
+		exps, used := unpack(key)
+		end += bits.OnesCount64(used)
+		for k := end - 1; used != 0; k, used = k-1, used&(used-1) {
+			at := bits.TrailingZeros64(used) & 63
+			factors[k] = Factor{varAt[at], int32(exps >> at & (1<<width - 1))}
+		}
+		ptr[i+1] = int32(end)
+	}
+	return Basis{vars, ptr, factors}
+}
+
+// A sumTable has a place for the sum of each key of a with each key of b. If a
+// and b are equal, only its lower triangle is worked out.
+type sumTable struct {
+	a, b   []uint64
+	square bool
+	index  []int32
+}
+
+func (t *sumTable) row(i int) []int32 {
+	if t.square {
+		return t.index[i*len(t.b):][:i+1]
+	}
+	return t.index[i*len(t.b):][:len(t.b)]
+}
+
+// sums returns the distinct sums of a key of a and one of b, in increasing order.
+// a[i] + b[j] stands at index[i*len(b)+j].
+func (p *packing) sums(a, b []uint64) (keys []uint64, index []int32) {
+	t := &sumTable{a, b, slices.Equal(a, b), make([]int32, len(a)*len(b))}
+	var place []int32
+	if all := upTo(p.vars, p.degree); all <= min(4*float64(len(t.index)), math.MaxInt32) {
+		keys, place = p.numberByRank(t, int(all))
 	} else {
-		ia, ib = rankByHash(index, a, b, top)
+		keys, place = numberByHash(t)
 	}
-	return ia, ib, index
+	for i := 0; place != nil && i < len(a); i++ {
+		row := t.row(i)
+		for j, id := range row {
+			row[j] = place[id]
+		}
+	}
+	if t.square {
+		mirror(t.index, len(b))
+	}
+	return keys, t.index
 }
 
-// rankByTable is rankSums with a place for each sum up to top.
-func rankByTable(index []int32, a, b []uint64, top int) (ia, ib []int32) {
-	table, square := make([]int32, top+1), slices.Equal(a, b)
-	for i, x := range a {
-		row, ys := table[x:], b
-		if square {
-			ys = b[:i+1]
-		}
-		for j, y := range ys {
-			row[y] = int32(i*len(b) + j + 1)
-		}
-	}
-	for key, pair := range table {
-		if pair--; pair >= 0 {
-			table[key] = int32(len(ia))
-			ia, ib = append(ia, pair/int32(len(b))), append(ib, pair%int32(len(b)))
+// rankTable returns what the fields lo to hi-1 of a key, counted from the lowest,
+// add to its rank among all monomials. In the combinatorial number system, field
+// f with the value s adds the number of monomials of degree below s in f+1
+// variables.
+func (p *packing) rankTable(lo, hi int) []int32 {
+	table := make([]int32, 1<<((hi-lo)*p.width))
+	for f := lo; f < hi; f++ {
+		step, below := 1<<((f-lo)*p.width), int64(1)
+		for s := 1; s <= p.degree; s++ {
+			for k, rank := range table[:step] {
+				table[s*step+k] = rank + int32(below)
+			}
+			below = below * int64(f+1+s) / int64(s)
 		}
 	}
-	for i, x := range a {
-		row, ranks := table[x:], index[i*len(b):][:len(b)]
-		for j, y := range b {
-			ranks[j] = row[y]
-		}
-	}
-	return ia, ib
+	return table
 }
 
-// rankByHash is rankSums for sums that lie far apart.
-func rankByHash(index []int32, a, b []uint64, top uint64) (ia, ib []int32) {
-	nb, square := len(b), slices.Equal(a, b)
-	seen := newKeySet(min(len(index), 16*(len(a)+nb)))
-	row := func(i int) []int32 {
-		if square {
-			return index[i*nb:][:i+1]
+// numberByRank fills t with the rank of each sum among all the monomials up to
+// p's degree. It returns the sums in order, and their places by rank, or nil if
+// those are the ranks.
+func (p *packing) numberByRank(t *sumTable, all int) (keys []uint64, place []int32) {
+	// Several fields share a table, as long as it is quick to fill and to read.
+	fields := max(min(bits.Len(uint(len(t.index)))-4, 12)/p.width, 1)
+	digits := make([]int32, len(t.b))
+	for lo := 0; lo < p.vars; lo += fields {
+		table, shift := p.rankTable(lo, min(lo+fields, p.vars)), lo*p.width
+		mask := uint64(len(table) - 1)
+		for j, y := range t.b {
+			digits[j] = int32(y >> shift & mask)
 		}
-		return index[i*nb:][:nb]
-	}
-	first := make([]int32, 0, cap(seen.keys)) // by number: the first pair with that sum
-	for i, x := range a {
-		ids := row(i)
-		for j := range ids {
-			if ids[j] = seen.intern(x + b[j]); int(ids[j]) == len(first) {
-				first = append(first, int32(i*nb+j))
+		for i, x := range t.a {
+			row, from := t.row(i), table[x>>shift&mask:]
+			for j, d := range digits[:len(row)] {
+				row[j] += from[d]
 			}
 		}
 	}
-	rank := seen.ranks(top)
-	ia, ib = make([]int32, len(rank)), make([]int32, len(rank))
-	for id, r := range rank {
-		ia[r], ib[r] = first[id]/int32(nb), first[id]%int32(nb)
-	}
-	for i := range a {
-		ids := row(i)
-		for j, id := range ids {
-			ids[j] = rank[id]
+
+	// Only the monomial 1 has the key 0, which otherwise marks an unused rank.
+	keys = make([]uint64, all)
+	for i, x := range t.a {
+		for j, rank := range t.row(i) {
+			keys[rank] = x + t.b[j]
 		}
 	}
-	if square {
-		mirror(index, nb)
+	n := 0
+	if t.a[0]+t.b[0] == 0 {
+		if n = 1; !slices.Contains(keys[1:], 0) {
+			return keys, nil
+		}
 	}
-	return ia, ib
+	place = make([]int32, all)
+	for rank, key := range keys {
+		if key != 0 {
+			keys[n], place[rank] = key, int32(n)
+			n++
+		}
+	}
+	return keys[:n], place
+}
+
+// numberByHash is numberByRank for sums that are few among all monomials. It
+// numbers them as they come.
+func numberByHash(t *sumTable) (keys []uint64, place []int32) {
+	seen := newKeySet(min(len(t.index), 16*(len(t.a)+len(t.b))))
+	for i, x := range t.a {
+		row := t.row(i)
+		for j := range row {
+			row[j] = seen.intern(x + t.b[j])
+		}
+	}
+	if keys = slices.Clone(seen.keys); len(keys) < radixMin {
+		slices.Sort(keys)
+	} else {
+		keys = radixSort(keys, 0, bits.Len64(slices.Max(keys)))
+	}
+	place = make([]int32, len(keys))
+	for k, key := range keys {
+		place[*seen.find(key)-1] = int32(k)
+	}
+	return keys, place
 }
 
 // mirror copies the lower triangle of an n×n table to the upper, in strips as
@@ -180,25 +251,4 @@ func (s *keySet) intern(key uint64) int32 {
 		s.resize(bits.Len(uint(len(s.slots))) + 1)
 	}
 	return int32(len(s.keys) - 1)
-}
-
-// ranks returns, by number, the place of each key among all in increasing order.
-// No key exceeds top.
-func (s *keySet) ranks(top uint64) []int32 {
-	rank := make([]int32, len(s.keys))
-	keyBits, idBits := bits.Len64(top), bits.Len(uint(len(rank)))
-	if keyBits+idBits > 64 {
-		for r, key := range radixSort(slices.Clone(s.keys), 0, keyBits) {
-			rank[*s.find(key)-1] = int32(r)
-		}
-		return rank
-	}
-	words := make([]uint64, len(rank))
-	for id, key := range s.keys {
-		words[id] = key<<idBits | uint64(id)
-	}
-	for r, w := range radixSort(words, idBits, idBits+keyBits) {
-		rank[w&(1<<idBits-1)] = int32(r)
-	}
-	return rank
 }

@@ -51,6 +51,11 @@ func Merge(a, b Basis) (m Basis, ia, ib []int32) {
 	}
 	checkSize(float64(na) + float64(nb))
 	ia, ib = make([]int32, na), make([]int32, nb)
+	if min(na, nb) >= radixMin {
+		if p := newPacking(len(a.vars), max(a.highest(), b.highest())); p != nil {
+			return mergePacked(p, a, b, ia, ib), ia, ib
+		}
+	}
 	n, factors := 0, 0
 	for i, j := 0, 0; i < na || j < nb; n++ {
 		c := -1
@@ -90,6 +95,41 @@ func Merge(a, b Basis) (m Basis, ia, ib []int32) {
 		m.push(fs)
 	}
 	return m, ia, ib
+}
+
+// mergePacked is Merge for aligned bases that p can pack. It fills ia and ib.
+func mergePacked(p *packing, a, b Basis, ia, ib []int32) Basis {
+	ka, kb := p.keys(&a), p.keys(&b)
+	i, j, n := 0, 0, int32(0)
+	for ; i < len(ka) && j < len(kb); n++ {
+		x, y := ka[i], kb[j]
+		if ia[i], ib[j] = n, n; x <= y {
+			i++
+		}
+		if y <= x {
+			j++
+		}
+	}
+	for ; i < len(ka); i, n = i+1, n+1 {
+		ia[i] = n
+	}
+	for ; j < len(kb); j, n = j+1, n+1 {
+		ib[j] = n
+	}
+	switch int(n) {
+	case len(ka):
+		return a
+	case len(kb):
+		return b
+	}
+	keys := make([]uint64, n)
+	for i, key := range ka {
+		keys[ia[i]] = key
+	}
+	for j, key := range kb {
+		keys[ib[j]] = key
+	}
+	return p.basis(a.vars, keys)
 }
 
 // Union is [Merge] for any number of bases, in one pass: places[k][i] is the

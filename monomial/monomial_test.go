@@ -74,11 +74,11 @@ func TestAgainstMaps(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	// The shapes lie on both sides of what a packed key can hold.
 	for _, shape := range []struct{ vars, factors, exp int }{
-		{1, 2, 9}, {2, 3, 2}, {3, 4, 1}, {8, 4, 3}, {16, 6, 3}, {20, 5, 2}, {30, 3, 1}, {41, 9, 1}, {2000, 12, 2}, {2, 2, 1 << 28}, {3, 2, 1 << 20},
+		{1, 2, 9}, {2, 3, 2}, {3, 4, 1}, {5, 3, 1}, {8, 4, 3}, {16, 2, 3}, {21, 3, 1}, {16, 6, 3}, {20, 5, 2}, {30, 3, 1}, {41, 9, 1}, {2000, 12, 2}, {2, 2, 1 << 28}, {3, 2, 1 << 20},
 	} {
 		vars := numbered(shape.vars)
 		random := func() Basis {
-			ms := make([]Monomial, r.IntN(40))
+			ms := make([]Monomial, r.IntN(30))
 			for k := range ms {
 				for range r.IntN(shape.factors + 1) {
 					ms[k] = append(ms[k], Power{vars[r.IntN(len(vars))], r.IntN(shape.exp + 1)})
@@ -88,7 +88,7 @@ func TestAgainstMaps(t *testing.T) {
 			checkBasis(t, "List", b, ms, nil)
 			return b
 		}
-		for range 10 {
+		for round := range 10 {
 			a, b, c := random(), random(), random()
 			m, ia, ib := Merge(a, b)
 			checkBasis(t, "Merge", m, slices.Concat(all(a), all(b)), slices.Concat(ia, ib))
@@ -105,6 +105,11 @@ func TestAgainstMaps(t *testing.T) {
 				}
 				p, index := Product(a, b)
 				checkBasis(t, "Product", p, want, index)
+				if shape.exp < 1<<28 && round < 3 {
+					other, _ := Product(b, c)
+					m, ia, ib := Merge(p, other)
+					checkBasis(t, "Merge of products", m, slices.Concat(all(p), all(other)), slices.Concat(ia, ib))
+				}
 				if q, pairs := PairProducts(a, b, ia, ib); !identical(p, q) && p.Len() > 0 || !slices.Equal(index, pairs) {
 					t.Fatal("PairProducts differs from Product")
 				}
@@ -130,7 +135,7 @@ func TestAgainstMaps(t *testing.T) {
 
 // The products of all monomials up to two degrees are all those up to their sum.
 func TestProductOfDegrees(t *testing.T) {
-	for _, c := range [][3]int{{1, 40, 9}, {2, 30, 30}, {5, 3, 4}, {14, 2, 2}, {22, 2, 1}, {36, 1, 1}, {64, 1, 1}, {70, 2, 1}} {
+	for _, c := range [][3]int{{1, 40, 9}, {2, 30, 30}, {5, 3, 4}, {14, 2, 2}, {21, 2, 2}, {22, 2, 1}, {32, 2, 1}, {36, 1, 1}, {64, 1, 1}, {70, 2, 1}} {
 		vars := numbered(c[0])
 		a, b := Degrees(vars, 0, c[1]), Degrees(vars, 0, c[2])
 		p, index := Product(a, b)
@@ -141,6 +146,29 @@ func TestProductOfDegrees(t *testing.T) {
 			if !maps.Equal(exponents(p.At(int(index[k]))), exponents(a.At(k/b.Len()), b.At(k%b.Len()))) {
 				t.Fatalf("%v: product %d is misplaced", c, k)
 			}
+		}
+	}
+}
+
+func TestLargeSparseProduct(t *testing.T) {
+	var xs, ys, want []Monomial
+	for i := range 100 {
+		xs, ys = append(xs, Monomial{{"x", 1000 * i}}), append(ys, Monomial{{"y", 999 * i}})
+	}
+	for k := range 100 * 100 {
+		want = append(want, slices.Concat(xs[k/100], ys[k%100]))
+	}
+	p, index := Product(List(xs...), List(ys...))
+	checkBasis(t, "Product", p, want, index)
+}
+
+func TestMergeOfDegrees(t *testing.T) {
+	ranges := [][2]int{{0, 9}, {4, 9}, {0, 7}, {8, 11}}
+	for _, x := range ranges {
+		for _, y := range ranges {
+			a, b := Degrees(numbered(3), x[0], x[1]), Degrees(numbered(3), y[0], y[1])
+			m, ia, ib := Merge(a, b)
+			checkBasis(t, "Merge", m, slices.Concat(all(a), all(b)), slices.Concat(ia, ib))
 		}
 	}
 }

@@ -7,9 +7,9 @@ func Product(a, b Basis) (p Basis, index []int32) {
 	checkSize(float64(na) * float64(nb))
 	a, b = align(a, b)
 	if min(na, nb) > 1 && na*nb >= radixMin {
-		if weights, ok := packing(&a, &b); ok {
-			ia, ib, index := rankSums(a.keys(weights), b.keys(weights))
-			return multiply(&a, &b, ia, ib), index
+		if p := newPacking(len(a.vars), a.highest()+b.highest()); p != nil {
+			keys, index := p.sums(p.keys(&a), p.keys(&b))
+			return p.basis(a.vars, keys), index
 		}
 	}
 	ia, ib := make([]int32, na*nb), make([]int32, na*nb)
@@ -18,7 +18,7 @@ func Product(a, b Basis) (p Basis, index []int32) {
 			ia[i*nb+j], ib[i*nb+j] = int32(i), int32(j)
 		}
 	}
-	return multiply(&a, &b, ia, ib).sorted()
+	return multiply(&a, &b, ia, ib)
 }
 
 // PairProducts is [Product] for chosen pairs: the product of monomial ia[k] of
@@ -28,11 +28,11 @@ func PairProducts(a, b Basis, ia, ib []int32) (p Basis, index []int32) {
 		fail("%d monomials cannot be paired with %d; give lists of one length", len(ia), len(ib))
 	}
 	a, b = align(a, b)
-	return multiply(&a, &b, ia, ib).sorted()
+	return multiply(&a, &b, ia, ib)
 }
 
-// multiply lists the products of pairs from aligned bases, in the order given.
-func multiply(a, b *Basis, ia, ib []int32) Basis {
+// multiply is PairProducts for aligned bases.
+func multiply(a, b *Basis, ia, ib []int32) (Basis, []int32) {
 	n := 0
 	for k, i := range ia {
 		n += min(len(a.row(int(i)))+len(b.row(int(ib[k]))), len(a.vars))
@@ -55,5 +55,5 @@ func multiply(a, b *Basis, ia, ib []int32) Basis {
 		p.ptr = append(p.ptr, int32(len(out)))
 	}
 	p.factors = out
-	return p
+	return p.sorted()
 }

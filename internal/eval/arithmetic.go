@@ -16,17 +16,28 @@ import (
 type addend struct {
 	value
 	minus bool
+	// twice marks a square matrix that is to be added with its transpose.
+	twice bool
 }
 
 func (e *evaluator) sum(n *expr.Sum) dpvar.Expr {
-	terms := make([]addend, len(n.Terms))
-	for i, t := range n.Terms {
-		if p, ok := t.X.(*expr.Product); ok {
-			// A factor is cheaper to negate than its product, and the result is the same.
-			terms[i].value = value{e.product(p, t.Minus), p}
-		} else {
-			terms[i] = addend{e.eval(t.X), t.Minus}
+	terms := make([]addend, 0, len(n.Terms))
+	for _, t := range n.Terms {
+		p, ok := t.X.(*expr.Product)
+		if !ok {
+			terms = append(terms, addend{value: e.eval(t.X), minus: t.Minus})
+			continue
 		}
+		// A factor is cheaper to negate than its product, and the result is the same.
+		x, mirrored := e.product(p, t.Minus)
+		if k := len(terms) - 1; mirrored && k >= 0 && terms[k].Expr == x && !terms[k].minus && !terms[k].twice && terms[k].isSquare() {
+			terms[k].twice = true
+			continue
+		}
+		if mirrored {
+			x = x.T()
+		}
+		terms = append(terms, addend{value: value{x, p}})
 	}
 	return e.add(n, "add", terms)
 }
@@ -70,23 +81,32 @@ func (e *evaluator) add(at expr.Node, verb string, terms []addend) dpvar.Expr {
 		cost.Terms += float64(max(t.Nonzeros(), m*n/8))
 	}
 	e.spend(at, cost)
-	if len(terms) == 2 && terms[1].minus {
+	if len(terms) == 2 && terms[1].minus && !terms[0].twice {
 		return parts[0].Sub(parts[1])
 	}
+	var doubled []dpvar.Expr
 	for i, t := range terms {
 		if t.minus {
 			parts[i] = parts[i].Neg()
 		}
+		if t.twice {
+			doubled, parts[i] = append(doubled, parts[i]), dpvar.Expr{}
+		}
+	}
+	if doubled != nil {
+		return dpvar.Sum(doubled...).PlusTranspose(dpvar.Sum(parts...))
 	}
 	return dpvar.Sum(parts...)
 }
 
-func (e *evaluator) product(n *expr.Product, negate bool) dpvar.Expr {
+// product returns the value of n, negated if asked. If mirrored is set, it returns
+// the transpose of that, which it has from an earlier product.
+func (e *evaluator) product(n *expr.Product, negate bool) (_ dpvar.Expr, mirrored bool) {
 	x := e.eval(n.Factors[0].X)
 	if negate {
 		x.Expr = x.Neg()
 	}
-	for _, f := range n.Factors[1:] {
+	for k, f := range n.Factors[1:] {
 		at := expr.Span{From: n.From, To: f.X.End()}
 		y := e.eval(f.X)
 		if f.Divide {
@@ -105,11 +125,16 @@ func (e *evaluator) product(n *expr.Product, negate bool) dpvar.Expr {
 		}
 		if f.ByElement {
 			x = e.multiplyElements(at, x, y)
-		} else {
-			x = e.multiply(at, x, y)
+			continue
 		}
+		if k == len(n.Factors)-2 {
+			if earlier, ok := e.last.mirror(x.Expr, y.Expr); ok {
+				return e.copying(at, earlier), true
+			}
+		}
+		x = e.multiply(at, x, y)
 	}
-	return x.Expr
+	return x.Expr, false
 }
 
 // knownFactor returns a factor that is free of decisions, and whether it is b.
@@ -193,20 +218,14 @@ func (e *evaluator) multiply(at expr.Node, a, b value) value {
 	}
 	known, right := e.knownFactor(at, a, b)
 	e.spend(at, cost)
-	// Only a product that dwarfs its factors repays a comparison of them.
-	large := !a.isScalar() && !b.isScalar() && cost.Terms > 4*float64(a.Nonzeros()+b.Nonzeros())
-	if large {
-		if x, ok := e.last.transposed(a.Expr, b.Expr); ok {
-			return value{x, at}
-		}
-	}
 	var x dpvar.Expr
 	if right {
 		x = a.Mul(known)
 	} else {
 		x = known.MulExpr(b.Expr)
 	}
-	if large {
+	// Only a product that dwarfs its factors repays a comparison of them.
+	if !a.isScalar() && !b.isScalar() && cost.Terms > 4*float64(a.Nonzeros()+b.Nonzeros()) {
 		e.last = lastProduct{a.Expr, b.Expr, x}
 	}
 	return value{x, at}
@@ -216,11 +235,11 @@ func (e *evaluator) multiply(at expr.Node, a, b value) value {
 // as in A'*P + P*A.
 type lastProduct struct{ left, right, result dpvar.Expr }
 
-// transposed returns a·b, if that is plus or minus the transpose of the product.
-func (p lastProduct) transposed(a, b dpvar.Expr) (dpvar.Expr, bool) {
+// mirror returns (a·b)ᵀ, if that is plus or minus the product.
+func (p lastProduct) mirror(a, b dpvar.Expr) (dpvar.Expr, bool) {
 	sign := 1.0
 	for _, pair := range [][2]dpvar.Expr{{a, p.right}, {b, p.left}} {
-		if pair[0].Nonzeros() != pair[1].Nonzeros() {
+		if pair[0].IsZero() || pair[0].Nonzeros() != pair[1].Nonzeros() {
 			return dpvar.Expr{}, false
 		}
 		if t := pair[1].T(); !t.Equal(pair[0]) {
@@ -229,7 +248,7 @@ func (p lastProduct) transposed(a, b dpvar.Expr) (dpvar.Expr, bool) {
 			}
 		}
 	}
-	return p.result.T().Scale(sign), true
+	return p.result.Scale(sign), true
 }
 
 func (e *evaluator) multiplyElements(at expr.Node, a, b value) value {

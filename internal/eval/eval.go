@@ -54,7 +54,7 @@ func Difference(text string, a, b expr.Node, s Scope) (dpvar.Expr, error) {
 	// The sides may come in either order.
 	both := expr.Span{From: min(a.Pos(), b.Pos()), To: max(a.End(), b.End())}
 	return run(text, both, s, func(e *evaluator) dpvar.Expr {
-		sides := []addend{{value: e.eval(a)}, {e.eval(b), true}}
+		sides := []addend{{value: e.eval(a)}, {value: e.eval(b), minus: true}}
 		return e.finite(value{e.add(both, "compare", sides), both}).Expr
 	})
 }
@@ -147,7 +147,10 @@ func (e *evaluator) eval(n expr.Node) value {
 	case *expr.Sum:
 		x = e.sum(n)
 	case *expr.Product:
-		x = e.product(n, false)
+		var mirrored bool
+		if x, mirrored = e.product(n, false); mirrored {
+			x = x.T()
+		}
 	case *expr.Power:
 		x = e.power(n)
 	case *expr.Index:
@@ -193,6 +196,12 @@ func (v value) number() (float64, bool) {
 func (v value) isScalar() bool {
 	m, n := v.Dims()
 	return m == 1 && n == 1
+}
+
+// isSquare reports whether v is square and not a scalar.
+func (v value) isSquare() bool {
+	m, n := v.Dims()
+	return m == n && n > 1
 }
 
 func (v value) isVector() bool {

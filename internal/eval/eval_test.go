@@ -253,18 +253,25 @@ func TestAgreesWithArithmetic(t *testing.T) {
 }
 
 func TestTransposedProducts(t *testing.T) {
-	const n = 12
-	r, z := rand.New(rand.NewPCG(5, 6)), monomial.Degrees([]monomial.Var{"X"}, 0, 1)
-	c := make([]float64, 2*n*n)
+	const n = 3
+	r, z := rand.New(rand.NewPCG(5, 6)), monomial.Degrees([]monomial.Var{"X"}, 0, 9)
+	c := make([]float64, z.Len()*n*n)
 	for k := range c {
 		c[k] = r.NormFloat64()
 	}
 	a, p, g := dpvar.FromCoefficients(z, n, n, c), dpvar.Linear(1, z, n, n, true), dpvar.Linear(1, z, n, n, false)
-	s := scope{"A": a.Expr(), "P": p, "G": g}
+	s, dot := scope{"A": a.Expr(), "P": p, "G": g}, a.Slice(0, 1, 0, n).MulExpr(g.Slice(0, n, 0, 1))
 	for text, want := range map[string]dpvar.Expr{
-		"A'*P + P*A":     a.T().MulExpr(p).Add(p.Mul(a)),
-		"-A'*P - P*A":    a.T().MulExpr(p).Add(p.Mul(a)).Neg(),
-		"A'*P - P*A":     a.T().MulExpr(p).Sub(p.Mul(a)),
+		"A'*P + P*A":       a.T().MulExpr(p).Add(p.Mul(a)),
+		"-A'*P - P*A":      a.T().MulExpr(p).Add(p.Mul(a)).Neg(),
+		"A'*P - P*A":       a.T().MulExpr(p).Sub(p.Mul(a)),
+		"A'*P + P*A - G":   a.T().MulExpr(p).Add(p.Mul(a)).Sub(g),
+		"A'*P + P*A + P":   a.T().MulExpr(p).Add(p.Mul(a)).Add(p),
+		"-(A'*P) + P*A":    p.Mul(a).Sub(a.T().MulExpr(p)),
+		"0 - (A'*P) + P*A": p.Mul(a).Sub(a.T().MulExpr(p)),
+		"A'*P + P*A + P*A": dpvar.Sum(a.T().MulExpr(p), p.Mul(a), p.Mul(a)),
+		"[A'*P, P*A]":      dpvar.HCat(a.T().MulExpr(p), p.Mul(a)),
+		"A[0,:]*G[:,0] + G[:,0]'*A[0,:]' + P[:,0]": dot.Scale(2).Mul(dpvar.Ones(n, 1)).Add(p.Slice(0, n, 0, 1)),
 		"A*P + P*A":      a.MulExpr(p).Add(p.Mul(a)),
 		"A'*G + G*A":     a.T().MulExpr(g).Add(g.Mul(a)),
 		"A*G + G'*(-A')": a.MulExpr(g).Sub(g.T().Mul(a.T())),

@@ -160,7 +160,9 @@ func (e *evaluator) dot(at expr.Node, args []value) dpvar.Expr {
 	if !a.sameShape(b) {
 		e.fail(at, "dot pairs the elements of %v, which is %s, and %v, which is %s; give them the same shape", a, args[0].shape(), b, args[1].shape())
 	}
-	return e.multiplyElements(at, a, b).Sum()
+	m, n := a.Dims()
+	a.Expr, b.Expr = a.Reshape(1, m*n), b.Reshape(m*n, 1)
+	return e.multiply(at, a, b).Expr
 }
 
 func (e *evaluator) kron(at expr.Node, args []value) dpvar.Expr {
