@@ -8,7 +8,6 @@ import (
 
 	"github.com/sosgen/sosgen/internal/check"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/solverio"
 )
 
 const tryElse = "try another degree, a bounded domain, a margin in the inequalities, or another solver"
@@ -119,24 +118,24 @@ func (c *compiled) unbounded() string {
 	return reason
 }
 
-func stoppedBy(sol *solverio.Solution) string {
-	if sol.Reason == "" {
+func aside(note string) string {
+	if note == "" {
 		return ""
 	}
-	return " (" + sol.Reason + ")"
+	return " (" + note + ")"
 }
 
 // unproved explains a point whose residual is too large.
-func (c *compiled) unproved(pt *check.Point, tolerance float64, sol *solverio.Solution) string {
+func (c *compiled) unproved(pt *check.Point, tolerance float64, note string) string {
 	return fmt.Sprintf("the certificate of %s has a relative residual of %.1e, over the limit of %.0e%s; the model may be on the edge of feasibility: %s",
-		c.label(pt.Identity), pt.Residual, tolerance, stoppedBy(sol), tryElse)
+		c.label(pt.Identity), pt.Residual, tolerance, aside(note), tryElse)
 }
 
 // unsharp explains a feasible point that may not be optimal.
-func (c *compiled) unsharp(gap float64, sol *solverio.Solution) string {
+func (c *compiled) unsharp(gap float64, note string) string {
 	doubt := fmt.Sprintf("its objective is uncertain by %.1e", gap)
 	if math.IsInf(gap, 1) {
 		doubt = "nothing shows that it is optimal"
 	}
-	return fmt.Sprintf("the solver found a feasible point, but %s%s; %s", doubt, stoppedBy(sol), tryElse)
+	return fmt.Sprintf("the solver found a feasible point, but %s%s; %s", doubt, aside(note), tryElse)
 }

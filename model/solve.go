@@ -25,6 +25,8 @@ type attempt struct {
 	final bool
 	// converged is set when the solver met its own tolerance.
 	converged bool
+	// note is the solver's reason for stopping.
+	note string
 	// moments is the solver's dual point, scaled, if it has one.
 	moments []float64
 	// zoom is the Zoom of a point that failed the check.
@@ -157,65 +159,77 @@ func (e *engine) attempt(ctx context.Context, o options) (attempt, error) {
 	if err != nil {
 		return attempt{}, err
 	}
-	t := attempt{converged: sol.Status == solverio.Solved}
-	hasPoint := len(sol.X) == len(e.view.C) && len(sol.Y) == len(e.view.B)
+	t := attempt{converged: sol.Status == solverio.Solved, note: sol.Reason}
+	t.Iterations = sol.Iterations
 	switch {
 	case sol.Status == solverio.Infeasible && e.checker.Infeasible(&e.view, sol.Y):
-		t.Result, t.final = e.failure(sol.Status, e.infeasible(e.checker.Conflict(sol.Y))), true
+		t.set(e.failure(sol.Status, e.infeasible(e.checker.Conflict(sol.Y))), true)
 	case sol.Status == solverio.Unbounded && e.checker.Unbounded(&e.view, sol.X):
-		t.Result, t.final = e.failure(sol.Status, e.unbounded()), true
+		t.set(e.failure(sol.Status, e.unbounded()), true)
 	case sol.Status == solverio.Infeasible || sol.Status == solverio.Unbounded:
-		t.Result = e.failure(solverio.Inaccurate, fmt.Sprintf("the solver calls the model %v, but its evidence fails the check; %s", sol.Status, tryElse))
-	case sol.Status == solverio.Unsolved || !hasPoint:
-		t.Result = e.failure(solverio.Unsolved, strings.TrimSuffix("the solver found no point: "+sol.Reason, ": ")+"; "+tryElse)
+		t.set(e.failure(solverio.Inaccurate, fmt.Sprintf("the solver calls the model %v, but its evidence fails the check; %s", sol.Status, tryElse)), false)
+	case pointOf(sol, &e.view) == nil:
+		t.set(e.failure(solverio.Unsolved, "the solver found no point"+aside(t.note)+"; "+tryElse), false)
 	default:
-		t.moments = slices.Clone(sol.Y)
-		e.judge(&t, sol, o, factor, size)
+		err = e.judge(ctx, &t, sol, o, factor, size)
 	}
 	// A limit that the user set holds for the whole solve.
-	t.final = t.final || !t.converged && strings.Contains(sol.Reason, "time limit")
-	t.Iterations = sol.Iterations
-	if t.Status == solverio.Solved && o.backoff > 0 && size > 0 {
+	t.final = t.final || !t.converged && strings.Contains(t.note, "time limit")
+	if err == nil && t.Status == solverio.Solved && o.backoff > 0 && size > 0 {
 		err = e.retreat(ctx, &t, o, size)
 	}
 	return t, err
 }
 
+func (t *attempt) set(r Result, final bool) {
+	r.Iterations = t.Iterations
+	t.Result, t.final = r, final
+}
+
+// tolerance returns the largest residual to accept of sol.
+func (o *options) tolerance(sol *solverio.Solution) float64 {
+	if sol.Status == solverio.Solved {
+		return check.Tolerance
+	}
+	return o.unconverged
+}
+
 // judge sets t from the solver's point. size is that of the scaled objective.
-func (e *engine) judge(t *attempt, sol *solverio.Solution, o options, factor, size float64) {
-	a, x, margin := e.assembly, sol.X, o.margin
-	if margin > 0 {
+func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, o options, factor, size float64) error {
+	a, x := e.assembly, sol.X
+	if t.moments = slices.Clone(sol.Y); o.margin > 0 {
 		x = slices.Clone(x)
-		e.addMargin(x, margin)
+		e.addMargin(x, o.margin)
 	}
 	pt := e.checker.Feasible(&a.problem, x)
-	tolerance := o.unconverged
-	if t.converged {
-		tolerance = check.Tolerance
-	}
-	if !(pt.Residual <= tolerance) {
-		t.Result = e.failure(solverio.Inaccurate, e.unproved(pt, tolerance, sol))
+	if !(pt.Residual <= o.tolerance(sol)) {
+		t.set(e.failure(solverio.Inaccurate, e.unproved(pt, o.tolerance(sol), t.note)), false)
 		t.Residual, t.zoom = pt.Residual, pt.Zoom
-		return
+		return nil
+	}
+	pt, err := e.settle(ctx, t, o, &e.view, pt)
+	if err != nil {
+		return err
 	}
 	var gap, terms, rounding float64
 	if size > 0 {
-		rounding = e.checker.BackOff(&a.problem, pt, sol.Y, a.noise)
-		gap, terms = e.checker.Gap(&a.problem, pt, sol.Y, factor)
+		rounding = e.checker.BackOff(&a.problem, pt, t.moments, a.noise)
+		gap, terms = e.checker.Gap(&a.problem, pt, t.moments, factor)
 	}
-	t.Result = e.success(pt, sol.Y, factor)
+	t.set(e.success(pt, t.moments, factor), false)
 	t.Gap = gap
 	// The objective should be right to six digits, or to 1e-6 where it is below 1
 	// and its terms are not. Where they cancel, float64 may not allow that.
 	sharp := 5e-7*max(min(math.Abs(t.Objective), 100*max(size, terms)), min(size, 1)) + 2*rounding
-	if margin > 0 && t.converged {
+	if o.margin > 0 && t.converged {
 		// The gap is what the margin costs.
 		sharp = math.Inf(1)
 	}
 	if t.final = gap <= sharp; !(gap <= max(2*sharp, 1e-8*terms, 1e-7*e.boundedSize(size))) {
-		t.Result = e.failure(solverio.Inaccurate, e.unsharp(gap, sol))
+		t.set(e.failure(solverio.Inaccurate, e.unsharp(gap, t.note)), false)
 		t.Residual, t.Gap = pt.Residual, gap
 	}
+	return nil
 }
 
 // boundedSize returns size if the domains alone determine it, and else 0.
@@ -251,37 +265,4 @@ func (e *engine) success(checked *check.Point, y []float64, factor float64) Resu
 		objective = 0 - objective // never −0
 	}
 	return Result{Status: solverio.Solved, Objective: objective, Residual: checked.Residual, model: e.compiled, point: pt}
-}
-
-// retreat replaces the optimum t by a central point whose objective is worse by
-// the share o.backoff. It keeps the moments of the optimum, and keeps t whole if
-// the objective cannot get that bad.
-func (e *engine) retreat(ctx context.Context, t *attempt, o options, size float64) error {
-	a, p := e.assembly, e.view
-	loss := o.backoff * max(math.Abs(t.Objective), min(size, 1))
-	optimum := t.Objective
-	if e.plan.Sense == plan.Maximize {
-		optimum = -optimum
-	}
-	p.At.ColPtr, p.At.RowIdx, p.At.Values = slices.Clip(p.At.ColPtr), slices.Clip(p.At.RowIdx), slices.Clip(p.At.Values)
-	for _, column := range e.plan.CIndex {
-		p.At.RowIdx, p.At.Values = append(p.At.RowIdx, column), append(p.At.Values, a.problem.C[column]/size)
-	}
-	p.At.ColPtr, p.At.Cols = append(p.At.ColPtr, int32(len(p.At.RowIdx))), p.At.Cols+1
-	p.B, p.C, p.Offset = append(slices.Clip(p.B), (optimum-a.problem.Offset+loss)/size), make([]float64, len(p.C)), 0
-	sol, err := call(ctx, o.solver, &p)
-	if err != nil {
-		return err
-	}
-	if t.Iterations += sol.Iterations; len(sol.X) != len(p.C) || sol.Status != solverio.Solved && sol.Status != solverio.Inaccurate {
-		return nil
-	}
-	x := slices.Clone(sol.X)
-	e.addMargin(x, o.margin)
-	if pt := e.checker.Feasible(&a.problem, x); pt.Residual <= check.Tolerance {
-		inner := e.success(pt, t.moments, 1)
-		inner.point.y, inner.Iterations, inner.Gap = t.point.y, t.Iterations, t.Gap+math.Abs(inner.Objective-t.Objective)
-		t.Result, t.final = inner, true
-	}
-	return nil
 }

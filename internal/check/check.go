@@ -40,8 +40,8 @@ type Checker struct {
 	terms                []float64
 	known, sum, largest  []float64
 	slack, matrix, roots []float64
-	// Workspace of zooms.
-	hull []corner
+	hull                 []corner
+	empty                []int
 }
 
 // Point is a point of the cone, in scaled units, with its errors.
@@ -144,16 +144,29 @@ func (c *Checker) deficit(n int, packed []float64, off float64) float64 {
 
 const epsilon = 0x1p-53
 
-// enter moves x into the cone, by adding to the diagonals.
+// enter moves x into the cone, by adding to the diagonals. Rows of zeros stay so.
 func (c *Checker) enter(x []float64) {
 	for k, value := range c.nonneg(x) {
 		c.nonneg(x)[k] = max(value, 0)
 	}
 	c.eachBlock(x, func(n int, packed []float64) {
-		if d := c.deficit(n, packed, 1); d != 0 {
-			for a := range n {
-				packed[plan.Packed(a, a)] += d
+		// A 1 on the diagonal of a row of zeros leaves the other eigenvalues alone.
+		c.empty = c.empty[:0]
+		for a := range n {
+			empty := true
+			for b := 0; b < n && empty; b++ {
+				empty = packed[plan.Packed(a, (a+b)%n)] == 0
 			}
+			if empty {
+				c.empty, packed[plan.Packed(a, a)] = append(c.empty, a), 1
+			}
+		}
+		d := c.deficit(n, packed, 1)
+		for a := range n {
+			packed[plan.Packed(a, a)] += d
+		}
+		for _, a := range c.empty {
+			packed[plan.Packed(a, a)] = 0
 		}
 	})
 }
@@ -173,7 +186,7 @@ func (c *Checker) Feasible(p *solverio.Problem, x []float64) *Point {
 		columns, values := p.At.Column(r)
 		norm := 0.0
 		// Large entries take most, so that a nearly zero row stays inside the cone.
-		share := func(column int32) float64 { return math.Abs(plain.X[column]) + math.Abs(residual) }
+		share := func(column int32) float64 { return math.Abs(plain.X[column]) }
 		for k, column := range columns {
 			if c.owned[column] {
 				norm += share(column) * values[k] * values[k]

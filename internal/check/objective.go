@@ -14,6 +14,7 @@ import (
 // noise(r) bounds the error in row r's right-hand side. BackOff returns the loss
 // of objective that rounding caused.
 func (c *Checker) BackOff(p *solverio.Problem, pt *Point, y []float64, noise func(row int) float64) (rounding float64) {
+	c.setRows(p, pt)
 	for _, bound := range c.scaler.Bounds {
 		k := int(c.scaler.Identity[bound.Row])
 		id := &c.plan.Identities[k]
@@ -68,8 +69,8 @@ func (c *Checker) isDiagonal(column int) bool {
 	}
 	for _, n := range c.plan.Cone.PSD {
 		if column < plan.Triangle(n) {
-			a := int(math.Sqrt(2*float64(column)+2.25) - 1.25)
-			return plan.Packed(a, a) == column
+			a, b := plan.Unpack(column)
+			return a == b
 		}
 		column -= plan.Triangle(n)
 	}

@@ -11,8 +11,8 @@ import (
 // Tolerance is the largest Residual of a solved model.
 const Tolerance = 1e-7
 
-// measure sets the errors of pt.
-func (c *Checker) measure(p *solverio.Problem, pt *Point) {
+// setRows sets the residual of each row at pt, and the size of its terms.
+func (c *Checker) setRows(p *solverio.Problem, pt *Point) {
 	for r, b := range p.B {
 		columns, values := p.At.Column(r)
 		sum, size := 0.0, 0.0
@@ -22,6 +22,11 @@ func (c *Checker) measure(p *solverio.Problem, pt *Point) {
 		}
 		pt.rows[r], c.terms[r] = b-sum, size
 	}
+}
+
+// measure sets the errors of pt.
+func (c *Checker) measure(p *solverio.Problem, pt *Point) {
+	c.setRows(p, pt)
 	pt.Residual, pt.Identity, pt.Zoom = 0, 0, 0
 	for k := range c.plan.Identities {
 		c.weigh(p, pt, k, c.weights[0], corner{}, 0)

@@ -7,6 +7,7 @@ package plan
 
 import (
 	"iter"
+	"math"
 
 	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
@@ -192,4 +193,10 @@ func (id *Identity) Height(j int) int {
 		return id.Rows
 	}
 	return j + 1
+}
+
+// Unpack returns the i ≤ j that Packed maps to k.
+func Unpack(k int) (i, j int) {
+	j = int(math.Sqrt(2*float64(k)+0.25) - 0.5)
+	return k - Triangle(j), j
 }

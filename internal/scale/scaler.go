@@ -22,6 +22,8 @@ type Scaler struct {
 	width, oldWidth []float64
 	bounded         []bool
 	limit           []float64
+	// wholeWidth is width in steps.
+	wholeWidth []int
 	// monomial is, by row, the size of its monomial at the widths.
 	monomial        []float64
 	level, oldLevel []float64
@@ -43,7 +45,8 @@ func New(a *Analysis) *Scaler {
 		Analysis: a,
 		RowExp:   make([]int16, rows), ColExp: make([]int16, a.plan.Cone.Len()),
 		width: vector(len(a.axes)), oldWidth: vector(len(a.axes)), bounded: make([]bool, len(a.axes)), limit: vector(len(a.axes)),
-		monomial: vector(rows), level: vector(nodes), oldLevel: vector(nodes),
+		wholeWidth: make([]int, len(a.axes)),
+		monomial:   vector(rows), level: vector(nodes), oldLevel: vector(nodes),
 		idealExp: make([]int16, rows), lead: make([]int16, a.leaders()), oldLead: make([]int16, a.leaders()),
 		fit:    newFit(a),
 		levels: levels{vector(nodes), vector(nodes), vector(nodes), vector(len(a.links.rows))},
@@ -176,11 +179,7 @@ func (s *Scaler) apply(v plan.Values) (changed bool) {
 	s.setLevels(v)
 	if moved = moved || !slices.Equal(s.level, s.oldLevel); moved {
 		copy(s.oldLevel, s.level)
-		s.largestRow = 0
-		for r := range s.idealExp {
-			e := exponent(s.ideal(r), kernel.MaxExp)
-			s.idealExp[r], s.largestRow = e, max(s.largestRow, e, -e)
-		}
+		s.setRows()
 	}
 	// Within a factor of 8 the SDP is left as the user wrote it.
 	const slight = 3
@@ -200,16 +199,29 @@ func (s *Scaler) apply(v plan.Values) (changed bool) {
 }
 
 func (s *Scaler) measureMonomials() {
+	for i, w := range s.width {
+		s.wholeWidth[i] = int(w * s.steps)
+	}
 	for k := range s.plan.Identities {
-		id, width := &s.plan.Identities[k], s.width[s.firstAxis[k]:]
-		for r := id.First; r < id.End; r++ {
-			size := 0.0
-			for _, f := range id.Basis.Factors(int(s.plan.RowMonomial[r])) {
-				size += float64(f.Exp) * width[f.Index]
+		id, whole := &s.plan.Identities[k], s.wholeWidth[s.firstAxis[k]:]
+		z, sizes, step := id.Basis, s.monomial[id.First:id.End], 1/s.steps
+		for r, place := range s.plan.RowMonomial[id.First:id.End] {
+			size := 0
+			for _, f := range z.Factors(int(place)) {
+				size += int(f.Exp) * whole[f.Index]
 			}
-			s.monomial[r] = size
+			sizes[r] = float64(size) * step
 		}
 	}
+}
+
+func (s *Scaler) setRows() {
+	exps, sizes, level, largest := s.idealExp, s.monomial, s.level, int16(0)
+	for r, nodes := range s.Nodes {
+		e := exponent(sizes[r]+(level[nodes[0]]+level[nodes[1]])/2, kernel.MaxExp)
+		exps[r], largest = e, max(largest, e, -e)
+	}
+	s.largestRow = largest
 }
 
 func (s *Scaler) ideal(r int) float64 {
