@@ -52,7 +52,7 @@ var envelopeCode = &model.Code[EnvelopeParams, EnvelopeSolution]{
 	Model:       reflect.TypeFor[Envelope](),
 	Fingerprint: "5400f00f850775b7365a6234",
 	Tables:      envelopeTables,
-	Checksum:    0x816f0f71,
+	Checksum:    0x52ef5ff0,
 	Assemble:    assembleEnvelope,
 	Read:        readEnvelope,
 }
