@@ -34,7 +34,8 @@ type LyapunovSettings struct {
 //
 // If the origin is interior to the domain, that shows it stable, and
 // exponentially stable if Rate is positive. Trajectories are confined by the
-// level sets of V that lie within the domain, not by the domain itself.
+// level sets of V that lie within the domain, not by the domain itself. With a
+// Rate of 0, growth that is slower than the solver's accuracy goes unseen.
 //
 // The column f has an element for each of states, and vanishes where they do.
 // Any other variable in f is an uncertain parameter, which V does not depend on
