@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/atomicfile"
+	"github.com/sosgen/sosgen/internal/compile"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/prove"
 	"github.com/sosgen/sosgen/solverio"
@@ -57,6 +58,9 @@ func (p *Program[P, S]) Prove(ctx context.Context, params P, opts ...Option) (*P
 	if err != nil {
 		return nil, err
 	}
+	if p.usable() == nil && p.plan.Revision != compile.Revision {
+		return p.proveAfresh(ctx, params, opts)
+	}
 	solve := func(backoff float64) (Result, error) {
 		s, err := p.Solve(ctx, params, slices.Concat(opts, []Option{Backoff(backoff)})...)
 		return s.result(), err
@@ -94,6 +98,23 @@ func (p *Program[P, S]) Prove(ctx context.Context, params P, opts ...Option) (*P
 		return nil, fmt.Errorf("%w: %v", ErrNoProof, err) //nolint:errorlint // the model itself was solved
 	}
 	return &Proof{Statement: found.Statement, Bound: safeBound(found.Bound, p.plan.Sense), Optimum: optimum.Objective, json: found.JSON}, nil
+}
+
+// proveAfresh is Prove for code that another release generated, whose tables say
+// nothing of how this one would number the model's decisions.
+func (p *Program[P, S]) proveAfresh(ctx context.Context, params P, opts []Option) (*Proof, error) {
+	if _, err := p.Assemble(params); err != nil {
+		return nil, err
+	}
+	values := make(Values)
+	for k := range p.plan.Params {
+		values[p.plan.Params[k].Name] = typed(&p.plan.Params[k], p.assembly.inputs[k]).Interface()
+	}
+	fresh, err := dynamic(p.options, p.recompile)
+	if err != nil {
+		return nil, err
+	}
+	return fresh.Prove(ctx, values, opts...)
 }
 
 // restate returns the model as the user stated it, at the assembled parameters.

@@ -122,7 +122,7 @@ func call(ctx context.Context, s solverio.Solver, p *solverio.Problem) (*solveri
 
 // setView makes the problem that the solver gets, and returns the factor on its
 // objective. Solvers measure their gap against max(1, |objective|), so a small
-// objective is scaled up, and an offset that would drown it is left out.
+// objective is scaled up.
 func (e *engine) setView(margin float64) (factor, size float64) {
 	p, c, b := &e.assembly.problem, e.view.C, e.view.B
 	e.view = *p
@@ -133,7 +133,7 @@ func (e *engine) setView(margin float64) (factor, size float64) {
 		factor = math.Ldexp(1, min(min(max(exp, 0), largest)-exp, 2*kernel.MaxExp))
 	}
 	floats.Scale(factor, e.view.C)
-	if e.view.Offset *= factor; math.Abs(p.Offset) > 100*size {
+	if e.view.Offset *= factor; math.IsInf(e.view.Offset, 0) {
 		e.view.Offset = 0
 	}
 	if margin > 0 {

@@ -49,7 +49,7 @@ var barrierCode = &model.Code[BarrierParams, BarrierSolution]{
 	Model:       reflect.TypeFor[Barrier](),
 	Fingerprint: "cbb5f732157ab44badeb478d",
 	Tables:      barrierTables,
-	Checksum:    0xf4f99140,
+	Checksum:    0x7850b91e,
 	Assemble:    assembleBarrier,
 	Read:        readBarrier,
 }

@@ -48,7 +48,7 @@ var chainCode = &model.Code[ChainParams, ChainSolution]{
 	Model:       reflect.TypeFor[Chain](),
 	Fingerprint: "e0080168ae344ca3573dc959",
 	Tables:      chainTables,
-	Checksum:    0xc13b5db7,
+	Checksum:    0x217a487e,
 	Assemble:    assembleChain,
 	Read:        readChain,
 }

@@ -70,7 +70,7 @@ var growthCode = &model.Code[GrowthParams, GrowthSolution]{
 	Model:       reflect.TypeFor[Growth](),
 	Fingerprint: "4e15ceab8dc0711b222e8e3a",
 	Tables:      growthTables,
-	Checksum:    0x730f6d58,
+	Checksum:    0x97a3f06c,
 	Assemble:    assembleGrowth,
 	Read:        readGrowth,
 }

@@ -51,7 +51,7 @@ var localStabilityCode = &model.Code[LocalStabilityParams, LocalStabilitySolutio
 	Model:       reflect.TypeFor[LocalStability](),
 	Fingerprint: "cf10646ee22a566f75046aac",
 	Tables:      localStabilityTables,
-	Checksum:    0x11ff0c8c,
+	Checksum:    0xde9bdcaa,
 	Assemble:    assembleLocalStability,
 	Read:        readLocalStability,
 }

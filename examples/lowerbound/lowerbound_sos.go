@@ -47,7 +47,7 @@ var lowerBoundCode = &model.Code[LowerBoundParams, LowerBoundSolution]{
 	Model:       reflect.TypeFor[LowerBound](),
 	Fingerprint: "bb289ea4fcb9ac3f7080b015",
 	Tables:      lowerBoundTables,
-	Checksum:    0x7ec099e2,
+	Checksum:    0xdb90a681,
 	Assemble:    assembleLowerBound,
 	Read:        readLowerBound,
 }

@@ -50,7 +50,7 @@ var ellipseCode = &model.Code[EllipseParams, EllipseSolution]{
 	Model:       reflect.TypeFor[Ellipse](),
 	Fingerprint: "a22a45a7635dbbaf5d7c3187",
 	Tables:      ellipseTables,
-	Checksum:    0xb190a643,
+	Checksum:    0xf4640eb3,
 	Assemble:    assembleEllipse,
 	Read:        readEllipse,
 }
@@ -122,7 +122,7 @@ var levelCode = &model.Code[LevelParams, LevelSolution]{
 	Model:       reflect.TypeFor[Level](),
 	Fingerprint: "cd20f15a1ff12de998fec5d5",
 	Tables:      levelTables,
-	Checksum:    0xa85ea946,
+	Checksum:    0x90fdf8ad,
 	Assemble:    assembleLevel,
 	Read:        readLevel,
 }
@@ -223,7 +223,7 @@ var reshapeCode = &model.Code[ReshapeParams, ReshapeSolution]{
 	Model:       reflect.TypeFor[Reshape](),
 	Fingerprint: "0064d789234f337f55be973c",
 	Tables:      reshapeTables,
-	Checksum:    0x5bc50095,
+	Checksum:    0xce58e04c,
 	Assemble:    assembleReshape,
 	Read:        readReshape,
 }

@@ -51,7 +51,7 @@ var robustCode = &model.Code[RobustParams, RobustSolution]{
 	Model:       reflect.TypeFor[Robust](),
 	Fingerprint: "257dcf6a474b7b035faf6937",
 	Tables:      robustTables,
-	Checksum:    0x79028f4c,
+	Checksum:    0x42a44776,
 	Assemble:    assembleRobust,
 	Read:        readRobust,
 }

@@ -53,7 +53,7 @@ var feedbackCode = &model.Code[FeedbackParams, FeedbackSolution]{
 	Model:       reflect.TypeFor[Feedback](),
 	Fingerprint: "b1152b24eac854026b3eaf18",
 	Tables:      feedbackTables,
-	Checksum:    0x31e4babe,
+	Checksum:    0xf1973639,
 	Assemble:    assembleFeedback,
 	Read:        readFeedback,
 }

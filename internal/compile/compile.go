@@ -20,6 +20,10 @@ import (
 	"github.com/sosgen/sosgen/monomial"
 )
 
+// Revision tells plans of this compiler from those of earlier releases. It goes up
+// with any release that compiles some model to another plan.
+const Revision = 1
+
 // Options change a compilation. The zero value is the default.
 type Options struct {
 	NoReduce bool
@@ -94,7 +98,7 @@ var errReported = errors.New("compile: the model has faults")
 
 // New declares the fields of m.
 func New(m *decl.Model, opts Options) *Compiler {
-	p := &plan.Plan{Name: m.Name, Doc: m.Doc, NoReduce: opts.NoReduce, NoScale: opts.NoScale}
+	p := &plan.Plan{Revision: Revision, Name: m.Name, Doc: m.Doc, NoReduce: opts.NoReduce, NoScale: opts.NoScale}
 	opts.Limits = opts.Limits.OrDefault()
 	c := &Compiler{model: m, opts: opts, plan: p, symbols: make(map[string]*symbol), forms: newForms(&p.Coefficients)}
 	c.declareFields()

@@ -15,6 +15,8 @@ import (
 
 // Plan is a compiled model.
 type Plan struct {
+	// Revision is that of the compiler that built the plan.
+	Revision  int
 	Name, Doc string
 	Ints      []Int
 	Params    []Param

@@ -48,6 +48,7 @@ func Decode(data []byte) (*Plan, error) {
 }
 
 func (p *Plan) walk(c *codec) {
+	number(c, &p.Revision)
 	text(c, &p.Name)
 	text(c, &p.Doc)
 	list(c, &p.Ints, func(c *codec, n *Int) {

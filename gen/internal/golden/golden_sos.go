@@ -72,7 +72,7 @@ var numbersCode = &model.Code[NumbersParams, NumbersSolution]{
 	Model:       reflect.TypeFor[Numbers](),
 	Fingerprint: "98fe8dd5e5cf7887479e329c",
 	Tables:      numbersTables,
-	Checksum:    0xa0f210e6,
+	Checksum:    0x4f41209c,
 	Assemble:    assembleNumbers,
 	Read:        readNumbers,
 }
@@ -190,7 +190,7 @@ var derivedCode = &model.Code[DerivedParams, DerivedSolution]{
 	Model:       reflect.TypeFor[Derived](),
 	Fingerprint: "56c0c4cf0baea30e3982ba7f",
 	Tables:      derivedTables,
-	Checksum:    0x2409a933,
+	Checksum:    0x0eadbb52,
 	Assemble:    assembleDerived,
 	Read:        readDerived,
 }
@@ -294,7 +294,7 @@ var polynomialsCode = &model.Code[polynomialsParams, polynomialsSolution]{
 	Model:       reflect.TypeFor[polynomials](),
 	Fingerprint: "a316f3516f8d2bce013ed996",
 	Tables:      polynomialsTables,
-	Checksum:    0x16fb7c33,
+	Checksum:    0x526ec840,
 	Assemble:    assemblePolynomials,
 	Read:        readPolynomials,
 }
@@ -408,7 +408,7 @@ var definedCode = &model.Code[DefinedParams, DefinedSolution]{
 	Model:       reflect.TypeFor[Defined](),
 	Fingerprint: "1677f32b9efd8abcf6048485",
 	Tables:      definedTables,
-	Checksum:    0xbe0b825c,
+	Checksum:    0x7a063fef,
 	Assemble:    assembleDefined,
 	Read:        readDefined,
 }
@@ -467,7 +467,7 @@ var wideCode = &model.Code[WideParams, WideSolution]{
 	Model:       reflect.TypeFor[Wide](),
 	Fingerprint: "141026127abebcf24cb3226e",
 	Tables:      wideTables,
-	Checksum:    0x91192d5d,
+	Checksum:    0x5ac1f65c,
 	Assemble:    assembleWide,
 	Read:        readWide,
 }
@@ -525,7 +525,7 @@ var bareCode = &model.Code[BareParams, BareSolution]{
 	Model:       reflect.TypeFor[Bare](),
 	Fingerprint: "1ccc5e755203fd3571cb87ef",
 	Tables:      bareTables,
-	Checksum:    0xc15812bc,
+	Checksum:    0x18c53b05,
 	Assemble:    assembleBare,
 	Read:        readBare,
 }
