@@ -5,6 +5,12 @@
 // and Mizuno, 1994) with the HKM direction and Mehrotra's corrector, so it needs
 // no feasible start and no interior, and ends at a solution or at a certificate
 // that there is none. Free variables stay free. Rows may be dependent or empty.
+// With no objective it returns a point well inside the cone as soon as it has one.
+//
+// The Schur complement is factored as a dense or a sparse matrix, whichever is
+// faster. When rounding errors spoil the direction, the last iterations find it in
+// double-double arithmetic, at about ten times the cost. If progress ends short of
+// the tolerance, the solver tries once more from another start.
 //
 // # What a status means
 //
@@ -20,9 +26,10 @@
 // must hold after equilibration, so that a row in small units cannot hide.
 //
 // Infeasible means that on the equilibrated problem, whose data have size 1, a
-// certificate rules out every point smaller than 10⁹. Unbounded means the same of
-// the dual, and that the constraints were not found infeasible as well.
-// Otherwise the status is Inaccurate, with the best iterate and a Reason.
+// certificate rules out every point smaller than 10¹², or than 10⁸ if rounding
+// errors end progress sooner. Unbounded means the same of the dual, and that the
+// constraints were not found infeasible as well. Otherwise the status is
+// Inaccurate, with the best iterate and a Reason, or Unsolved if there is none.
 package ipm
 
 import (
@@ -51,7 +58,8 @@ const (
 type Solver struct {
 	// Tolerance bounds the relative errors of a solved problem, and is below 1.
 	// The solver aims at a tenth of it, and settles for it when progress ends.
-	// Zero means 1e-7.
+	// Zero means 1e-7. Below that, the solver also persists while progress is slow
+	// and costly.
 	Tolerance float64
 	// MaxIterations limits the iterations. Zero means 200.
 	MaxIterations int

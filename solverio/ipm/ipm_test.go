@@ -103,6 +103,20 @@ func TestHugeSolutionIsNoRay(t *testing.T) {
 	}
 }
 
+// Turned by 45°, the problem has no units in which its solution is small.
+func TestHugeSolutionIsNoRayInAnyBasis(t *testing.T) {
+	type v = []float64
+	for small := 1e-3; small > 1e-11; small *= 0.8 {
+		for _, cost := range (v{0, 1}) {
+			p := planted.Problem(solverio.Cone{PSD: []int{2}}, v{cost, -2 * cost, cost}, v{small, 1}, v{1, 2, 1}, v{1, 0, -1})
+			sol := solve(t, &Solver{}, p)
+			if sol.Status != solverio.Inaccurate && !(sol.Status == solverio.Solved && near(sol.Primal, cost/small, 1e-6)) {
+				t.Errorf("%v with the objective %g, want %g", sol.Status, sol.Primal, cost/small)
+			}
+		}
+	}
+}
+
 func TestIllPosedProblemsAreNotSolved(t *testing.T) {
 	type v = []float64
 	for name, p := range map[string]*solverio.Problem{
@@ -114,7 +128,7 @@ func TestIllPosedProblemsAreNotSolved(t *testing.T) {
 		}
 	}
 	// The optimum is 2^(d−1).
-	for d := 16; d <= 32; d += 8 {
+	for d := 16; d <= 36; d += 4 {
 		sol := solve(t, &Solver{}, chebyshev(d))
 		if sol.Status != solverio.Inaccurate && !(sol.Status == solverio.Solved && near(sol.Primal, -math.Ldexp(1, d-1), 1e-6)) {
 			t.Errorf("Chebyshev, degree %d: %v with the objective %g", d, sol.Status, sol.Primal)
@@ -169,7 +183,7 @@ func TestResultsDependOnTheProblemAlone(t *testing.T) {
 func TestRepeatedSolvesAllocateNothing(t *testing.T) {
 	for i, p := range varied() {
 		s := &Solver{Threads: 1}
-		if n := testing.AllocsPerRun(1, func() { _, _ = s.Solve(context.Background(), p) }); n != 0 {
+		if n := testing.AllocsPerRun(3, func() { _, _ = s.Solve(context.Background(), p) }); n != 0 {
 			t.Errorf("problem %d: %g allocations", i, n)
 		}
 	}

@@ -6,6 +6,13 @@ import (
 	"github.com/sosgen/sosgen/internal/dense"
 )
 
+// These bound the residual of the Newton system, as a share of the iterate's own.
+const (
+	roughAccuracy  = 1    // for the predictor
+	fineAccuracy   = 1e-2 // for the corrector
+	spoiltAccuracy = 0.1  // past which the method has failed
+)
+
 // An origin is a central point with X = I and Z = slack·I.
 type origin struct{ slack, tau float64 }
 
@@ -40,20 +47,21 @@ func (w *work) residuals() {
 // with a more accurate method, up to the given level.
 func (w *work) iterate(top int) float64 {
 	w.aimAffine()
-	w.direction(aim{1, 1}, 1e-1)
+	w.direction(aim{1, 1}, roughAccuracy)
 	affine := min(1, w.maxStep())
 
-	sigma := math.Pow(1-affine, 3)
+	sigma := (1 - affine) * (1 - affine)
 	w.aimCentre(sigma)
-	size := w.direction(aim{1 - sigma, 1 - sigma}, 1e-3)
-	if w.rough = !(size <= 0.1); w.rough && w.level < top && !w.la.Canceled() {
+	size := w.direction(aim{1 - sigma, 1 - sigma}, fineAccuracy)
+	if w.rough = !(size <= spoiltAccuracy); w.rough && w.level < top && !w.la.Canceled() {
 		w.use(w.level + 1)
 		w.factor()
 		return w.iterate(top)
 	}
 
 	limit := w.maxStep()
-	alpha := min(1, (0.9+(0.99-0.9)*min(1, limit))*limit)
+	// A short step is a sign of poor centring, so it stops further from the boundary.
+	alpha := min(1, (0.7+0.29*min(1, limit))*limit)
 	for ; alpha > 1e-4 && !w.la.Canceled(); alpha *= 0.7 {
 		if w.move(alpha) {
 			return alpha

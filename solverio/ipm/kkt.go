@@ -66,6 +66,13 @@ type method struct {
 	kkt     kkt
 }
 
+// These price the work around a factorisation in the operations of a dense kernel.
+const (
+	entryFlops  = 50   // an entry of the matrix, to clear and to solve with
+	cliqueFlops = 60   // an entry of a clique, to assemble
+	rowFlops    = 3000 // a sparse row or a clique, whatever its size
+)
+
 // maxWideWork bounds the multiplications in an iteration of the wide method, at
 // about ten seconds.
 const maxWideWork = 3e10
@@ -74,7 +81,7 @@ const maxWideWork = 3e10
 // returns the least that one needs.
 func (w *work) planMethods(ctx context.Context, room float64) (least float64, err error) {
 	m, f := float64(w.m), float64(w.free)
-	stable := method{bytes: 8 * (m*m + m*f + f*f), flops: m*m*(m/3+f+50) + f*f*(m+f/3)}
+	stable := method{bytes: 8 * (m*m + m*f + f*f), flops: m*m*(m/3+f+entryFlops) + f*f*(m+f/3)}
 	var lean method
 	if w.mayBeSparse() {
 		if lean, err = w.planSparse(ctx, true); err != nil {
@@ -128,7 +135,7 @@ func (w *work) planSparse(ctx context.Context, lean bool) (method, error) {
 	}
 	return method{
 		bytes:   p.analysis.Bytes(2) + 8*p.stored,
-		flops:   1.3*p.analysis.Flops + 2*50*float64(p.analysis.Nonzeros) + 60*p.added + 3000*float64(w.m+len(p.Cliques)),
+		flops:   1.3*p.analysis.Flops + 2*entryFlops*float64(p.analysis.Nonzeros) + cliqueFlops*p.added + rowFlops*float64(w.m+len(p.Cliques)),
 		pattern: p,
 	}, nil
 }

@@ -22,15 +22,16 @@ import (
 // y′, the free part of x′, and t; a residual joins the last three equations.
 type newton struct {
 	frozen    bool // t is held at zero, and the last equation is dropped
+	fresh     bool // the iterate is the start
+	dependent bool // some rows or free columns are dependent, or nearly
 	delicate  bool // X is so near singular that products with it need care
 	rough     bool // rounding errors spoilt the last direction
 	prox      proximal
-	fresh     bool      // the iterate is the start
-	dependent bool      // some rows or free columns are, or nearly
-	hrd       []float64 // H(rd)
-	unit      []float64 // the reduced system's solution for t = 1
-	row       []float64 // the last equation, reduced
-	pivot     float64   // its coefficient of t once the rest is eliminated
+
+	hrd   []float64 // H(rd)
+	unit  []float64 // the reduced system's solution for t = 1
+	row   []float64 // the last equation, reduced
+	pivot float64   // its coefficient of t once the rest is eliminated
 
 	limits   [3]float64 // the size of a negligible residual in each equation
 	rhs, res []float64
@@ -59,24 +60,33 @@ func (w *work) scaleCones() {
 	w.eachBlock((*block).scale)
 }
 
+// calibrate fits the thresholds of the Newton system to the iterate.
+func (w *work) calibrate() {
+	const (
+		noise    = 1e-14 // of a residual, beside the iterate
+		slight   = 1e-2  // a residual that is harmless, beside μ
+		singular = 1e-8  // μ, beside the iterate
+	)
+	mu := w.compl / float64(w.degree+1)
+	normX, normY, normZ := normInf(w.x), normInf(w.y), normInf(w.z)
+	w.delicate = mu < singular*normX*normZ
+	w.prox = proximal{}
+	if w.fresh || w.dependent {
+		ratio := max(normX, w.tau) / max(normY, normZ, w.tau)
+		w.prox = proximal{3 * noise * ratio, 3 * noise / ratio}
+	}
+	// A primal residual moves the objective by its product with y.
+	harmless := slight * min(mu, w.compl/math.Sqrt(dense.Dot(w.y, w.y)))
+	w.limits = [3]float64{max(normInf(w.rp), noise*normX, harmless), max(normInf(w.rd), noise*normY, slight*mu), w.compl}
+}
+
 // factor prepares the Newton system at the iterate.
 func (w *work) factor() {
 	m, free := w.m, w.free
 	for k := free; k < w.scalars; k++ {
 		w.weight[k] = w.x[k] / w.z[k]
 	}
-	mu := w.compl / float64(w.degree+1)
-	normX := normInf(w.x)
-	noise := 1e-14 * normX
-	normZ := normInf(w.z)
-	w.delicate = mu < 1e-8*normX*normZ
-	w.prox = proximal{}
-	if w.fresh || w.dependent {
-		ratio := max(normX, w.tau) / max(normInf(w.y), normZ, w.tau)
-		w.prox = proximal{3e-14 * ratio, 3e-14 / ratio}
-	}
-	w.limits = [3]float64{max(normInf(w.rp), noise, 1e-2*min(mu, w.compl/math.Sqrt(dense.Dot(w.y, w.y)))),
-		max(normInf(w.rd), 1e-14*normInf(w.y), 1e-2*mu), w.compl}
+	w.calibrate()
 	if w.methods[w.level].wide {
 		w.wide.factor()
 		return

@@ -11,7 +11,7 @@ type quality struct {
 	Iteration
 	worst                 float64 // error as a solution, scaled or not
 	infeasible, unbounded float64 // errors as a certificate
-	firm                  bool    // the better certificate's objective is not tiny beside its size
+	margin                float64 // the better certificate's objective over its size
 	compl                 float64 // xᵀz + τκ
 	spent                 bool    // that is negligible beside the other errors
 }
@@ -69,9 +69,9 @@ func (w *work) measureRays(q *quality, rise, fall float64) {
 		q.unbounded = e
 	}
 	if q.infeasible <= q.unbounded {
-		q.firm = rise > rayLimit*normInf(w.y)
+		q.margin = rise / normInf(w.y)
 	} else {
-		q.firm = fall > rayLimit*normInf(w.x)
+		q.margin = fall / normInf(w.x)
 	}
 }
 
@@ -126,9 +126,9 @@ func (t *watch) stalled(now *quality, answered bool) bool {
 	switch {
 	case answered:
 		return t.idle >= 2
-	case now.spent, min(t.marks[1], t.marks[2]) <= rayLimit:
+	case now.spent:
 		return t.idle >= 3
-	case t.marks[0] <= nearSolution:
+	case t.marks[0] <= nearSolution, min(t.marks[1], t.marks[2]) <= rayLimit:
 		return t.idle >= 8 || t.idle >= 3 && t.stuck >= 3
 	}
 	return t.idle >= 30 || t.idle >= 6 && t.stuck >= 6

@@ -10,7 +10,7 @@ import (
 const (
 	// A certificate with the error e rules out equilibrated points smaller than
 	// 1/e. One within rayAim ends the solve. One within rayLimit counts only if
-	// progress ends with no point within nearSolution.
+	// rounding errors explain e, and progress ends with no point within nearSolution.
 	rayAim       = 1e-12
 	rayLimit     = 1e-8
 	nearSolution = 1e-4
@@ -26,6 +26,7 @@ const (
 	reasonIterations = "the iteration limit was reached"
 	reasonStalled    = "rounding errors stopped progress; the problem may have no interior, or be on the edge of feasibility"
 	reasonSlow       = "progress was too slow for its cost; the problem may have no interior. A tolerance below the default makes the solver persist"
+	reasonRayOnly    = "the dual is infeasible; the constraints were found neither feasible nor infeasible"
 	reasonRange      = "the data overflow the range of float64; rescale the problem"
 )
 
@@ -38,10 +39,13 @@ func (w *work) solve(p *solverio.Problem, set settings) *solverio.Solution {
 		copy(w.saved, sol.X)
 		residual := sol.PrimalResidual
 		if sol = w.decide(p, set, false); sol.Status != solverio.Infeasible {
+			feasible := sol.Status == solverio.Solved
 			copy(sol.X, w.saved)
 			clear(sol.Y)
 			clear(sol.Z)
-			conclude(sol, solverio.Unbounded, residual)
+			if conclude(sol, solverio.Unbounded, residual); !feasible {
+				sol.Reason = reasonRayOnly
+			}
 		}
 	}
 	sol.Iterations = w.iterations
@@ -98,7 +102,7 @@ func (w *work) origins() [2]origin {
 	for _, b := range w.blocks {
 		order = max(order, float64(b.n))
 	}
-	first := powerOfTwo(max(1, min(2e6, math.Pow(order/5.5, 4))))
+	first := powerOfTwo(max(1, min(1<<20, math.Pow(order/5.5, 4))))
 	if first > 100 {
 		return [2]origin{{first, 1}, {1, 1}}
 	}
@@ -119,18 +123,11 @@ func (w *work) follow(p *solverio.Problem, set settings, at origin, persist bool
 		}
 		before := w.pointError
 		w.keep(&now)
-		if w.pointError <= 0.1*set.tolerance || w.rayError <= rayAim || w.rough && w.rayError <= 0.1*rayLimit || watch.stalled(&now, w.pointError <= set.tolerance) {
+		if w.finished(set.tolerance) || watch.stalled(&now, w.pointError <= set.tolerance) {
 			break
 		}
-		if m := &w.methods[w.level]; m.wide {
-			if w.wideWork += m.flops; w.wideWork > wideAllowance {
-				if w.pointError <= set.tolerance {
-					break
-				}
-				if watch.slow(w.pointError/before) && set.tolerance >= defaultTolerance && 5*set.tolerance < w.pointError && w.pointError <= nearSolution {
-					return reasonSlow
-				}
-			}
+		if w.costly() && watch.slow(w.pointError/before) && w.maySettle(set.tolerance) {
+			return reasonSlow
 		}
 		if w.iterations >= set.iterations {
 			return reasonIterations
@@ -140,19 +137,42 @@ func (w *work) follow(p *solverio.Problem, set settings, at origin, persist bool
 		if w.project(&now, set.tolerance) {
 			break
 		}
-		top := len(w.methods) - 1
-		switch last := &w.methods[top]; {
-		case w.pointError <= set.tolerance:
-			top = w.level
-		case last.wide && last.flops > wideAllowance/10 && !persist && now.firm && min(now.infeasible, now.unbounded) < nearSolution:
-			top-- // A ray in sight needs less accuracy than a solution.
+		step = w.iterate(w.topLevel(&now, set.tolerance, persist))
+		if m := &w.methods[w.level]; m.wide {
+			w.wideWork += m.flops
 		}
-		step = w.iterate(top)
 	}
 	if w.la.Canceled() {
 		return reasonTime
 	}
 	return reasonStalled
+}
+
+// finished reports whether the best point or ray is worth no further iteration.
+func (w *work) finished(tolerance float64) bool {
+	return w.pointError <= 0.1*tolerance || w.pointError <= tolerance && w.costly() ||
+		w.rayError <= rayAim || w.rayError <= 0.01*rayLimit && w.rough
+}
+
+// costly reports whether wide arithmetic is in use and past its allowance.
+func (w *work) costly() bool { return w.methods[w.level].wide && w.wideWork > wideAllowance }
+
+// maySettle reports whether the best point is of some use, though not about to
+// meet the tolerance, and the caller has asked for no more than the default.
+func (w *work) maySettle(tolerance float64) bool {
+	return tolerance >= defaultTolerance && 5*tolerance < w.pointError && w.pointError <= nearSolution
+}
+
+// topLevel returns the most accurate method that the next step may turn to.
+func (w *work) topLevel(now *quality, tolerance float64, persist bool) int {
+	top := len(w.methods) - 1
+	switch last := &w.methods[top]; {
+	case w.pointError <= tolerance:
+		return w.level
+	case last.wide && last.flops > wideAllowance/10 && !persist && now.margin > rayLimit && min(now.infeasible, now.unbounded) < nearSolution:
+		return top - 1 // A ray in sight needs less accuracy than a solution.
+	}
+	return top
 }
 
 // keep stores the iterate if it is the best point or the best ray so far.
@@ -163,12 +183,40 @@ func (w *work) keep(now *quality) {
 		w.storeDual(&w.point, w.dualUnit/w.tau)
 	}
 	switch e := min(now.infeasible, now.unbounded); {
-	case e >= w.rayError || e > rayLimit || e > rayAim && !now.firm:
+	case e >= w.rayError || !w.credible(now, e):
 	case e == now.infeasible:
 		w.storeInfeasible(e)
 	default:
 		w.storeUnbounded(e)
 	}
+}
+
+// credible reports whether the iterate, with the error e as a certificate, is
+// one. A huge solution looks like a ray too, but its error is real, or else is
+// hidden by the rounding of a nearly singular matrix.
+func (w *work) credible(now *quality, e float64) bool {
+	if now.margin > 10*rayLimit {
+		noise := 1e-13
+		if w.dependent {
+			noise *= 30 // The proximal terms add to it.
+		}
+		return e <= rayAim || e <= rayLimit && e*now.margin <= noise || w.rough && e <= 0.1*rayLimit
+	}
+	if !(e <= rayAim) {
+		return false
+	}
+	for _, b := range w.blocks {
+		l := b.lx
+		if e == now.infeasible {
+			l = b.lz
+		}
+		for i := range b.n {
+			if row := l.Row(i)[:i+1]; row[i] < 1e-6*normInf(row) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // trivialRay looks for an empty row with a right side, or an unused free

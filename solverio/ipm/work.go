@@ -46,10 +46,10 @@ type work struct {
 
 	step         func(*block, *dense.Context, *work)
 	large, small []*block
-	shareBlocks  bool // the small blocks are worth sharing among threads
-	pair         eigenPair
-	least        []padded // for each batch of small blocks
+	shareBlocks  bool     // the small blocks are worth sharing among threads
 	shareRows    bool     // and so are the rows of the Schur complement
+	least        []padded // for each batch of small blocks
+	pair         eigenPair
 
 	// The outcome so far, unscaled.
 	iterations           int
