@@ -27,6 +27,8 @@ func (c *Config) evaluate(ctx context.Context, targets []*target) (Diagnostics, 
 		if t.define != nil {
 			if _, list := t.pkg.Slice(t.roots(), pendingNames(t.pkg)); len(list) > 0 {
 				faults = append(faults, fromErrorList(list)...)
+			} else if unset := t.checkData(); len(unset) > 0 {
+				faults = append(faults, unset...)
 			} else {
 				defined = append(defined, t)
 			}
@@ -63,6 +65,20 @@ func (c *Config) compileTags(ctx context.Context, m *decl.Model) (*plan.Plan, er
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
+}
+
+// checkData reports the data that Define expects from its caller. Generation has
+// none to give, and a loop over no data states a model that proves nothing.
+func (t *target) checkData() (faults Diagnostics) {
+	for i, f := range t.decl.Fields {
+		if f.Kind != decl.Data && (f.Kind != decl.Int || t.vars[i].Exported()) {
+			continue
+		}
+		if pos := t.pkg.ReadUnset(t.define, t.obj.Type(), t.vars[i]); pos.IsValid() {
+			faults = append(faults, t.at(pos, "%s: Define reads this field, which is zero during generation; assign it in Define, make it a model.Param, or pass the data to model.Compile", f.Name))
+		}
+	}
+	return faults
 }
 
 func (t *target) roots() []types.Object { return []types.Object{t.obj, t.define} }

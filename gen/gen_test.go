@@ -97,6 +97,18 @@ func TestBadConfig(t *testing.T) {
 	}
 }
 
+func TestModuleLacksSosgen(t *testing.T) {
+	t.Parallel()
+	m := testmodule.At(t, t.TempDir())
+	m.Write("main.go", testmodule.New(t).Read("main.go"))
+	for _, want := range []string{"is not in a Go module", "does not require sosgen"} {
+		if _, err := gen.Generate(t.Context(), gen.Config{Dir: m.Dir, Types: []string{"LowerBound"}}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+		m.Write("go.mod", "module m\n\ngo 1.26\n")
+	}
+}
+
 func TestCancelled(t *testing.T) {
 	t.Parallel()
 	ctx, cancel := context.WithCancel(t.Context())

@@ -152,40 +152,44 @@ func (p *Package) global(id *ast.Ident) *types.Var {
 // package that hold references and are used at all.
 func (p *Package) mayChange(nodes []ast.Node) []*types.Var {
 	var vars []*types.Var
-	mark := func(targets ...ast.Expr) {
-		for _, e := range targets {
-			if v := p.rootVariable(e); v != nil {
-				vars = append(vars, v)
-			}
-		}
-	}
 	for _, node := range nodes {
 		for n := range ast.Preorder(node) {
-			switch n := n.(type) {
-			case *ast.AssignStmt:
-				mark(n.Lhs...)
-			case *ast.IncDecStmt:
-				mark(n.X)
-			case *ast.RangeStmt:
-				mark(n.Key, n.Value)
-			case *ast.SliceExpr:
-				mark(n.X)
-			case *ast.UnaryExpr:
-				if n.Op == token.AND {
-					mark(n.X)
+			for _, e := range p.targets(n) {
+				if v := p.rootVariable(e); v != nil {
+					vars = append(vars, v)
 				}
-			case *ast.SelectorExpr:
-				if s := p.Info.Selections[n]; s != nil && s.Kind() == types.MethodVal {
-					mark(n.X)
-				}
-			case *ast.Ident:
-				if v := p.global(n); v != nil && v.Pkg() == p.Types && holdsReferences(v.Type()) {
+			}
+			if id, ok := n.(*ast.Ident); ok {
+				if v := p.global(id); v != nil && v.Pkg() == p.Types && holdsReferences(v.Type()) {
 					vars = append(vars, v)
 				}
 			}
 		}
 	}
 	return vars
+}
+
+// targets returns the expressions that n itself assigns to, or may let others change.
+func (p *Package) targets(n ast.Node) []ast.Expr {
+	switch n := n.(type) {
+	case *ast.AssignStmt:
+		return n.Lhs
+	case *ast.IncDecStmt:
+		return []ast.Expr{n.X}
+	case *ast.RangeStmt:
+		return []ast.Expr{n.Key, n.Value}
+	case *ast.SliceExpr:
+		return []ast.Expr{n.X}
+	case *ast.UnaryExpr:
+		if n.Op == token.AND {
+			return []ast.Expr{n.X}
+		}
+	case *ast.SelectorExpr:
+		if s := p.Info.Selections[n]; s != nil && s.Kind() == types.MethodVal {
+			return []ast.Expr{n.X}
+		}
+	}
+	return nil
 }
 
 // rootVariable returns the package-level variable that e is a part of, or nil.

@@ -4,6 +4,7 @@
 package source
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -77,21 +79,29 @@ func listFiles(ctx context.Context, dir, output string) ([]string, error) {
 		Mode:    packages.NeedName | packages.NeedFiles,
 		Overlay: map[string][]byte{output: []byte("//go:build ignore\n\npackage ignore\n")},
 	}, ".")
-	if err != nil {
-		return nil, fmt.Errorf("listing the package in %s: %w", dir, err)
-	}
-	if len(pkgs) != 1 {
-		return nil, fmt.Errorf("%s is not in a Go module; run go mod init there first", dir)
+	if err == nil && len(pkgs) != 1 || err != nil && strings.Contains(err.Error(), "go.mod file not found") {
+		return nil, fmt.Errorf("%s is not in a Go module; make one with sosgen init DIR, and put the model there", dir)
+	} else if err != nil {
+		return nil, fmt.Errorf("listing the package in %s: %s", dir, oneLine(err.Error()))
 	}
 	if len(pkgs[0].GoFiles) == 0 && len(pkgs[0].IgnoredFiles) == 0 && len(pkgs[0].Errors) > 0 {
 		return nil, fmt.Errorf("listing the package in %s: %s", dir, pkgs[0].Errors[0].Msg)
 	}
-	paths := slices.DeleteFunc(pkgs[0].GoFiles, func(path string) bool {
-		return filepath.Base(path) == filepath.Base(output)
-	})
-	slices.Sort(paths)
-	return paths, nil
+	// A file that the go command cannot read is in neither of its lists, so this
+	// goes by the files that it leaves out on purpose.
+	entries, err := os.ReadDir(dir)
+	var paths []string
+	for _, e := range entries {
+		name := e.Name()
+		ignored := slices.ContainsFunc(pkgs[0].IgnoredFiles, func(path string) bool { return filepath.Base(path) == name })
+		if sourceName.MatchString(name) && !strings.HasSuffix(name, "_test.go") && !e.IsDir() && !ignored && name != filepath.Base(output) {
+			paths = append(paths, filepath.Join(dir, name))
+		}
+	}
+	return paths, err
 }
+
+var sourceName = regexp.MustCompile(`^[^._].*\.go$`)
 
 func (p *Package) parse(paths []string, generated func([]byte) bool) error {
 	var all scanner.ErrorList
@@ -105,7 +115,7 @@ func (p *Package) parse(paths []string, generated func([]byte) bool) error {
 		switch {
 		case err == nil:
 			p.Files = append(p.Files, &File{Path: path, Text: text, Syntax: syntax})
-		case generated(text):
+		case generated(text), len(bytes.TrimSpace(text)) == 0:
 			// Another model's output, which its own go:generate line will mend.
 		case errors.As(err, &list):
 			all = append(all, list...)
@@ -137,11 +147,16 @@ func (m importer) Import(path string) (*types.Package, error) {
 		return types.Unsafe, nil
 	case pkg == nil:
 		return nil, errors.New("no such package")
-	case len(pkg.Errors) > 0:
-		return nil, errors.New(strings.Join(strings.Fields(pkg.Errors[0].Msg), " "))
+	case len(pkg.Errors) == 0:
+		return pkg.Types, nil
+	case strings.Contains(pkg.Errors[0].Msg, "go get github.com/sosgen/sosgen"):
+		// The go command's own advice leads to an address where nothing is published.
+		return nil, errors.New("this module does not require sosgen; run sosgen init in its root, which prints the steps")
 	}
-	return pkg.Types, nil
+	return nil, errors.New(oneLine(pkg.Errors[0].Msg))
 }
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
 // loadImports reads the imported packages' export data. This is a load of its
 // own because an overlay makes go/packages check every dependency from source.

@@ -101,6 +101,13 @@ func TestSlice(t *testing.T) {
 	}
 }
 
+func TestUnreadableFileIsNotPassedOver(t *testing.T) {
+	got := outcome(t, txtar.Parse([]byte("-- t.go --\npackage m\n\ntype T int\n-- define.go --\n// \x00\npackage m\n")))
+	if want := "define.go:1:4: illegal character NUL\n"; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestTagPos(t *testing.T) {
 	// In each tag, the value of "is" holds one @.
 	tags := []string{
