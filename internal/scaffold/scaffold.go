@@ -70,11 +70,12 @@ func defaultPath(dir string) string {
 func checkVacant(dir string, source Source) error {
 	entries, _ := os.ReadDir(dir) // write reports a directory that cannot be used
 	if slices.ContainsFunc(entries, func(e os.DirEntry) bool { return e.Name() == "go.mod" }) {
-		steps := "\tgo get -tool " + toolPath + "@" + source.version()
+		// Unlike go get, these steps ask no proxy about a module that is replaced.
+		edit := fmt.Sprintf("go mod edit -require %s@%s -tool %s", modulePath, source.version(), toolPath)
 		if to, ok := source.replacement(); ok {
-			steps = fmt.Sprintf("\tgo mod edit -replace %q\n%s", modulePath+"="+to.String(), steps)
+			edit += fmt.Sprintf(` -replace "%s=%s"`, modulePath, to)
 		}
-		return fmt.Errorf("%s is a module already; choose a new directory, or add sosgen to this one with\n%s", dir, steps)
+		return fmt.Errorf("%s is a module already; choose a new directory, or add sosgen to this one with\n\t%s\n\tgo mod tidy", dir, edit)
 	}
 	for _, e := range entries {
 		if e.Name() == "go.sum" || filepath.Ext(e.Name()) == ".go" {

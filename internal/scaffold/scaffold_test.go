@@ -65,7 +65,7 @@ func TestCreate(t *testing.T) {
 
 func TestCreateReplacesNothing(t *testing.T) {
 	clone := thisClone(t)
-	for name, remedy := range map[string]string{"go.mod": "go get -tool", "main.go": "empty directory", "go.sum": "empty directory"} {
+	for name, remedy := range map[string]string{"go.mod": "go mod edit -require", "main.go": "empty directory", "go.sum": "empty directory"} {
 		dir := t.TempDir()
 		if err := os.WriteFile(filepath.Join(dir, name), []byte("mine"), 0o600); err != nil {
 			t.Fatal(err)
