@@ -14,6 +14,7 @@ import (
 	"github.com/sosgen/sosgen/internal/compile"
 	"github.com/sosgen/sosgen/internal/kernel"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/scale"
 	"github.com/sosgen/sosgen/solverio"
 	"github.com/sosgen/sosgen/solverio/ipm"
 )
@@ -31,6 +32,9 @@ type attempt struct {
 	moments []float64
 	// zoom is the Zoom of a point that failed the check.
 	zoom float64
+	// sizes holds the checker's Sizes of the point, and exact its Exact.
+	sizes []float64
+	exact bool
 }
 
 // solve solves the assembled SDP. When the answer fails its check, or its
@@ -66,21 +70,36 @@ func (e *engine) solve(ctx context.Context, o options) (Result, error) {
 		return best.Result, err
 	}
 	last, iterations := best, best.Iterations
-	retry := func() {
-		if last, err = e.attempt(ctx, o); err == nil && last.beats(&best) {
-			best = last
+	// retry solves again if the scale has changed, and reports whether it did.
+	retry := func(changed bool) bool {
+		if changed {
+			if last, err = e.attempt(ctx, o); err == nil && last.beats(&best) {
+				best = last
+			}
+			iterations += last.Iterations
 		}
-		iterations += last.Iterations
+		return changed
+	}
+	open := func() bool { return err == nil && !best.final && !last.final }
+	relevel := func() bool { return open() && last.zoom == 0 && retry(a.rescale(a.scaler.Relevel(a.values, last.sizes))) }
+	if best.Status == solverio.Infeasible {
+		// The ray may only show that the solution is larger than was expected.
+		retry(a.rescale(a.scaler.Enlarge(a.values)))
+		relevel()
+		best.Iterations = iterations
+		return best.Result, err
 	}
 	if tunable && embedded.Tolerance == 0 {
-		if embedded.Tolerance = tightest; best.converged {
-			retry()
-		}
+		embedded.Tolerance = tightest
+		retry(best.converged && !scale.Misjudged(best.sizes))
 	}
+	_ = relevel() && relevel()
 	const moves = 3
-	for k := 0; k <= moves && err == nil && !best.final && !last.final; k++ {
+	for k := 0; k <= moves+1 && open(); k++ {
 		var changed bool
 		switch {
+		case k == moves+1:
+			changed = a.scaler.Enlarge(a.values)
 		case k == moves:
 			changed = a.scaler.Adjustable() && a.scaler.Reset(a.values)
 		case last.zoom != 0:
@@ -88,9 +107,7 @@ func (e *engine) solve(ctx context.Context, o options) (Result, error) {
 		case last.moments != nil:
 			changed = a.scaler.Follow(a.values, last.moments)
 		}
-		if a.rescale(changed) {
-			retry()
-		}
+		retry(a.rescale(changed))
 	}
 	best.Iterations = iterations
 	return best.Result, err
@@ -105,10 +122,13 @@ const (
 )
 
 func (t *attempt) beats(u *attempt) bool {
-	if u.Status == solverio.Solved {
+	switch u.Status {
+	case solverio.Solved:
 		return t.Status == solverio.Solved && t.Gap < u.Gap
+	case solverio.Infeasible:
+		return t.exact
 	}
-	return t.Status != solverio.Inaccurate && t.Status != solverio.Unsolved
+	return t.Status == solverio.Solved || t.final && t.Status != solverio.Inaccurate && t.Status != solverio.Unsolved
 }
 
 // call runs the solver.
@@ -163,7 +183,7 @@ func (e *engine) attempt(ctx context.Context, o options) (attempt, error) {
 	t.Iterations = sol.Iterations
 	switch {
 	case sol.Status == solverio.Infeasible && e.checker.Infeasible(&e.view, sol.Y):
-		t.set(e.failure(sol.Status, e.infeasible(e.checker.Conflict(sol.Y))), true)
+		t.set(e.failure(sol.Status, e.infeasible(e.checker.Conflict(sol.Y))), e.checker.Refutes(&e.view, sol.Y))
 	case sol.Status == solverio.Unbounded && e.checker.Unbounded(&e.view, sol.X):
 		t.set(e.failure(sol.Status, e.unbounded()), true)
 	case sol.Status == solverio.Infeasible || sol.Status == solverio.Unbounded:
@@ -202,7 +222,7 @@ func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, 
 		e.addMargin(x, o.margin)
 	}
 	pt := e.checker.Feasible(&a.problem, x)
-	if !(pt.Residual <= o.tolerance(sol)) {
+	if t.sizes = e.checker.Sizes(&a.problem, pt); !(pt.Residual <= o.tolerance(sol)) {
 		t.set(e.failure(solverio.Inaccurate, e.unproved(pt, o.tolerance(sol), t.note)), false)
 		t.Residual, t.zoom = pt.Residual, pt.Zoom
 		return nil
@@ -211,6 +231,7 @@ func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, 
 	if err != nil {
 		return err
 	}
+	t.exact = pt.Exact
 	var gap, terms, rounding float64
 	if size > 0 {
 		rounding = e.checker.BackOff(&a.problem, pt, t.moments, a.noise)
@@ -225,7 +246,9 @@ func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, 
 		// The gap is what the margin costs.
 		sharp = math.Inf(1)
 	}
-	if t.final = gap <= sharp; !(gap <= max(2*sharp, 1e-8*terms, 1e-7*e.boundedSize(size))) {
+	// A point of another size than was expected says that size means little.
+	t.final = gap <= sharp && (o.margin > 0 || gap <= 5e-7*math.Abs(t.Objective)+2*rounding || !scale.Misjudged(t.sizes))
+	if !(gap <= max(2*sharp, 1e-8*terms, 1e-7*e.boundedSize(size))) {
 		t.set(e.failure(solverio.Inaccurate, e.unsharp(gap, t.note)), false)
 		t.Residual, t.Gap = pt.Residual, gap
 	}

@@ -37,7 +37,7 @@ type Checker struct {
 
 	points [2]Point
 	// Workspace by row, by node, by column, and for one block.
-	terms                []float64
+	terms, free          []float64
 	known, sum, largest  []float64
 	slack, matrix, roots []float64
 	hull                 []corner
@@ -54,8 +54,11 @@ type Point struct {
 	// Zoom is 0 if that residual is at the scaler's widths, and else the logarithm
 	// of the factor on them where it is.
 	Zoom float64
-	// rows is B − A·X.
-	rows []float64
+	// Exact is set if every row holds to within the rounding of its own terms.
+	Exact bool
+	// rows is B − A·X, and covered marks those of them that do not count.
+	rows    []float64
+	covered []bool
 }
 
 // New returns a Checker for the plan that s scales.
@@ -69,11 +72,11 @@ func New(p *plan.Plan, s *scale.Scaler) *Checker {
 	c := &Checker{
 		plan: p, scaler: s, la: dense.NewContext(1),
 		owned: make([]bool, columns), first: vector(rows), weights: [2][]float64{vector(rows), vector(rows)},
-		terms: vector(rows), known: vector(nodes), sum: vector(nodes), largest: vector(nodes),
+		terms: vector(rows), free: vector(rows), known: vector(nodes), sum: vector(nodes), largest: vector(nodes),
 		slack: vector(columns), matrix: vector(order * order), roots: vector(order),
 	}
 	for k := range c.points {
-		c.points[k] = Point{X: vector(columns), rows: vector(rows)}
+		c.points[k] = Point{X: vector(columns), rows: vector(rows), covered: make([]bool, rows)}
 	}
 	seen := make([]bool, columns)
 	for _, column := range p.Index {
@@ -179,6 +182,7 @@ func (c *Checker) Feasible(p *solverio.Problem, x []float64) *Point {
 	plain, absorbed := &c.points[0], &c.points[1]
 	copy(plain.X, x)
 	c.enter(plain.X)
+	c.setRows(p, plain)
 	c.measure(p, plain)
 
 	copy(absorbed.X, plain.X)
@@ -199,7 +203,12 @@ func (c *Checker) Feasible(p *solverio.Problem, x []float64) *Point {
 		}
 	}
 	c.enter(absorbed.X)
-	if c.measure(p, absorbed); absorbed.Residual < plain.Residual {
+	c.setRows(p, absorbed)
+	clear(absorbed.covered)
+	if c.measure(p, absorbed); absorbed.Residual > 1e-12 && c.cover(p, absorbed) {
+		c.measure(p, absorbed)
+	}
+	if absorbed.Residual < plain.Residual || absorbed.Exact && absorbed.Residual <= Tolerance {
 		return absorbed
 	}
 	return plain

@@ -15,19 +15,50 @@ const Tolerance = 1e-7
 func (c *Checker) setRows(p *solverio.Problem, pt *Point) {
 	for r, b := range p.B {
 		columns, values := p.At.Column(r)
-		sum, size := 0.0, 0.0
+		sum, size, free := 0.0, 0.0, 0.0
 		for k, column := range columns {
 			term := values[k] * pt.X[column]
 			sum, size = sum+term, size+math.Abs(term)
+			if !c.owned[column] {
+				free += math.Abs(term)
+			}
 		}
-		pt.rows[r], c.terms[r] = b-sum, size
+		pt.rows[r], c.terms[r], c.free[r] = b-sum, size, free
 	}
 }
 
-// measure sets the errors of pt.
-func (c *Checker) measure(p *solverio.Problem, pt *Point) {
+// rounding bounds the error in setRows' residual of row r.
+func (c *Checker) rounding(p *solverio.Problem, r int) float64 {
+	return float64(p.At.ColPtr[r+1]-p.At.ColPtr[r]+2) * epsilon * (c.terms[r] + math.Abs(p.B[r]))
+}
+
+// holds reports whether row r's residual may be no more than rounding.
+func (c *Checker) holds(p *solverio.Problem, pt *Point, r int) bool {
+	return math.Abs(pt.rows[r]) <= 4*c.rounding(p, r)
+}
+
+// Sizes returns the logarithm of the size that pt gives each node, where the
+// scaler expects 0.
+func (c *Checker) Sizes(p *solverio.Problem, pt *Point) []float64 {
 	c.setRows(p, pt)
-	pt.Residual, pt.Identity, pt.Zoom = 0, 0, 0
+	sizes := make([]float64, len(c.known))
+	for r, nodes := range c.scaler.Nodes {
+		if n := nodes[0]; n == nodes[1] {
+			sizes[n] = max(sizes[n], c.weights[0][r]*max(c.terms[r], math.Abs(p.B[r])))
+		}
+	}
+	for n, size := range sizes {
+		sizes[n] = math.Log2(size)
+	}
+	return sizes
+}
+
+// measure sets the errors of pt from its rows.
+func (c *Checker) measure(p *solverio.Problem, pt *Point) {
+	pt.Residual, pt.Identity, pt.Zoom, pt.Exact = 0, 0, 0, true
+	for r := range p.B {
+		pt.Exact = pt.Exact && c.holds(p, pt, r)
+	}
 	for k := range c.plan.Identities {
 		c.weigh(p, pt, k, c.weights[0], corner{}, 0)
 		c.weigh(p, pt, k, c.weights[1], corner{}, 0)
@@ -46,7 +77,7 @@ func (c *Checker) zoom(p *solverio.Problem, pt *Point, k int) {
 	id, weight := &c.plan.Identities[k], c.weights[0]
 	hull, top := c.hull[:0], math.Inf(-1)
 	for r := id.First; r < id.End; r++ {
-		if size := math.Abs(p.B[r]) * weight[r]; size > 0 {
+		if size := c.stated(p, r) * weight[r]; size > 0 {
 			hull = append(hull, corner{c.degree[r], math.Log2(size)})
 			top = max(top, hull[len(hull)-1].size)
 		}
@@ -61,6 +92,15 @@ func (c *Checker) zoom(p *solverio.Problem, pt *Point, k int) {
 		// The known part keeps its size, so that reference means the same.
 		c.weigh(p, pt, k, weight, corner{hull[i].degree, top - hull[i].size}, t)
 	}
+}
+
+// stated returns the size of row r's known part or, if it has one and decisions of
+// full size outweigh it, of those: a speck beside them marks no scale.
+func (c *Checker) stated(p *solverio.Problem, r int) float64 {
+	if p.B[r] != 0 && c.weights[0][r]*c.free[r] > 1e-3 {
+		return max(math.Abs(p.B[r]), c.free[r])
+	}
+	return math.Abs(p.B[r])
 }
 
 // upperHull returns the corners of the least concave function above points,
@@ -97,15 +137,16 @@ func (c *Checker) weigh(p *solverio.Problem, pt *Point, k int, weight []float64,
 			nodes = nodes[:1]
 		}
 		residual := math.Abs(pt.rows[r]) + epsilon*c.terms[r] // rounding may hide that much
+		known := math.Abs(p.B[r])
 		if t != 0 {
 			// Decisions may outgrow the known part here, and their rounding with them.
-			residual = max(math.Abs(pt.rows[r])-16*epsilon*c.terms[r], 0)
+			residual, known = max(math.Abs(pt.rows[r])-16*epsilon*c.terms[r], 0), c.stated(p, r)
 		}
 		for _, n := range nodes {
-			if residual != 0 {
+			if residual != 0 && !pt.covered[r] {
 				c.sum[n] += w * residual
 			}
-			c.known[n], c.largest[n] = max(c.known[n], w*math.Abs(p.B[r])), max(c.largest[n], w*c.terms[r])
+			c.known[n], c.largest[n] = max(c.known[n], w*known), max(c.largest[n], w*c.terms[r])
 		}
 	}
 	for n := first; n < end; n++ {

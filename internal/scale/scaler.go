@@ -176,7 +176,12 @@ func (s *Scaler) apply(v plan.Values) (changed bool) {
 		copy(s.oldWidth, s.width)
 		s.measureMonomials()
 	}
-	s.setLevels(v)
+	s.setLevels(v, false)
+	return s.setExponents(v, moved)
+}
+
+// setExponents sets the exponents from the levels, and from widths that may have moved.
+func (s *Scaler) setExponents(v plan.Values, moved bool) (changed bool) {
 	if moved = moved || !slices.Equal(s.level, s.oldLevel); moved {
 		copy(s.oldLevel, s.level)
 		s.setRows()
