@@ -91,7 +91,7 @@ func (w *work) decide(p *solverio.Problem, set settings, objective bool) *solver
 //
 // A large Z makes the primal residual small beside the gap. That straightens the
 // path when no X is strictly feasible, but costs a few iterations and as many
-// digits of X. Large matrices are the ones that gain.
+// digits of X. Problems with large or many matrices are the ones that gain.
 func (w *work) origins() [2]origin {
 	const far = 1 << 14
 	if w.normC == 0 {
@@ -102,7 +102,8 @@ func (w *work) origins() [2]origin {
 	for _, b := range w.blocks {
 		order = max(order, float64(b.n))
 	}
-	first := powerOfTwo(max(1, min(1<<20, math.Pow(order/5.5, 4))))
+	count := float64(len(w.blocks))
+	first := powerOfTwo(max(1, min(1<<20, math.Pow(order/5.5, 4)), min(256, count*count/16)))
 	if first > 100 {
 		return [2]origin{{first, 1}, {1, 1}}
 	}
@@ -138,6 +139,9 @@ func (w *work) follow(p *solverio.Problem, set settings, at origin, persist bool
 			break
 		}
 		step = w.iterate(w.topLevel(&now, set.tolerance, persist))
+		if w.rough && w.pointError <= set.tolerance {
+			break // The step may have traded a small residual for a slightly smaller gap.
+		}
 		if m := &w.methods[w.level]; m.wide {
 			w.wideWork += m.flops
 		}
