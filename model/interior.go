@@ -23,7 +23,7 @@ func pointOf(sol *solverio.Solution, p *solverio.Problem) []float64 {
 // settle solves p again with the noise in its checked point pt fixed at zero, as
 // long as there is any and the objective does not suffer. It returns the last
 // good point, and adds to t's iterations.
-func (e *engine) settle(ctx context.Context, t *attempt, o options, p *solverio.Problem, pt *check.Point) (*check.Point, error) {
+func (e *engine) settle(ctx context.Context, t *attempt, o settings, p *solverio.Problem, pt *check.Point) (*check.Point, error) {
 	const rounds = 4
 	whole := &e.assembly.problem
 	var zero []int32
@@ -55,7 +55,7 @@ func (e *engine) settle(ctx context.Context, t *attempt, o options, p *solverio.
 // retreat replaces the optimum t by a central point whose objective is worse by
 // the share o.backoff. It keeps the moments of the optimum, and keeps t whole if
 // the objective cannot get that bad.
-func (e *engine) retreat(ctx context.Context, t *attempt, o options, size float64) error {
+func (e *engine) retreat(ctx context.Context, t *attempt, o settings, size float64) error {
 	a, p := e.assembly, e.view
 	loss := o.backoff * max(math.Abs(t.Objective), min(size, 1))
 	optimum := t.Objective

@@ -19,6 +19,13 @@ import (
 	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
+// settings are the options of one solve, and what it has learnt.
+type settings struct {
+	options
+	// accepted is the gap of the best solution so far.
+	accepted float64
+}
+
 // An attempt is one call of the solver, checked.
 type attempt struct {
 	Result
@@ -35,12 +42,15 @@ type attempt struct {
 	// sizes holds the checker's Sizes of the point, and exact its Exact.
 	sizes []float64
 	exact bool
+	// feasible is set when the point passed its check, and disputed when a ray has too.
+	feasible, disputed bool
 }
 
 // solve solves the assembled SDP. When the answer fails its check, or its
 // objective is less sharp than it should be, it tries a tighter tolerance, and
 // then other widths for the variables.
-func (e *engine) solve(ctx context.Context, o options) (Result, error) {
+func (e *engine) solve(ctx context.Context, given options) (Result, error) {
+	o := settings{options: given}
 	if err := ctx.Err(); err != nil {
 		return Result{}, err
 	}
@@ -65,52 +75,82 @@ func (e *engine) solve(ctx context.Context, o options) (Result, error) {
 			embedded.Tolerance, o.unconverged = tightest, stalled
 		}
 	}
-	best, err := e.attempt(ctx, o)
-	if err != nil || best.final {
-		return best.Result, err
-	}
-	last, iterations := best, best.Iterations
-	// retry solves again if the scale has changed, and reports whether it did.
-	retry := func(changed bool) bool {
-		if changed {
-			if last, err = e.attempt(ctx, o); err == nil && last.beats(&best) {
-				best = last
-			}
-			iterations += last.Iterations
-		}
-		return changed
-	}
-	open := func() bool { return err == nil && !best.final && !last.final }
-	relevel := func() bool { return open() && last.zoom == 0 && retry(a.rescale(a.scaler.Relevel(a.values, last.sizes))) }
-	if best.Status == solverio.Infeasible {
+	s := search{engine: e, ctx: ctx, settings: o}
+	s.try(true)
+	if s.open() && s.best.Status == solverio.Infeasible {
 		// The ray may only show that the solution is larger than was expected.
-		retry(a.rescale(a.scaler.Enlarge(a.values)))
-		relevel()
-		best.Iterations = iterations
-		return best.Result, err
-	}
-	if tunable && embedded.Tolerance == 0 {
-		embedded.Tolerance = tightest
-		retry(best.converged && !scale.Misjudged(best.sizes))
-	}
-	_ = relevel() && relevel()
-	const moves = 3
-	for k := 0; k <= moves+1 && open(); k++ {
-		var changed bool
-		switch {
-		case k == moves+1:
-			changed = a.scaler.Enlarge(a.values)
-		case k == moves:
-			changed = a.scaler.Adjustable() && a.scaler.Reset(a.values)
-		case last.zoom != 0:
-			changed = a.scaler.Zoom(a.values, last.zoom)
-		case last.moments != nil:
-			changed = a.scaler.Follow(a.values, last.moments)
+		if far := e.checker.Farthest(&a.problem); far > 2 {
+			s.try(a.rescale(a.scaler.Zoom(a.values, far)))
 		}
-		retry(a.rescale(changed))
+		if s.open() && s.last.Status == solverio.Infeasible {
+			s.try(a.rescale(a.scaler.Enlarge(a.values)))
+		}
+		if s.last.sizes == nil {
+			return s.result()
+		}
 	}
-	best.Iterations = iterations
-	return best.Result, err
+	if s.open() && tunable && embedded.Tolerance == 0 {
+		embedded.Tolerance = tightest
+		s.try(s.last.converged && !scale.Misjudged(s.last.sizes))
+	}
+	s.rescale()
+	return s.result()
+}
+
+// A search is the attempts of one solve.
+type search struct {
+	*engine
+	ctx        context.Context
+	settings   settings
+	best, last attempt
+	attempts   int
+	iterations int
+	err        error
+}
+
+func (s *search) open() bool { return s.err == nil && !s.best.final && !s.last.final }
+
+func (s *search) result() (Result, error) {
+	s.best.Iterations = s.iterations
+	return s.best.Result, s.err
+}
+
+// try makes an attempt if the problem or the tolerance has changed.
+func (s *search) try(changed bool) {
+	if !changed {
+		return
+	}
+	s.last, s.err = s.attempt(s.ctx, s.settings)
+	s.attempts, s.iterations = s.attempts+1, s.iterations+s.last.Iterations
+	switch {
+	case s.err != nil:
+	case s.attempts == 1 || s.last.beats(&s.best):
+		s.best = s.last
+	case s.best.Status == solverio.Infeasible && s.last.feasible:
+		s.best.set(s.failure(solverio.Inaccurate, onEdge), false)
+		s.best.disputed = true
+	}
+	if s.best.Status == solverio.Solved {
+		s.settings.accepted = s.best.Gap
+	}
+}
+
+// rescale tries the scales that the attempts point to, and then two guesses.
+func (s *search) rescale() {
+	a, scaler := s.assembly, s.assembly.scaler
+	const relevels, moves = 2, 3
+	for k := 0; k < relevels && s.open() && s.last.zoom == 0; k++ {
+		s.try(a.rescale(scaler.Relevel(a.values, s.last.sizes)))
+	}
+	for k := 0; k < moves && s.open(); k++ {
+		if s.last.zoom != 0 {
+			s.try(a.rescale(scaler.Zoom(a.values, s.last.zoom)))
+		} else if s.last.moments != nil {
+			s.try(a.rescale(scaler.Follow(a.values, s.last.moments)))
+		}
+	}
+	s.try(s.open() && scaler.Adjustable() && a.rescale(scaler.Reset(a.values)))
+	s.try(s.open() && a.rescale(scaler.Enlarge(a.values)))
 }
 
 const (
@@ -122,13 +162,14 @@ const (
 )
 
 func (t *attempt) beats(u *attempt) bool {
-	switch u.Status {
-	case solverio.Solved:
+	switch {
+	case u.Status == solverio.Solved:
 		return t.Status == solverio.Solved && t.Gap < u.Gap
-	case solverio.Infeasible:
-		return t.exact
+	case t.Status == solverio.Solved:
+		// Only an exact point outweighs a ray.
+		return t.exact || u.Status != solverio.Infeasible && !u.disputed
 	}
-	return t.Status == solverio.Solved || t.final && t.Status != solverio.Inaccurate && t.Status != solverio.Unsolved
+	return t.final && (t.Status == solverio.Infeasible || t.Status == solverio.Unbounded)
 }
 
 // call runs the solver.
@@ -173,7 +214,7 @@ func (e *engine) addMargin(x []float64, margin float64) {
 	}
 }
 
-func (e *engine) attempt(ctx context.Context, o options) (attempt, error) {
+func (e *engine) attempt(ctx context.Context, o settings) (attempt, error) {
 	factor, size := e.setView(o.margin)
 	sol, err := call(ctx, o.solver, &e.view)
 	if err != nil {
@@ -207,7 +248,7 @@ func (t *attempt) set(r Result, final bool) {
 }
 
 // tolerance returns the largest residual to accept of sol.
-func (o *options) tolerance(sol *solverio.Solution) float64 {
+func (o *settings) tolerance(sol *solverio.Solution) float64 {
 	if sol.Status == solverio.Solved {
 		return check.Tolerance
 	}
@@ -215,23 +256,26 @@ func (o *options) tolerance(sol *solverio.Solution) float64 {
 }
 
 // judge sets t from the solver's point. size is that of the scaled objective.
-func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, o options, factor, size float64) error {
+func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, o settings, factor, size float64) error {
 	a, x := e.assembly, sol.X
 	if t.moments = slices.Clone(sol.Y); o.margin > 0 {
 		x = slices.Clone(x)
 		e.addMargin(x, o.margin)
 	}
 	pt := e.checker.Feasible(&a.problem, x)
-	if t.sizes = e.checker.Sizes(&a.problem, pt); !(pt.Residual <= o.tolerance(sol)) {
+	t.sizes = e.checker.Sizes(&a.problem, pt)
+	if pt.Residual <= o.tolerance(sol) {
+		var err error
+		if pt, err = e.settle(ctx, t, o, &e.view, pt); err != nil {
+			return err
+		}
+		e.checker.Ends(&a.problem, pt)
+	}
+	if t.feasible, t.exact = pt.Residual <= o.tolerance(sol), pt.Exact; !t.feasible {
 		t.set(e.failure(solverio.Inaccurate, e.unproved(pt, o.tolerance(sol), t.note)), false)
 		t.Residual, t.zoom = pt.Residual, pt.Zoom
 		return nil
 	}
-	pt, err := e.settle(ctx, t, o, &e.view, pt)
-	if err != nil {
-		return err
-	}
-	t.exact = pt.Exact
 	var gap, terms, rounding float64
 	if size > 0 {
 		rounding = e.checker.BackOff(&a.problem, pt, t.moments, a.noise)
@@ -248,7 +292,7 @@ func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, 
 	}
 	// A point of another size than was expected says that size means little.
 	t.final = gap <= sharp && (o.margin > 0 || gap <= 5e-7*math.Abs(t.Objective)+2*rounding || !scale.Misjudged(t.sizes))
-	if !(gap <= max(2*sharp, 1e-8*terms, 1e-7*e.boundedSize(size))) {
+	if !(gap <= max(2*sharp, 1e-8*min(terms, 1e4*size), 1e-7*e.boundedSize(size), o.accepted)) {
 		t.set(e.failure(solverio.Inaccurate, e.unsharp(gap, t.note)), false)
 		t.Residual, t.Gap = pt.Residual, gap
 	}

@@ -16,6 +16,11 @@ func (c *Checker) cover(p *solverio.Problem, pt *Point) (some bool) {
 	// change holds, by column, how far the entry may have to move.
 	change, taker := c.slack, make([]int32, len(p.B))
 	clear(change)
+	// Room that a true residual has made is no room.
+	open := make([]bool, len(c.plan.Identities))
+	for r, k := range c.scaler.Identity {
+		open[k] = open[k] || !c.holds(p, pt, r)
+	}
 	for r := range p.B {
 		columns, values := p.At.Column(r)
 		best := -1
@@ -25,7 +30,7 @@ func (c *Checker) cover(p *solverio.Problem, pt *Point) (some bool) {
 				best = k
 			}
 		}
-		if taker[r] = -1; best >= 0 && c.holds(p, pt, r) {
+		if taker[r] = -1; best >= 0 && !open[c.scaler.Identity[r]] {
 			taker[r] = columns[best]
 			change[taker[r]] = (math.Abs(pt.rows[r]) + c.rounding(p, r)) / math.Abs(values[best])
 		}

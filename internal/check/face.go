@@ -63,7 +63,8 @@ func (c *Checker) beyond(k int, matters func(r int) bool) func(r int) bool {
 			}
 		}
 	}
-	bounded := c.scaler.Bounded(k)
+	// Once the widths have shrunk, the rest of the domain is far out.
+	bounded := c.scaler.Bounded(k) && c.weights[1][id.End-1]/c.weights[1][id.First] <= c.weights[0][id.End-1]/c.weights[0][id.First]
 	return func(r int) bool {
 		higher := c.degree[r] > hi
 		for _, f := range id.Basis.Factors(int(c.plan.RowMonomial[r])) {

@@ -74,23 +74,17 @@ type corner struct{ degree, size float64 }
 // wide domain the top terms hide all else: x⁴ − 2x² + 0.99 is negative near 1,
 // yet within 1e-14 of a square on [−1000, 1000].
 func (c *Checker) zoom(p *solverio.Problem, pt *Point, k int) {
-	id, weight := &c.plan.Identities[k], c.weights[0]
-	hull, top := c.hull[:0], math.Inf(-1)
-	for r := id.First; r < id.End; r++ {
-		if size := c.stated(p, r) * weight[r]; size > 0 {
-			hull = append(hull, corner{c.degree[r], math.Log2(size)})
-			top = max(top, hull[len(hull)-1].size)
-		}
+	hull, top := c.outline(k, func(r int) float64 { return c.stated(p, r) }), math.Inf(-1)
+	for _, q := range hull {
+		top = max(top, q.size)
 	}
-	c.hull = hull
-	hull = upperHull(hull)
 	for i := 1; i < len(hull); i++ {
-		t := (hull[i-1].size - hull[i].size) / (hull[i].degree - hull[i-1].degree)
+		t := crossing(hull[i-1], hull[i])
 		if near := min(hull[i-1].size, hull[i].size) > top-3; near || t < 0 && c.lifted[k] || t > 0 && c.scaler.Bounded(k) {
 			continue
 		}
 		// The known part keeps its size, so that reference means the same.
-		c.weigh(p, pt, k, weight, corner{hull[i].degree, top - hull[i].size}, t)
+		c.weigh(p, pt, k, c.weights[0], corner{hull[i].degree, top - hull[i].size}, t)
 	}
 }
 
@@ -102,6 +96,21 @@ func (c *Checker) stated(p *solverio.Problem, r int) float64 {
 	}
 	return math.Abs(p.B[r])
 }
+
+// outline returns the terms of identity k that lead on some box, by degree, where
+// size gives that of a scaled row. The next call overwrites them.
+func (c *Checker) outline(k int, size func(r int) float64) []corner {
+	c.hull = c.hull[:0]
+	for r := c.plan.Identities[k].First; r < c.plan.Identities[k].End; r++ {
+		if x := size(r) * c.weights[0][r]; x > 0 {
+			c.hull = append(c.hull, corner{c.degree[r], math.Log2(x)})
+		}
+	}
+	return upperHull(c.hull)
+}
+
+// crossing returns the logarithm of the factor on the widths that makes two terms equal.
+func crossing(a, b corner) float64 { return (a.size - b.size) / (b.degree - a.degree) }
 
 // upperHull returns the corners of the least concave function above points,
 // which it overwrites.

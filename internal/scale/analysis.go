@@ -47,6 +47,8 @@ type Analysis struct {
 
 	// evidence lists known polynomials, and links the columns that tie nodes.
 	evidence, links groups
+	// sides counts the first entries of evidence, which are right-hand sides.
+	sides int
 }
 
 // An axis is a variable of one identity.
@@ -188,6 +190,7 @@ func (a *Analysis) sampleEvidence() {
 		b[k] = a.plan.B[r]
 	}
 	each(a.Known, b)
+	a.sides = len(a.evidence.rows)
 	// A golden-ratio sequence cannot fall in step with the layout of a basis.
 	share, position := float64(mostEntries+16*len(a.axes))/float64(len(a.plan.Probe.Rows)+1), 0.0
 	for k := range a.leaders() {

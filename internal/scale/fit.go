@@ -32,11 +32,17 @@ const (
 	domainPull = 4
 )
 
-// fitWidths sets s.fit.width.
-func (s *Scaler) fitWidths(v plan.Values) {
+// fitWidths sets s.fit.width. trust is the weight of a term of a right-hand side.
+func (s *Scaler) fitWidths(v plan.Values, trust float64) {
 	f, e := &s.fit, &s.evidence
+	full := func(k int) float64 {
+		if k < s.sides {
+			return trust
+		}
+		return 1
+	}
 	for k, r := range e.rows {
-		f.size[k], f.weight[k] = log2(v.At(e.slots[k])), 1
+		f.size[k], f.weight[k] = log2(v.At(e.slots[k])), full(k)
 		if !finite(f.size[k]) {
 			f.size[k], f.weight[k] = 0, 0
 		}
@@ -56,9 +62,9 @@ func (s *Scaler) fitWidths(v plan.Values) {
 		settled := true
 		for k, d := range f.term {
 			if f.weight[k] > 0 && d < -small {
-				f.weight[k], settled = small*small*small/-(d*d*d), false
+				f.weight[k], settled = full(k)*small*small*small/-(d*d*d), false
 			} else if f.weight[k] > 0 {
-				f.weight[k] = 1
+				f.weight[k] = full(k)
 			}
 		}
 		if settled {

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/sosgen/sosgen/internal/plan"
 )
 
@@ -20,9 +18,8 @@ type levels struct {
 
 // setLevels gives each node the factor that brings it to size 1. Its known part
 // says what that is, and so do the decisions that it shares with other nodes; a
-// node takes a mean of the two. With floor, the known part is only the least that
-// the node can be, as a margin is.
-func (s *Scaler) setLevels(v plan.Values, floor bool) {
+// node takes a mean of the two.
+func (s *Scaler) setLevels(v plan.Values) {
 	w := &s.levels
 	s.measureKnown(v)
 	for n, known := range w.known {
@@ -38,12 +35,9 @@ func (s *Scaler) setLevels(v plan.Values, floor bool) {
 			w.link[lead] = max(w.link[lead], log2(v.At(s.links.slots[k]))+s.monomial[r])
 		}
 	}
-	sweeps, settled := 8, 0.25
-	if floor {
-		sweeps, settled = 400, 0.01
-	}
+	const sweeps = 8
 	for i := 0; i < sweeps && s.links.len() > 0; i++ {
-		if s.sweep(floor) < settled {
+		if s.sweep() < 0.25 {
 			break
 		}
 	}
@@ -85,7 +79,7 @@ func (s *Scaler) measureKnown(v plan.Values) {
 }
 
 // sweep updates every level from its neighbours', and returns the largest change.
-func (s *Scaler) sweep(floor bool) (change float64) {
+func (s *Scaler) sweep() (change float64) {
 	w := &s.levels
 	clear(w.sum)
 	clear(w.count)
@@ -108,9 +102,7 @@ func (s *Scaler) sweep(floor bool) (change float64) {
 			continue
 		}
 		level := w.sum[n] / count
-		if floor {
-			level = min(level, -w.known[n])
-		} else if finite(w.known[n]) {
+		if finite(w.known[n]) {
 			// The mean above holds this node's own level, so the known part weighs less.
 			level = (2*level - w.known[n]) / 3
 		}
@@ -139,14 +131,4 @@ func (s *Scaler) Relevel(v plan.Values, sizes []float64) (changed bool) {
 		}
 	}
 	return s.setExponents(v, false)
-}
-
-// Enlarge takes every known part for a margin, which the decisions may exceed by
-// far. It reports whether an exponent changed.
-func (s *Scaler) Enlarge(v plan.Values) (changed bool) {
-	s.setLevels(v, true)
-	sizes := make([]float64, len(s.level))
-	floats.SubTo(sizes, s.oldLevel, s.level)
-	copy(s.level, s.oldLevel)
-	return s.Relevel(v, sizes)
 }

@@ -82,15 +82,21 @@ func (s *Scaler) Choose(v plan.Values) (changed bool) {
 			}
 		}
 	}
+	s.guessWidths(v, 1)
+	return s.apply(v)
+}
+
+// guessWidths fits the widths that no domain gives, with the weight trust on the
+// right-hand sides.
+func (s *Scaler) guessWidths(v plan.Values, trust float64) {
 	if s.Adjustable() {
-		s.fitWidths(v)
+		s.fitWidths(v, trust)
 	}
 	for i, axis := range s.axes {
 		if !s.bounded[i] {
 			s.width[i] = math.Round(s.fit.width[axis.variable]*s.steps) / s.steps
 		}
 	}
-	return s.apply(v)
 }
 
 // Adjustable reports whether some variable's width is a guess.
@@ -171,12 +177,8 @@ func (s *Scaler) Follow(v plan.Values, y []float64) (changed bool) {
 
 // apply sets the exponents from the widths.
 func (s *Scaler) apply(v plan.Values) (changed bool) {
-	moved := !s.started || !slices.Equal(s.width, s.oldWidth)
-	if moved {
-		copy(s.oldWidth, s.width)
-		s.measureMonomials()
-	}
-	s.setLevels(v, false)
+	moved := s.measureMonomials()
+	s.setLevels(v)
 	return s.setExponents(v, moved)
 }
 
@@ -203,7 +205,12 @@ func (s *Scaler) setExponents(v plan.Values, moved bool) (changed bool) {
 	return changed
 }
 
-func (s *Scaler) measureMonomials() {
+// measureMonomials sets s.monomial, and reports whether the widths have moved.
+func (s *Scaler) measureMonomials() (moved bool) {
+	if s.started && slices.Equal(s.width, s.oldWidth) {
+		return false
+	}
+	copy(s.oldWidth, s.width)
 	for i, w := range s.width {
 		s.wholeWidth[i] = int(w * s.steps)
 	}
@@ -218,6 +225,7 @@ func (s *Scaler) measureMonomials() {
 			sizes[r] = float64(size) * step
 		}
 	}
+	return true
 }
 
 func (s *Scaler) setRows() {
