@@ -283,6 +283,31 @@ func TestLongColumns(t *testing.T) {
 	}
 }
 
+// Columns this long are shared between two cores, and some sums cancel.
+func TestVeryLongColumns(t *testing.T) {
+	const n = sharedFrom
+	sumOf := func(first, step int) Expr {
+		return Quadratic(unit, unit, 1, n/step, func(_, b int) Decision { return Decision(first + 3*step*b) }).Sum()
+	}
+	got := Sum(sumOf(1, 1), sumOf(2, 1).Scale(2), sumOf(1, 2).Neg())
+	k := 0
+	for term := range got.Terms(0, 0) {
+		for d := 1; d <= 3*n; d++ {
+			want := map[int]float64{2: 2, 4: 1, 5: 2}[d%6]
+			if want == 0 {
+				continue
+			}
+			if k >= len(term.Values) || int(term.Decisions[k]) != d || term.Values[k] != want {
+				t.Fatalf("entry %d is not %v times decision %d", k, want, d)
+			}
+			k++
+		}
+	}
+	if k != 3*n/2 || got.Nonzeros() != k {
+		t.Errorf("got %d entries, want %d", got.Nonzeros(), 3*n/2)
+	}
+}
+
 func TestSmallPartOfLargeMatrix(t *testing.T) {
 	x := Variables(numbered("x", 300)...)
 	large := Sum(x, x.MulElem(x).Mul(Variable("y")), Ones(300, 1))

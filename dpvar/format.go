@@ -1,12 +1,41 @@
 package dpvar
 
 import (
+	"fmt"
 	"math"
 	"strconv"
+	"strings"
 )
 
+// A notation is a format and a precision of strconv.AppendFloat.
+type notation struct {
+	format    byte
+	precision int
+}
+
+// Format implements [fmt.Formatter]. The verbs e, f and g, and v with a
+// precision, apply to each coefficient, so %.3g prints 0.333*X. Other verbs
+// apply to [Poly.String].
+func (p Poly) Format(s fmt.State, verb rune) {
+	n := notation{'g', -1}
+	precision, rounded := s.Precision()
+	if rounded {
+		n.precision = precision
+	}
+	switch {
+	case strings.ContainsRune("eEfgG", verb):
+		n.format = byte(verb)
+	case verb != 'v' || !rounded:
+		_, _ = fmt.Fprintf(s, fmt.FormatString(s, verb), p.String()) // a State keeps its own errors
+		return
+	}
+	_, _ = s.Write(p.get().textIn(n))
+}
+
 // text writes m in the language of Parse, with decision d as ξd.
-func (m *matrix) text() []byte {
+func (m *matrix) text() []byte { return m.textIn(notation{'g', -1}) }
+
+func (m *matrix) textIn(n notation) []byte {
 	if m.size() == 0 {
 		return []byte("zeros(" + strconv.Itoa(m.rows) + ", " + strconv.Itoa(m.cols) + ")")
 	}
@@ -17,7 +46,7 @@ func (m *matrix) text() []byte {
 		}
 	}
 	if m.isScalar() {
-		return m.appendText(nil, 0, names)
+		return m.appendText(nil, 0, names, n)
 	}
 	s := []byte{'['}
 	for e := range m.size() {
@@ -26,13 +55,13 @@ func (m *matrix) text() []byte {
 		} else if e > 0 {
 			s = append(s, "; "...)
 		}
-		s = m.appendText(s, e, names)
+		s = m.appendText(s, e, names, n)
 	}
 	return append(s, ']')
 }
 
 // appendText appends element e, given the names of the monomials.
-func (m *matrix) appendText(s []byte, e int, names []string) []byte {
+func (m *matrix) appendText(s []byte, e int, names []string, n notation) []byte {
 	if m.elem[e] == m.elem[e+1] {
 		return append(s, '0')
 	}
@@ -41,13 +70,13 @@ func (m *matrix) appendText(s []byte, e int, names []string) []byte {
 		lo, hi := m.ptr[t], m.ptr[t+1]
 		if name == "" || hi-lo == 1 {
 			for k := lo; k < hi; k++ {
-				s = appendProduct(s, first && k == lo, m.val[k], m.dec[k].name(), name)
+				s = n.appendProduct(s, first && k == lo, m.val[k], m.dec[k].name(), name)
 			}
 			continue
 		}
 		s = append(appendSign(s, first, 1), '(')
 		for k := lo; k < hi; k++ {
-			s = appendProduct(s, k == lo, m.val[k], m.dec[k].name())
+			s = n.appendProduct(s, k == lo, m.val[k], m.dec[k].name())
 		}
 		s = append(append(s, ")*"...), name...)
 	}
@@ -75,11 +104,11 @@ func appendSign(s []byte, first bool, c float64) []byte {
 }
 
 // appendProduct appends c times the factors that are not empty, as a term of a sum.
-func appendProduct(s []byte, first bool, c float64, factors ...string) []byte {
+func (n notation) appendProduct(s []byte, first bool, c float64, factors ...string) []byte {
 	s = appendSign(s, first, c)
 	start := len(s)
 	if c = math.Abs(c); c != 1 {
-		s = strconv.AppendFloat(s, c, 'g', -1, 64)
+		s = strconv.AppendFloat(s, c, n.format, n.precision, 64)
 	}
 	for _, f := range factors {
 		if f != "" && len(s) > start {

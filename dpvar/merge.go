@@ -1,7 +1,5 @@
 package dpvar
 
-import "math/bits"
-
 // A column is a list of entries.
 type column struct {
 	dec []Decision
@@ -25,7 +23,6 @@ type merger struct {
 	parts       []part
 	front, back column
 	ends        []int
-	window      *window
 }
 
 func (b *builder) column(p part) column { return b.sources[p.source].column(p.lo, p.hi) }
@@ -70,7 +67,7 @@ func (b *builder) addParts(parts []part) int {
 	case ordered:
 		return b.concatenate(dst, parts)
 	case entries >= 64 && span <= 16*entries && (span/windowSize)*len(parts) <= entries:
-		return b.addDense(dst, parts, lo, span)
+		return b.addDense(dst, parts, lo, span, entries)
 	case len(parts) <= 4:
 		return b.fold(dst, parts, entries)
 	}
@@ -146,63 +143,6 @@ func addColumns(dst, x, y column, alpha, beta float64) int {
 		x, i, alpha = y, j, beta
 	}
 	return n + scaleColumn(dst.slice(n, len(dec)), x.slice(i, len(x.dec)), alpha)
-}
-
-// windowSize is the number of sums that stay in the fastest cache.
-const windowSize = 2048
-
-// A window adds up entries whose decisions lie close together. It is all zero
-// between uses.
-type window struct {
-	sums    [windowSize]float64
-	present [windowSize / 64]uint64
-}
-
-// add adds α times the entries of x before decision lo+windowSize, and returns
-// their number. None comes before lo.
-func (w *window) add(x column, alpha float64, lo Decision) int {
-	val := x.val[:len(x.dec)]
-	for k, d := range x.dec {
-		at := uint32(d - lo)
-		if at >= windowSize {
-			return k
-		}
-		w.sums[at] += float64(alpha * val[k])
-		w.present[at>>6] |= 1 << (at & 63)
-	}
-	return len(val)
-}
-
-// drain moves the sums that are not zero to dst, and returns their number.
-func (w *window) drain(dst column, lo Decision) int {
-	n, dec, val := 0, dst.dec, dst.val[:len(dst.dec)]
-	for i := range w.present {
-		for set := w.present[i]; set != 0; set &= set - 1 {
-			at := (i<<6 + bits.TrailingZeros64(set)) & (windowSize - 1)
-			if v := w.sums[at]; v != 0 {
-				dec[n], val[n], w.sums[at] = lo+Decision(at), v, 0
-				n++
-			}
-		}
-	}
-	clear(w.present[:])
-	return n
-}
-
-// addDense adds parts whose decisions lie within span of lo, a window at a time.
-// It uses up the parts.
-func (b *builder) addDense(dst column, parts []part, lo Decision, span int) int {
-	if b.window == nil {
-		b.window = new(window)
-	}
-	n := 0
-	for at := 0; at < span; at += windowSize {
-		for i, p := range parts {
-			parts[i].lo += int32(b.window.add(b.column(p), p.scale, lo+Decision(at)))
-		}
-		n += b.window.drain(dst.slice(n, len(dst.dec)), lo+Decision(at))
-	}
-	return n
 }
 
 // combine writes the sorted column c to dst, with like entries added and zeros

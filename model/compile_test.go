@@ -109,6 +109,8 @@ func TestEveryFaultIsReportedAtOnce(t *testing.T) {
 		Cone    model.Constraint `require:"X >= 0" cone:"soc" sparsity:"lots"`
 		Order   model.Constraint `require:"X >= 0" order:"2"`
 		Follows model.Constraint `require:"Typo + P >= 0"`
+		Low     model.Constraint `require:"X^4 >= Gamma" on:"X >= 0" deg:"2"`
+		Data    model.Constraint `require:"Plain >= 0"`
 		Nothing model.Constraint
 		Goal    model.Objective `max:"X"`
 		Other   model.Objective `min:"Gamma"`
@@ -125,7 +127,7 @@ func TestEveryFaultIsReportedAtOnce(t *testing.T) {
 		{"Number", "dpvar.Poly"}, {"Coef", "no coefficients"}, {"Odd", "odd degree"}, {"P", "P → Q → P"}, {"Blank", "is:"},
 		{"Unknown", "did you mean Gamma?"}, {"Unknown", "did you mean X?"}, {"Syntax", "column 5"}, {"Shapes", "2×1"},
 		{"Square", "Gamma"}, {"Skew", "[0,1]"}, {"Loose", "sym:"}, {"Scalar", "eye(2)"}, {"Domain", "Gamma"},
-		{"Cone", "sdsos"}, {"Cone", "correlative"}, {"Order", "term sparsity"}, {"Nothing", "require"},
+		{"Cone", "sdsos"}, {"Cone", "correlative"}, {"Order", "term sparsity"}, {"Low", "has degree 4"}, {"Data", "plain Go field"}, {"Nothing", "require"},
 		{"Goal", "variable X"}, {"Other", "objective already"}, {"Part", "nested"},
 	}
 	if len(lines) != len(want) {

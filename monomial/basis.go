@@ -89,7 +89,9 @@ func (b Basis) Trim() Basis {
 	for _, f := range b.factors {
 		if place[f.Index] == 0 {
 			place[f.Index] = 1
-			used = append(used, f.Index)
+			if used = append(used, f.Index); len(used) == len(b.vars) {
+				break
+			}
 		}
 	}
 	if len(used) == len(b.vars) {

@@ -46,12 +46,12 @@ func (p *packing) keys(b *Basis) []uint64 {
 func (p *packing) basis(vars []Var, keys []uint64) Basis {
 	width, lowest := uint(p.width)&63, p.weights[p.vars-1]
 	// unpack returns the exponents, and the lowest bit of each field that has one.
+	top := (width - 1) & 63
+	fields, below := lowest<<width-lowest, lowest<<top-lowest
 	unpack := func(key uint64) (exps, used uint64) {
-		exps = key - key<<width&(lowest<<width-lowest)
-		for shift := range width {
-			used |= exps >> shift
-		}
-		return exps, used & lowest
+		exps = key - key<<width&fields
+		// Any bit below a field's top one carries into that.
+		return exps, ((exps&below + below) | exps) >> top & lowest
 	}
 	n := 0
 	for _, key := range keys {
@@ -68,7 +68,7 @@ func (p *packing) basis(vars []Var, keys []uint64) Basis {
 		exps, used := unpack(key)
 		end += bits.OnesCount64(used)
 		for k := end - 1; used != 0; k, used = k-1, used&(used-1) {
-			at := bits.TrailingZeros64(used) & 63
+			at := bits.OnesCount64((used-1)&^used) & 63 // TrailingZeros is slow on AMD
 			factors[k] = Factor{varAt[at], int32(exps >> at & (1<<width - 1))}
 		}
 		ptr[i+1] = int32(end)

@@ -3,6 +3,7 @@ package compile
 import (
 	"errors"
 	"slices"
+	"sort"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/plan"
@@ -10,7 +11,8 @@ import (
 
 // A merger turns the terms that share a monomial in x into one row's entries.
 type merger struct {
-	forms *forms
+	forms   *forms
+	columns columns
 
 	waiting      []waiting
 	items, spare []item
@@ -18,6 +20,33 @@ type merger struct {
 	sum          sum
 	index        []int32
 	slots        []plan.Slot
+}
+
+// columns maps the user's decisions to columns. A table would be as large as the
+// SDP and read at random, but runs of decisions have consecutive columns.
+type columns struct {
+	// starts ends with one past every decision.
+	starts []start
+	// The last run used has so many decisions from last on.
+	last  start
+	count uint32
+}
+
+type start struct {
+	decision dpvar.Decision
+	column   int32
+}
+
+func (c *columns) of(d dpvar.Decision) int32 {
+	if uint32(d-c.last.decision) >= c.count {
+		c.seek(d)
+	}
+	return c.last.column + int32(d-c.last.decision)
+}
+
+func (c *columns) seek(d dpvar.Decision) {
+	k := sort.Search(len(c.starts), func(k int) bool { return c.starts[k].decision > d })
+	c.last, c.count = c.starts[k-1], uint32(c.starts[k].decision-c.starts[k-1].decision)
 }
 
 // An item is coef·term·decision.
@@ -37,8 +66,7 @@ type waiting struct {
 
 // mergeWaiting writes an entry for each decision in the list that ends at last,
 // by increasing decision, and returns their number and minus the constant part.
-// Decision d has the column column[d].
-func (m *merger) mergeWaiting(last int32, column, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
+func (m *merger) mergeWaiting(last int32, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
 	m.gather(last)
 	m.mergeRuns()
 	for items := m.items; len(items) > 0; {
@@ -60,7 +88,7 @@ func (m *merger) mergeWaiting(last int32, column, index []int32, slots []plan.Sl
 			b = m.forms.scaled(slot, -1)
 			continue
 		}
-		index[n], slots[n] = column[first.decision], slot
+		index[n], slots[n] = m.columns.of(first.decision), slot
 		n++
 	}
 	return n, b
@@ -97,7 +125,7 @@ func (m *merger) gather(last int32) {
 }
 
 // single is mergeWaiting for one term, where neighbours often have the same value.
-func (m *merger) single(t dpvar.Term, term int32, column, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
+func (m *merger) single(t dpvar.Term, term int32, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
 	decisions, values := t.Decisions, t.Values
 	if decisions[0] == 0 {
 		b = m.forms.multiple(term, -values[0])
@@ -108,7 +136,7 @@ func (m *merger) single(t dpvar.Term, term int32, column, index []int32, slots [
 		if x := values[k]; x != last {
 			last, slot = x, m.forms.multiple(term, x)
 		}
-		index[k], slots[k] = column[d], slot
+		index[k], slots[k] = m.columns.of(d), slot
 	}
 	return len(decisions), b
 }

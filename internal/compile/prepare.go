@@ -20,9 +20,9 @@ type lowering struct {
 	targets []target
 	// nonzeros bounds the size of the SDP from above.
 	nonzeros float64
-	// column maps each user decision to its column before reduction. The free
-	// decisions come first, and then each block from blockColumn on.
-	column, blockColumn []int32
+	// Before reduction the free decisions have the first columns, and then each
+	// block has those from blockColumn on.
+	blockColumn []int32
 }
 
 // A target is the part of an expression that one identity matches.
@@ -38,7 +38,7 @@ type target struct {
 }
 
 // Cheaper is the remedy for a constraint that is too large.
-const Cheaper = `lower deg, or use a cheaper certificate: sparsity:"correlative", sparsity:"term", cone:"sdsos" or cone:"dsos"`
+const Cheaper = `lower deg, or use a cheaper certificate: sparsity:"correlative", sparsity:"term" (cheapest with closure:"chordal"), cone:"sdsos" or cone:"dsos"`
 
 // prepare evaluates r and chooses its certificates.
 func (l *lowering) prepare(r *Relation) error {
@@ -49,9 +49,12 @@ func (l *lowering) prepare(r *Relation) error {
 	if err := errors.Join(err1, err2, err3, err4); err != nil {
 		return err
 	}
+	if err := checkOwn(r.Value, l.plan.UserDecisions); err != nil {
+		return err
+	}
 	for _, k := range required {
-		if err := l.checkOwn(k.value); err != nil {
-			return err
+		if degree := l.knownDegree(k.value, r.Degree); degree > r.Degree && !k.equality {
+			return l.Errorf(r.At.tag("deg"), "the expression has degree %d, so no certificate of degree %d can hold it; raise deg", degree, r.Degree)
 		}
 	}
 	con := plan.Constraint{Name: r.At.Field, Doc: r.Doc, Cone: r.Cone, Sparsity: r.Sparsity, First: len(l.plan.Identities)}
@@ -91,17 +94,35 @@ func (l *lowering) prepare(r *Relation) error {
 	return nil
 }
 
-// checkOwn refuses an expression with a decision that the model lacks.
-func (l *lowering) checkOwn(x dpvar.Expr) error {
+// checkOwn refuses an expression from Go code with a decision that the model lacks.
+func checkOwn(x dpvar.Expr, declared int) error {
 	rows, cols := x.Dims()
 	for k := range rows * cols {
 		for t := range x.Terms(k/cols, k%cols) {
-			if d := t.Decisions[len(t.Decisions)-1]; int(d) > l.plan.UserDecisions {
+			if d := t.Decisions[len(t.Decisions)-1]; int(d) > declared {
 				return fmt.Errorf("decision %d is not one of this model's; build expressions from the model's own fields and Builder", d)
 			}
 		}
 	}
 	return nil
+}
+
+// knownDegree returns the degree of x if that is over a limit that is not
+// negative, and no decision or parameter can cancel the excess. Else it returns limit.
+func (c *Compiler) knownDegree(x dpvar.Expr, limit int) int {
+	if limit < 0 || c.degreeIn(x.Basis()) <= limit {
+		return limit
+	}
+	s := c.forms.split(x.Basis())
+	rows, cols := x.Dims()
+	for k := range rows * cols {
+		for t := range x.Terms(k/cols, k%cols) {
+			if s.x.Degree(int(s.place[t.Monomial])) > limit && (s.term[t.Monomial] != 0 || t.Decisions[len(t.Decisions)-1] != 0) {
+				return limit
+			}
+		}
+	}
+	return s.x.Degree(s.x.Len() - 1)
 }
 
 func even(degree int) int { return degree + degree%2 }
@@ -296,5 +317,5 @@ func (l *lowering) prepareObjective() (err error) {
 			return fmt.Errorf("the objective holds the variable %s; to bound a polynomial F, maximise a model.Free Gamma with F >= Gamma, or remove %[1]s with subs or integrate", v)
 		}
 	}
-	return l.checkOwn(f.Value)
+	return checkOwn(f.Value, l.plan.UserDecisions)
 }

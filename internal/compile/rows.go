@@ -1,6 +1,8 @@
 package compile
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
@@ -12,10 +14,9 @@ import (
 // matrix as a PSD block.
 func (l *lowering) build() {
 	p := l.plan
-	l.numberColumns()
 	n := int(l.nonzeros)
 	p.Ptr, p.Index, p.Slots = []int32{0}, make([]int32, 0, n), make([]plan.Slot, 0, n)
-	m := &merger{forms: l.forms}
+	m := &merger{forms: l.forms, columns: l.numberColumns()}
 	for k := range p.Identities {
 		id := &p.Identities[k]
 		at := l.source.Relations[id.Constraint].At
@@ -29,26 +30,25 @@ func (l *lowering) build() {
 	}
 }
 
-func (l *lowering) numberColumns() {
+func (l *lowering) numberColumns() (c columns) {
 	p := l.plan
-	l.column = make([]int32, p.UserDecisions+1)
 	for k, d := range p.Free {
-		if int(d) <= p.UserDecisions {
-			l.column[d] = int32(k)
+		if int(d) <= p.UserDecisions && (k == 0 || p.Free[k-1] != d-1) {
+			c.starts = append(c.starts, start{dpvar.Decision(d), int32(k)})
 		}
 	}
 	p.Cone.Free = len(p.Free)
 	next := int32(len(p.Free))
 	for _, b := range p.Blocks {
 		l.blockColumn, p.Cone.PSD = append(l.blockColumn, next), append(p.Cone.PSD, b.Order)
-		size := plan.Triangle(b.Order)
 		if b.First <= p.UserDecisions {
-			for k := range size {
-				l.column[b.First+k] = next + int32(k)
-			}
+			c.starts = append(c.starts, start{dpvar.Decision(b.First), next})
 		}
-		next += int32(size)
+		next += int32(plan.Triangle(b.Order))
 	}
+	c.starts = append(c.starts, start{decision: math.MaxInt32})
+	slices.SortFunc(c.starts, func(a, b start) int { return cmp.Compare(a.decision, b.decision) })
+	return c
 }
 
 func (l *lowering) buildObjective(m *merger) error {
@@ -62,7 +62,7 @@ func (l *lowering) buildObjective(m *merger) error {
 	for t := range x.Terms(0, 0) {
 		m.waiting = append(m.waiting, waiting{t.Decisions, t.Values, s.term[t.Monomial], int32(len(m.waiting))})
 	}
-	n, constant := m.mergeWaiting(int32(len(m.waiting)), l.column, index, slots)
+	n, constant := m.mergeWaiting(int32(len(m.waiting)), index, slots)
 	m.freeFirst(index[:n], slots[:n], int32(p.Cone.Free))
 	p.CIndex, p.C, p.Offset = index[:n], slots[:n], l.forms.scaled(constant, -1)
 	return l.forms.finite()
@@ -87,6 +87,8 @@ type writer struct {
 	cursor  []int32
 	rows    []row
 	touched []int32
+	// shared counts the target's terms that are not alone in their rows.
+	shared int
 	// pairs counts the entries of a Gram matrix by product.
 	pairs []int32
 }
@@ -176,7 +178,7 @@ func (w *writer) write() error {
 		}
 	}
 	w.id.End = len(w.plan.B)
-	return w.merger.forms.finite()
+	return w.forms.finite()
 }
 
 // placeOf returns the place in id.Basis of a term of the target.
@@ -217,11 +219,16 @@ func (w *writer) eachSquare(i, j int, f func(left, right span)) {
 // element writes the rows of element (i, j).
 func (w *writer) element(i, j int) {
 	p, multipliers := w.plan, w.multipliers[[2]int{i, j}]
-	w.touched = w.touched[:0]
+	w.touched, w.shared = w.touched[:0], 0
 	for t := range w.target.value.Terms(w.target.row+i, w.target.col+j) {
 		place := w.placeOf(t)
 		w.touch(place, int32(len(t.Values)))
-		w.rows[place].terms++
+		switch w.rows[place].terms++; {
+		case w.rows[place].terms == 2:
+			w.shared += 2
+		case w.rows[place].terms > 2:
+			w.shared++
+		}
 	}
 	for _, m := range multipliers {
 		for _, place := range m.place {
@@ -326,7 +333,7 @@ func (w *writer) fillSquare(left, right span) {
 // for each row until all are known.
 func (w *writer) fillTarget(i, j int) {
 	p, termOf := w.plan, w.target.split.term
-	w.waiting = w.waiting[:0]
+	w.waiting = grow(w.waiting[:0], w.shared)
 	for t := range w.target.value.Terms(w.target.row+i, w.target.col+j) {
 		place := w.placeOf(t)
 		row := &w.rows[place]
@@ -339,9 +346,9 @@ func (w *writer) fillTarget(i, j int) {
 		}
 		at, written := w.cursor[place], 0
 		if row.terms > 1 {
-			written, p.B[row.number] = w.mergeWaiting(row.last, w.column, p.Index[at:], p.Slots[at:])
+			written, p.B[row.number] = w.mergeWaiting(row.last, p.Index[at:], p.Slots[at:])
 		} else {
-			written, p.B[row.number] = w.single(t, termOf[t.Monomial], w.column, p.Index[at:], p.Slots[at:])
+			written, p.B[row.number] = w.single(t, termOf[t.Monomial], p.Index[at:], p.Slots[at:])
 		}
 		w.cursor[place] += int32(written)
 	}

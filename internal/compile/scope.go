@@ -144,9 +144,22 @@ func (c *Compiler) checkNames(at Place, text string, n expr.Node) (err error) {
 			continue
 		}
 		seen = append(seen, id.Name)
-		_, unknown := eval.Eval(text, id, c)
-		err = c.report(at, unknown)
+		err = c.report(at, c.unknownName(text, id))
 	}
+	return err
+}
+
+func (c *Compiler) unknownName(text string, id *expr.Ident) error {
+	for _, f := range c.model.Fields {
+		switch {
+		case f.Name == id.Name:
+			return expr.Errorf(id.Pos(), "%s is a plain Go field, which tags cannot see; declare it as a model.Param[float64], a model.Free[float64] or an exported int", f.Name)
+		case f.Kind > decl.Int && !token.IsExported(f.Name) && strings.EqualFold(f.Name, id.Name):
+			// Exporting the field, as its own fault asks, mends this too.
+			return errReported
+		}
+	}
+	_, err := eval.Eval(text, id, c)
 	return err
 }
 
@@ -192,7 +205,7 @@ func (c *Compiler) Let(at Place, text string) error {
 func (c *Compiler) Bind(at Place, x dpvar.Expr) error {
 	_, err := c.define(at, decl.Let, func() (dpvar.Expr, error) {
 		c.source.Lets = append(c.source.Lets, Formula{Name: at.Field, Value: x})
-		return x, nil
+		return x, checkOwn(x, c.plan.Decisions)
 	})
 	return err
 }

@@ -159,7 +159,7 @@ func (c *Compiler) degrees(text string, gram bool) (lo, hi int, err error) {
 	case err != nil:
 		return 0, 0, err
 	case lo < 0 || hi < lo:
-		return 0, 0, fmt.Errorf("no degree lies from %d to %d; give the least first, and none below 0", lo, hi)
+		return 0, 0, fmt.Errorf("no degree lies from %d to %d; write a range as 2:4, with the least first and none below 0", lo, hi)
 	case hi > c.opts.Limits.Degree:
 		return 0, 0, fmt.Errorf("the degree %d is over the limit of %d; lower it", hi, c.opts.Limits.Degree)
 	case gram && lo == hi && lo%2 == 1:

@@ -73,7 +73,7 @@ func (e *evaluator) call(n *expr.Call) dpvar.Expr {
 func (e *evaluator) unknownFunction(n *expr.Call) {
 	name := expr.Span{From: n.From, To: n.From + len(n.Func)}
 	if slices.Contains(e.scope.Names(), n.Func) {
-		e.fail(n, "%v is not a function; write %[1]v[i] to index it, %[1]v*(…) to multiply, or subs(%[1]v, X, v) to evaluate it", name)
+		e.fail(n, "%v is not a function; %s", name, e.notFunction(n.Func))
 	}
 	names := slices.Sorted(maps.Keys(functions))
 	remedy := "the functions are " + strings.Join(names, ", ")

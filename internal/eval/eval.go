@@ -173,13 +173,7 @@ func (e *evaluator) lookup(id *expr.Ident) dpvar.Expr {
 	if !errors.Is(err, ErrUnknown) {
 		panic(failure{err})
 	}
-	remedy := "declare it as a field of the model"
-	if near := expr.Suggest(id.Name, e.scope.Names()); near != "" {
-		remedy = "did you mean " + near + "?"
-	} else if f, ok := functions[id.Name]; ok {
-		remedy = "call the function as " + f.usage
-	}
-	e.fail(id, "unknown name %v; %s", id, remedy)
+	e.fail(id, "unknown name %v; %s", id, e.unknownName(id))
 	return x
 }
 

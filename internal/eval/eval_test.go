@@ -180,7 +180,7 @@ func TestErrors(t *testing.T) {
 			t.Errorf("%s: got %#v, want %q at %d", c.text, err, c.want, c.offset)
 		}
 	}
-	if _, err := evalText("1 + Broken"); err != errBroken {
+	if _, err := evalText("1 + Broken"); !errors.Is(err, errBroken) {
 		t.Errorf("the scope's error became %v", err)
 	}
 }
@@ -309,7 +309,7 @@ func FuzzEval(f *testing.F) {
 		if err == nil {
 			_, err = Eval(text, n, limitedScope{newScope(), budget.Limits{Basis: 1e4, Nonzeros: 1e5}})
 		}
-		if err == nil || err == errBroken {
+		if err == nil || errors.Is(err, errBroken) {
 			return
 		}
 		// "cannot evaluate" marks a panic in the algebra, which the checks should forestall.

@@ -69,6 +69,8 @@ func (p *Param) Coefficients(v dpvar.Poly) ([]float64, error) {
 		v = dpvar.Ones(p.Rows, p.Cols).Mul(v)
 	case rows == p.Cols && cols == p.Rows && min(rows, cols) == 1:
 		v = v.T()
+	case rows == 1 && cols == p.Rows*p.Cols:
+		return nil, fmt.Errorf("%w, with semicolons between its rows, as in [1, 2; 3, 4]", p.WrongShape(rows, cols))
 	default:
 		return nil, p.WrongShape(rows, cols)
 	}
