@@ -43,6 +43,9 @@ func (c Parser) ParseRange(text string) (lo, hi Node, err error) {
 		if p.accept(":") {
 			return [2]Node{first, p.sum()}
 		}
+		if p.at(",") || p.tok.kind == number && p.tok.text[0] == '.' {
+			p.fail(p.tok.From, "a range has a colon between its ends, as in 2:4")
+		}
 		return [2]Node{nil, first}
 	})
 	return ends[0], ends[1], err
@@ -121,12 +124,14 @@ func (p *parser) unexpected(want string) {
 	switch {
 	case p.tok.kind == end:
 		p.fail(p.tok.From, "the text ends after %s; add %s", before, want)
+	case p.tok.kind == name && p.tok.text == "and", p.depth == 0 && p.at(";"):
+		p.fail(p.tok.From, "unexpected %s after %s; separate relations with a comma, and put a matrix between [ and ]", found, before)
 	case operand && p.inMatrix && p.prev.To < p.tok.From:
 		p.fail(p.tok.From, "nothing joins %s and %s; separate the elements of a row with commas, or multiply with *", before, found)
 	case operand:
 		p.fail(p.tok.From, "no operator between %s and %s; write %[1]s*%[2]s to multiply", before, found)
 	case p.at(">=") || p.at("<=") || p.at("=="):
-		p.fail(p.tok.From, "unexpected %s in an expression; a relation belongs in require or on, outside any brackets", found)
+		p.fail(p.tok.From, "unexpected %s in an expression; a relation belongs in a constraint or a domain, outside any brackets", found)
 	case p.depth == 0 && (p.at(")") || p.at("]")):
 		p.fail(p.tok.From, "%s closes nothing; remove it, or add the opening bracket", found)
 	default:

@@ -122,6 +122,9 @@ var faults = []struct {
 	{"1e-999 >= X", 0, "range"},
 	{"0 <= X >= 1", 7, "interval"},
 	{"a == b == c", 7, "interval"},
+	{"X >= 0 and Y >= 0", 7, "with a comma"},
+	{"X >= 0; Y >= 0", 6, "with a comma"},
+	{"A.T >= 0", 1, "write ' to transpose"},
 	{"X >= $", 5, "unexpected character"},
 	{strings.Repeat("(", 1e6), defaults.Nesting, "nested"},
 	{strings.Repeat("-", 1e5), defaults.Nesting, "nested"},
@@ -165,6 +168,11 @@ func TestRelationsListsAndRanges(t *testing.T) {
 	}
 	if lo, hi, err := ParseRange("2*D"); err != nil || lo != nil || show(hi) != "(2*D)" {
 		t.Error(lo, hi, err)
+	}
+	for _, text := range []string{"2,4", "2..4"} {
+		if _, _, err := ParseRange(text); err == nil || !strings.Contains(err.Error(), "2:4") {
+			t.Errorf("%s: %v", text, err)
+		}
 	}
 	if lo, hi, err := ParseRange("2:4"); err != nil || show(lo) != "2" || show(hi) != "4" {
 		t.Error(lo, hi, err)
