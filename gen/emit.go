@@ -44,7 +44,7 @@ func emit(pkg *source.Package, targets []*target, output, command string) (*Outp
 		}
 	}
 
-	out := &Output{Path: output}
+	out := &Output{Path: output, orphans: orphans(pkg)}
 	for k, t := range targets {
 		out.Tables = append(out.Tables, t.plan.Encode())
 		newEmitter(file, t, names).model(tablesPath(output, k), plan.Checksum(out.Tables[k]))

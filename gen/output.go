@@ -23,6 +23,9 @@ type Output struct {
 	// Tables holds, for each type, the contents of the file that Code embeds.
 	// For t_sos.go these are t_sos.bin, t_sos.2.bin and so on.
 	Tables [][]byte
+
+	// orphans names the generated Go files of types that no longer exist.
+	orphans []string
 }
 
 // tablesPath returns the name of embedded file k of the given Go file.
@@ -96,6 +99,14 @@ func (o *Output) changes() ([]change, error) {
 	if !bytes.Equal(bytes.ReplaceAll(code, []byte("\r\n"), []byte("\n")), o.Code) {
 		changes = append(changes, change{o.Path, code, o.Code})
 	}
+	for _, path := range o.orphans {
+		// To generate nothing in a file's place removes it and its tables.
+		more, err := (&Output{Path: path}).changes()
+		if err != nil {
+			return nil, err
+		}
+		removals = append(removals, more...)
+	}
 	return append(changes, removals...), nil
 }
 
@@ -123,8 +134,8 @@ func (o *Output) Stale() ([]string, error) {
 }
 
 // Write brings the files on disk up to date, and removes an embedded file that
-// is no longer needed. It refuses to replace a file that sosgen did not
-// generate. If it fails, all the files are as they were.
+// is no longer needed and the generated files of types that no longer exist. It
+// refuses to replace a file that sosgen did not generate. If it fails, all the files are as they were.
 func (o *Output) Write() error {
 	changes, err := o.changes()
 	if err != nil {

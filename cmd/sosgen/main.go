@@ -69,6 +69,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case name == "help", name == "-h", name == "-help", name == "--help":
 		usage(stdout)
 		return exitOK
+	case name == "generate":
+		fmt.Fprintln(stderr, "sosgen: generating needs no command; run go generate, or sosgen -type T")
+		return exitUsage
 	case strings.HasPrefix(name, "-"):
 		return runGenerate(ctx, args, stderr)
 	}

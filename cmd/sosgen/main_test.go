@@ -18,6 +18,7 @@ func TestUsageAndExitCodes(t *testing.T) {
 		{[]string{"-h"}, exitOK, "sosgen init DIR", ""},
 		{[]string{"help", "help"}, exitOK, "Usage:", ""},
 		{[]string{"slove"}, exitUsage, "", `unknown command "slove"`},
+		{[]string{"generate"}, exitUsage, "", "run go generate"},
 		{[]string{"init"}, exitUsage, "", "name one directory"},
 		{[]string{"init", "-source", t.TempDir(), dir}, exitUsage, "", "not a clone"},
 		{[]string{"init", dir}, exitOK, "go generate", ""},

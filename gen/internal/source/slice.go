@@ -153,7 +153,7 @@ func (p *Package) errorsIn(nodes []ast.Node, pending []string) scanner.ErrorList
 		if !slices.ContainsFunc(places, func(n ast.Node) bool { return n.Pos() <= e.Pos && e.Pos < n.End() }) {
 			continue
 		}
-		msg := e.Msg
+		msg := e.Msg + remedy(e.Msg)
 		if name, ok := early[e.Pos]; ok {
 			msg = fmt.Sprintf("Define reaches %s, which is generated from the model and so cannot help to define it; move this use out of Define's reach", name)
 		}
