@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sosgen/sosgen/internal/expr"
 	"github.com/sosgen/sosgen/internal/solvers"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/find"
@@ -25,6 +26,7 @@ const boundUsage = `Usage: sosgen bound [flags] POLYNOMIAL
 
 Bounds a polynomial from below, and finds where the bound is attained. Every name
 is a variable. A polynomial that reads like a flag, such as -v, goes after --.
+For an upper bound, negate the polynomial.
 
   sosgen bound -on 'x^2 + y^2 <= 1' 'x*y - x'
 
@@ -56,12 +58,14 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 	flags.IntVar(&o.settings.Order, "order", 0, "use `n` rounds of term sparsity (default 1)")
 	flags.BoolVar(&o.settings.Chordal, "chordal", false, "give term sparsity smaller blocks, by a chordal extension")
 	o.solver.Flags(flags)
-	flags.Usage = func() {
+	flags.Usage = func() {} // the list of flags would bury an error
+	options, operands := splitOperands(flags, args)
+	if err := flags.Parse(options); errors.Is(err, flag.ErrHelp) {
 		fmt.Fprint(stderr, boundUsage)
 		flags.PrintDefaults()
-	}
-	options, operands := splitOperands(flags, args)
-	if err := flags.Parse(options); err != nil {
+		return err
+	} else if err != nil {
+		fmt.Fprintln(stderr, "sosgen bound -h lists the flags")
 		return err
 	}
 	if len(operands) != 1 {
@@ -119,9 +123,10 @@ func runBound(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 		return exitFailed
 	}
 	if err != nil {
-		fmt.Fprintln(stderr, "sosgen bound:", err)
+		fmt.Fprintln(stderr, "sosgen bound:", inFlags.Replace(err.Error()))
 		return exitUsage
 	}
+	o.noteVariables(stderr)
 	if o.json {
 		err = json.NewEncoder(stdout).Encode(result)
 	} else {
@@ -134,6 +139,46 @@ func runBound(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 		return exitFailed
 	}
 	return exitOK
+}
+
+// inFlags restates the remedies of package find with this command's flags.
+var inFlags = strings.NewReplacer(
+	"lower the degree, or use a sparse certificate", "lower -deg, or use -sparsity correlative or -sparsity term, which is cheapest with -chordal",
+	"raise the degree", "raise -deg",
+	"raise the memory limit", "raise -memory",
+	"give a bounded domain", "give a bounded domain with -on",
+	"drop the sparsity", "drop -sparsity",
+)
+
+// noteVariables points out names that were probably not meant as variables of
+// their own. No name is declared, so nothing else would catch them.
+func (o *boundOptions) noteVariables(stderr io.Writer) {
+	var names []string
+	add := func(n expr.Node) {
+		for _, id := range expr.Names(n) {
+			names = append(names, id.Name)
+		}
+	}
+	if n, err := expr.Parse(o.polynomial); err == nil {
+		add(n)
+	}
+	relations, _ := expr.ParseRelations(o.settings.On) // only an empty domain fails here
+	for _, r := range relations {
+		add(r)
+	}
+	slices.Sort(names)
+	names = slices.Compact(names)
+	has := func(name string) bool { _, found := slices.BinarySearch(names, name); return found }
+	for _, name := range names {
+		switch lower := strings.ToLower(name); {
+		case lower == "pi" || name == "π":
+			fmt.Fprintf(stderr, "sosgen bound: note: %s is a variable; for the number, write 3.141592653589793\n", name)
+		case lower != name && has(lower):
+			fmt.Fprintf(stderr, "sosgen bound: note: %s and %s are two variables\n", name, lower)
+		case len(name) == 2 && has(name[:1]) && has(name[1:]):
+			fmt.Fprintf(stderr, "sosgen bound: note: %s is one variable; for the product, write %s*%s\n", name, name[:1], name[1:])
+		}
+	}
 }
 
 // boundResult is the answer of sosgen bound. A number that is absent is nil.
@@ -171,7 +216,7 @@ func (o *boundOptions) run(ctx context.Context) (*boundResult, error) {
 	}
 	for _, outcome := range []error{model.ErrInfeasible, model.ErrUnbounded, model.ErrInaccurate, model.ErrUnsolved} {
 		if errors.Is(err, outcome) {
-			r.Reason = strings.TrimPrefix(err.Error(), outcome.Error()+": ")
+			r.Reason = inFlags.Replace(strings.TrimPrefix(err.Error(), outcome.Error()+": "))
 			return r, nil
 		}
 	}
@@ -184,7 +229,7 @@ func (r *boundResult) String() string {
 	if r.Objective != nil {
 		fmt.Fprintf(&text, "bound      %.8g\n", *r.Objective)
 		if len(r.Minimisers) == 0 {
-			text.WriteString("minimiser  none found; if the minimisers are isolated, a higher -deg may find them\n")
+			text.WriteString("minimiser  none found, so the minimum may lie above the bound; a higher -deg may raise it, or find isolated minimisers\n")
 		}
 	}
 	for _, point := range r.Minimisers {

@@ -64,7 +64,13 @@ func TestBoundMessages(t *testing.T) {
 		{[]string{"x^2 + 2y"}, exitUsage, "", "polynomial, column 8"},
 		{[]string{"-on", "x > 0", "x"}, exitUsage, "", "domain, column 3"},
 		{[]string{"-solver", "none", "x^2"}, exitUsage, "", "csdp"},
-		{[]string{"-deg", "100000", "-on", "x >= 0", "x + y^2"}, exitUsage, "", "the limit is"},
+		{[]string{"-deg", "100000", "-on", "x >= 0", "x + y^2"}, exitUsage, "", "lower -deg, or use -sparsity"},
+		{[]string{"-memory", "1KiB", "x^8 + y^8 - x*y - x"}, exitUsage, "", "raise -memory; lower -deg"},
+		{[]string{"-deg", "2", "x^4"}, exitUsage, "", "raise -deg"},
+		{[]string{"x^3"}, exitOK, "a bounded domain with -on", ""},
+		{[]string{"-on", "x^2 + y^2 <= 1", "xy"}, exitOK, "infeasible", "write x*y"},
+		{[]string{"-on", "X >= 1", "x^2"}, exitOK, "solved", "X and x are two variables"},
+		{[]string{"(x - pi)^2"}, exitOK, "solved", "pi is a variable"},
 	} {
 		code, stdout, stderr := callBound(t.Context(), c.args...)
 		if code != c.code || !strings.Contains(stdout, c.stdout) || !strings.Contains(stderr, c.stderr) || c.stdout == "" && stdout != "" {

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/compile"
 	"github.com/sosgen/sosgen/internal/decl"
 	"github.com/sosgen/sosgen/internal/expr"
 	"github.com/sosgen/sosgen/model"
@@ -177,9 +178,27 @@ func (in *input) solve(ctx context.Context, opts []model.Option, state func(*mod
 	case refusal != nil:
 		return model.Result{}, refusal
 	case err != nil:
-		return model.Result{}, in.restate(err)
+		return model.Result{}, withoutTags(in.restate(err))
 	}
-	return program.Solve(ctx, nil)
+	result, err := program.Solve(ctx, nil)
+	return result, withoutTags(err)
+}
+
+// A sizeError is a refusal for size, with a remedy for callers who have no tags.
+type sizeError struct{ error }
+
+func (e sizeError) Unwrap() error { return e.error }
+
+func (e sizeError) Error() string {
+	cause, _, _ := strings.Cut(e.error.Error(), compile.Cheaper)
+	return strings.TrimSuffix(cause, "in the model, ") + "lower the degree, or use a sparse certificate"
+}
+
+func withoutTags(err error) error {
+	if err != nil && strings.Contains(err.Error(), compile.Cheaper) {
+		return sizeError{err}
+	}
+	return err
 }
 
 // restate places a model's first fault in the caller's text, and not in this
