@@ -45,7 +45,7 @@ func (e *engine) settle(ctx context.Context, t *attempt, o settings, p *solverio
 		}
 		pt = e.checker.Feasible(whole, face.Lift(x))
 		was := floats.Dot(p.C, before)
-		if loss := floats.Dot(p.C, pt.X) - was; !(pt.Residual <= max(residual, o.tolerance(sol))) || loss > 1e-7*max(1, min(math.Abs(was), math.Abs(was+p.Offset))) {
+		if loss := floats.Dot(p.C, pt.X) - was; !(pt.Residual <= max(residual, o.tolerance)) || loss > 1e-7*max(1, min(math.Abs(was), math.Abs(was+p.Offset))) {
 			return e.checker.Feasible(whole, before), nil
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 const tryElse = "try another degree, a bounded domain, a margin in the inequalities, or another solver"
 
-const onEdge = "one attempt finds the model infeasible and another finds a solution, so it is on the edge of feasibility; " + tryElse
+const onEdge = "the solver calls the model infeasible at one scale but not at another; it may be on the edge of feasibility: " + tryElse
 
 // label names identity k: its constraint, with a number if that has several.
 func (c *compiled) label(k int) string {

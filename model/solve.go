@@ -22,6 +22,9 @@ import (
 // settings are the options of one solve, and what it has learnt.
 type settings struct {
 	options
+	// tolerance is the largest residual to accept, and size that of the objective
+	// at the first scale.
+	tolerance, size float64
 	// accepted is the gap of the best solution so far.
 	accepted float64
 }
@@ -42,8 +45,8 @@ type attempt struct {
 	// sizes holds the checker's Sizes of the point, and exact its Exact.
 	sizes []float64
 	exact bool
-	// feasible is set when the point passed its check, and disputed when a ray has too.
-	feasible, disputed bool
+	// disputed is set in place of a ray that another scale did not confirm.
+	disputed bool
 }
 
 // solve solves the assembled SDP. When the answer fails its check, or its
@@ -65,14 +68,14 @@ func (e *engine) solve(ctx context.Context, given options) (Result, error) {
 		o.solver = &e.embedded
 	}
 	e.checker.Begin()
-	o.unconverged = check.Tolerance
+	o.tolerance, o.size = check.Tolerance, floats.Norm(a.problem.C, math.Inf(1))
 	embedded, tunable := o.solver.(*ipm.Solver)
 	if tunable = tunable && embedded.Tolerance == 0; tunable {
 		defer func() { embedded.Tolerance = 0 }()
-		if floats.Norm(a.problem.C, math.Inf(1)) == 0 {
+		if o.size == 0 {
 			// Here the status is the whole answer. A true statement's residual goes
 			// on falling, where that of a nearly true one stalls.
-			embedded.Tolerance, o.unconverged = tightest, stalled
+			embedded.Tolerance, o.tolerance = tightest, stalled
 		}
 	}
 	s := search{engine: e, ctx: ctx, settings: o}
@@ -85,7 +88,7 @@ func (e *engine) solve(ctx context.Context, given options) (Result, error) {
 		if s.open() && s.last.Status == solverio.Infeasible {
 			s.try(a.rescale(a.scaler.Enlarge(a.values)))
 		}
-		if s.last.sizes == nil {
+		if s.last.Status == solverio.Infeasible {
 			return s.result()
 		}
 	}
@@ -126,7 +129,7 @@ func (s *search) try(changed bool) {
 	case s.err != nil:
 	case s.attempts == 1 || s.last.beats(&s.best):
 		s.best = s.last
-	case s.best.Status == solverio.Infeasible && s.last.feasible:
+	case s.best.Status == solverio.Infeasible && s.last.Status != solverio.Infeasible:
 		s.best.set(s.failure(solverio.Inaccurate, onEdge), false)
 		s.best.disputed = true
 	}
@@ -156,8 +159,8 @@ func (s *search) rescale() {
 const (
 	// tightest is the embedded solver's tolerance when its default will not do.
 	tightest = 1e-11
-	// stalled is the largest residual that it may leave, short of that, in a model
-	// with no objective.
+	// stalled is the largest residual that it may leave in a model with
+	// no objective.
 	stalled = 1e-9
 )
 
@@ -247,14 +250,6 @@ func (t *attempt) set(r Result, final bool) {
 	t.Result, t.final = r, final
 }
 
-// tolerance returns the largest residual to accept of sol.
-func (o *settings) tolerance(sol *solverio.Solution) float64 {
-	if sol.Status == solverio.Solved {
-		return check.Tolerance
-	}
-	return o.unconverged
-}
-
 // judge sets t from the solver's point. size is that of the scaled objective.
 func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, o settings, factor, size float64) error {
 	a, x := e.assembly, sol.X
@@ -264,15 +259,15 @@ func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, 
 	}
 	pt := e.checker.Feasible(&a.problem, x)
 	t.sizes = e.checker.Sizes(&a.problem, pt)
-	if pt.Residual <= o.tolerance(sol) {
+	if pt.Residual <= o.tolerance {
 		var err error
 		if pt, err = e.settle(ctx, t, o, &e.view, pt); err != nil {
 			return err
 		}
 		e.checker.Ends(&a.problem, pt)
 	}
-	if t.feasible, t.exact = pt.Residual <= o.tolerance(sol), pt.Exact; !t.feasible {
-		t.set(e.failure(solverio.Inaccurate, e.unproved(pt, o.tolerance(sol), t.note)), false)
+	if t.exact = pt.Exact; !(pt.Residual <= o.tolerance) {
+		t.set(e.failure(solverio.Inaccurate, e.unproved(pt, o.tolerance, t.note)), false)
 		t.Residual, t.zoom = pt.Residual, pt.Zoom
 		return nil
 	}
@@ -292,7 +287,7 @@ func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, 
 	}
 	// A point of another size than was expected says that size means little.
 	t.final = gap <= sharp && (o.margin > 0 || gap <= 5e-7*math.Abs(t.Objective)+2*rounding || !scale.Misjudged(t.sizes))
-	if !(gap <= max(2*sharp, 1e-8*min(terms, 1e4*size), 1e-7*e.boundedSize(size), o.accepted)) {
+	if !(gap <= max(2*sharp, 1e-8*min(terms, 1e4*o.size), 1e-7*e.boundedSize(size), o.accepted)) {
 		t.set(e.failure(solverio.Inaccurate, e.unsharp(gap, t.note)), false)
 		t.Residual, t.Gap = pt.Residual, gap
 	}

@@ -186,22 +186,10 @@ func (c *Checker) Feasible(p *solverio.Problem, x []float64) *Point {
 	c.measure(p, plain)
 
 	copy(absorbed.X, plain.X)
-	for r, residual := range plain.rows {
-		columns, values := p.At.Column(r)
-		norm := 0.0
-		// Large entries take most, so that a nearly zero row stays inside the cone.
-		share := func(column int32) float64 { return math.Abs(plain.X[column]) }
-		for k, column := range columns {
-			if c.owned[column] {
-				norm += share(column) * values[k] * values[k]
-			}
-		}
-		for k, column := range columns {
-			if c.owned[column] && norm > 0 {
-				absorbed.X[column] += residual * share(column) * values[k] / norm
-			}
-		}
-	}
+	c.absorb(p, absorbed.X, plain.rows)
+	// An entry that shrank by many orders still has the rounding of its old size.
+	c.setRows(p, absorbed)
+	c.absorb(p, absorbed.X, absorbed.rows)
 	c.enter(absorbed.X)
 	c.setRows(p, absorbed)
 	clear(absorbed.covered)
@@ -212,4 +200,23 @@ func (c *Checker) Feasible(p *solverio.Problem, x []float64) *Point {
 		return absorbed
 	}
 	return plain
+}
+
+// absorb adds each row's residual to the entries of x that only that row has.
+func (c *Checker) absorb(p *solverio.Problem, x, residuals []float64) {
+	for r, residual := range residuals {
+		columns, values := p.At.Column(r)
+		// Large entries take most, so that a nearly zero row stays inside the cone.
+		norm := 0.0
+		for k, column := range columns {
+			if c.owned[column] {
+				norm += math.Abs(x[column]) * values[k] * values[k]
+			}
+		}
+		for k, column := range columns {
+			if c.owned[column] && norm > 0 {
+				x[column] += residual * math.Abs(x[column]) * values[k] / norm
+			}
+		}
+	}
 }
