@@ -45,30 +45,6 @@ func (c *Context) Eigen(a Matrix, values []float64, vt Matrix) bool {
 	return ok
 }
 
-// SVD factors the square A as utᵀ·diag(s)·vt, with s decreasing: the singular
-// vectors are the rows of ut and vt. A zero Matrix for either skips it. A is
-// unchanged. It reports false if A is not finite. It is gonum's Dgesvd.
-func (c *Context) SVD(a Matrix, s []float64, ut, vt Matrix) bool {
-	n := a.order()
-	all := c.scratch(square, 3*n*n)
-	t, u, v := Of(n, n, all), Of(n, n, all[n*n:]), Of(n, n, all[2*n*n:])
-	t.CopyFrom(a)
-	factor := normalize(t)
-	if n == 0 || math.IsNaN(factor) {
-		return n == 0
-	}
-	work := c.scratch(vectors, 70*n)
-	ok := gonum.Implementation{}.Dgesvd(lapack.SVDAll, lapack.SVDAll, n, n, t.Data, n, s, u.Data, n, v.Data, n, work, len(work))
-	scale(factor, s)
-	if ut.Rows > 0 {
-		Transpose(ut, u)
-	}
-	if vt.Rows > 0 {
-		vt.CopyFrom(v)
-	}
-	return ok
-}
-
 // MinEigenvalue returns the least eigenvalue of the symmetric A, or NaN if A is
 // not finite. A is unchanged. Up to order 32 it errs low, by at most 1e-4·|λ|
 // beyond rounding. At larger orders it is a Lanczos estimate, within

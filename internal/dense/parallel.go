@@ -148,9 +148,11 @@ func poll(ready func() bool) bool {
 		}
 		if start.IsZero() {
 			start = time.Now()
-		} else if time.Since(start) > patience {
+		}
+		switch waited := time.Since(start); {
+		case waited > patience:
 			return false
-		} else if time.Since(start) > patience/10 {
+		case waited > patience/10:
 			runtime.Gosched()
 		}
 	}

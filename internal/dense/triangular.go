@@ -84,21 +84,6 @@ func (c *Context) solveStrips(side Side, t Op, l, b *Matrix, first, last int) {
 	}
 }
 
-// Trmm sets B = op(L)·B (Left) or B = B·op(L) (Right) for a lower triangular L.
-func (c *Context) Trmm(side Side, t Op, l, b Matrix) {
-	n := l.order()
-	work := c.scratch(square, n*n+b.Rows*b.Cols)
-	full, old := Of(n, n, work), Of(b.Rows, b.Cols, work[n*n:])
-	full.CopyFrom(l)
-	full.ZeroUpper()
-	old.CopyFrom(b)
-	if side == Left {
-		c.Gemm(t, NoTrans, 1, full, old, 0, b)
-	} else {
-		c.Gemm(NoTrans, t, 1, old, full, 0, b)
-	}
-}
-
 // TriangularInverse sets dst = L⁻¹, with zeros above the diagonal. dst may be l itself.
 func (c *Context) TriangularInverse(dst, l Matrix) {
 	dst.check()

@@ -285,7 +285,8 @@ func (q *quotient) prune(i, fresh int32) {
 			adjacent = append(adjacent, j)
 		}
 	}
-	v.elements, v.adjacent = append(elements, fresh), adjacent
+	elements = append(elements, fresh)
+	v.elements, v.adjacent = elements, adjacent
 	v.degree, v.hash = int32(min(int(v.degree), degree)), hash
 }
 
