@@ -45,7 +45,7 @@ Given
 there are decisions
   Gamma = -1.47, a number
   S = 1 - 2*X + 2*X^2, a sum of squares of degrees 0 to 2 in X
-  P, a symmetric 2×2 matrix, each element a number
+  P, a symmetric 2×2 matrix
 such that, for all real X,
   Below: F >= Gamma wherever -R <= X <= R
   Match: [S; T] == [2*X^2 - 2*X + 1; 0]

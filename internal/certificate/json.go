@@ -38,7 +38,7 @@ func Read(r io.Reader, limit int64) (*File, error) {
 	}
 	err = json.Unmarshal(data, &head)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return nil, fmt.Errorf("line %d: the file is not JSON: %w", line(data, syntax.Offset), err)
+		return nil, fmt.Errorf("line %d: the file is not JSON (%w); write a certificate with a model's -certificate flag", line(data, syntax.Offset), err)
 	}
 	if head.Format != Format {
 		return nil, fmt.Errorf(`the file lacks "format": %q; write a certificate with a model's -certificate flag`, Format)

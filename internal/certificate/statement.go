@@ -108,6 +108,8 @@ func (s *Scope) describe(d Decision) string {
 		return fmt.Sprintf("%s, a positive semidefinite %d×%d matrix", d.Name, d.Rows, d.Cols)
 	case d.Kind == SOS && d.Rows == d.Cols:
 		return fmt.Sprintf("%s, a %d×%d matrix that is %s", d.Name, d.Rows, d.Cols, kind)
+	case d.Kind != SOS && hi == 0 && d.Symmetric:
+		return fmt.Sprintf("%s, a symmetric %d×%d matrix", d.Name, d.Rows, d.Cols)
 	case d.Symmetric:
 		return fmt.Sprintf("%s, a symmetric %d×%d matrix, each element %s", d.Name, d.Rows, d.Cols, kind)
 	}

@@ -3,6 +3,7 @@ package params
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,15 +14,16 @@ import (
 
 // Names resolves the names that users type to a model's parameters.
 type Names struct {
-	fields  []Field
-	fixed   []string
-	ignored []string
+	fields    []Field
+	fixed     []string
+	decisions []string
+	ignored   []string
 }
 
 // NewNames returns the names of the given parameters. Those in fixed are the
-// model's integers, which are refused with the way to change them.
-func NewNames(fields []Field, fixed []string) *Names {
-	return &Names{fields: fields, fixed: fixed}
+// model's integers; they and the decisions are refused with the way to set them.
+func NewNames(fields []Field, fixed, decisions []string) *Names {
+	return &Names{fields: fields, fixed: fixed, decisions: decisions}
 }
 
 func (n *Names) ignoring(names []string) *Names {
@@ -47,11 +49,33 @@ func (n *Names) Assignment(text string) (name string, value any, err error) {
 	if text = trim(text); !found || text == "" {
 		return "", nil, fmt.Errorf("%[1]s has no value; write %[1]s=VALUE, with no space around the =", c.Name)
 	}
+	if err := notOneValue(c.Name, text); err != nil {
+		return "", nil, err
+	}
 	if point, _ := readings(text); point == text && c.Rows*c.Cols == 1 {
 		value, err = (&notation{}).value(c.Field, text)
 		return c.Name, value, err
 	}
 	return c.Name, literal(c.Field, text), nil
+}
+
+var (
+	twoAssignments = regexp.MustCompile(`[,; ]\s*\pL\w*(\[[\d, ]*\])?\s*=`)
+	numberList     = regexp.MustCompile(`^[-+\d.eE ]+([,:][-+\d.eE ]+)+$`)
+	fileName       = regexp.MustCompile(`(?i)\.(csv|tsv|txt|jsonl?|mat|npy|xlsx)$`)
+)
+
+// notOneValue explains the usual texts that are more than one value, or none.
+func notOneValue(name, text string) error {
+	switch {
+	case twoAssignments.MatchString(text):
+		return fmt.Errorf("%s holds a second assignment; give each its own -set", quote(name+"="+text))
+	case numberList.MatchString(text):
+		return fmt.Errorf("%s is not one value of %s; write decimals with a point and a matrix as [1,2;3,4], and sweep over several values with -params", quote(text), name)
+	case fileName.MatchString(text):
+		return fmt.Errorf("%s is not read from a file; write its value, or name a file of parameter sets with -params", name)
+	}
+	return nil
 }
 
 type role int
@@ -173,7 +197,12 @@ type unknownError struct {
 
 func (e *unknownError) Error() string {
 	known := e.names.list()
+	stem, _, called := strings.Cut(e.name, "(")
 	switch {
+	case slices.Contains(e.names.decisions, e.name):
+		return fmt.Sprintf("%s is a decision, which the solver finds; to give it a value, declare it as a model.Param", e.name)
+	case called && slices.Contains(known, stem):
+		return fmt.Sprintf("unknown parameter %s; write an element as %s[i] or %[2]s[i,j], counting from 0", quote(e.name), stem)
 	case e.suggestion != "":
 		return fmt.Sprintf("unknown parameter %s; did you mean %s?", quote(e.name), e.suggestion)
 	case len(known) == 0:

@@ -18,7 +18,7 @@ import (
 var testNames = NewNames([]Field{
 	{"R", 1, 1, false}, {"MaxSpeed", 1, 1, false}, {"A", 2, 2, false}, {"V", 3, 1, false},
 	{"P", 1, 1, true}, {"F", 2, 1, true}, {"Mu", 1, 1, false}, {"MU", 1, 1, false},
-}, []string{"N"})
+}, []string{"N"}, nil)
 
 // transcript reads all of in, and returns a line for each row and for a final error.
 func transcript(in io.Reader, opts Options) []string {

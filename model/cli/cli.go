@@ -83,7 +83,8 @@ func (c *command) run(ctx context.Context, args []string) (int, error) {
 	}
 	if c.verbose {
 		c.solver.Log = c.stderr
-		_, _ = fmt.Fprintf(c.stderr, "before reduction: %v\nafter reduction:  %v\n", c.info.Full, c.info.Reduced)
+		_, _ = fmt.Fprintf(c.stderr, "before reduction: %v\nafter reduction:  %v\n"+
+			"The solver's objective is that of a scaled minimisation, and not the model's.\n", c.info.Full, c.info.Reduced)
 	}
 	if c.paramsPath != "" {
 		return c.sweep(ctx)
@@ -113,11 +114,14 @@ func namesOf(info model.Info) *params.Names {
 	for _, f := range info.Params {
 		fields = append(fields, shapeOf(f))
 	}
-	var fixed []string
+	var fixed, decisions []string
 	for _, f := range info.Ints {
 		fixed = append(fixed, f.Name)
 	}
-	return params.NewNames(fields, fixed)
+	for _, f := range info.Decisions {
+		decisions = append(decisions, f.Name)
+	}
+	return params.NewNames(fields, fixed, decisions)
 }
 
 func shapeOf(f model.Field) params.Field {

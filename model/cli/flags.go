@@ -69,6 +69,8 @@ func pathFlag(path *string) func(string) error {
 		switch {
 		case text == "":
 			return errors.New("name a file")
+		case text != "-" && strings.HasPrefix(text, "-"):
+			return fmt.Errorf("name a file before the next flag; for a file of that name, write ./%s", text)
 		case *path != "":
 			return errors.New("the flag takes one file, and was given twice")
 		}
@@ -83,6 +85,8 @@ func (c *command) parse(args []string) error {
 		return c.explain(flags, err)
 	}
 	switch {
+	case flags.NArg() > 0 && strings.HasPrefix(flags.Arg(0), "="):
+		return fmt.Errorf("unexpected argument %q; write -set Name=value with no space around the =", flags.Arg(0))
 	case flags.NArg() > 0 && strings.Contains(flags.Arg(0), "="):
 		return fmt.Errorf("unexpected argument %q; write -set before each Name=value", flags.Arg(0))
 	case flags.NArg() > 0:

@@ -58,7 +58,7 @@ func (c *command) prove(ctx context.Context, t task, solver solverio.Solver) (in
 	if err := proof.WriteFile(c.certificate); err != nil {
 		return exitUsage, err
 	}
-	c.warn("%s\nCheck it with: sosgen verify %s", strings.TrimSpace(proof.Statement), c.certificate)
+	c.warn("proved, in exact arithmetic.\n%s\nCheck it with: go tool sosgen verify %s", strings.TrimSpace(proof.Statement), c.certificate)
 	return exitOK, nil
 }
 
