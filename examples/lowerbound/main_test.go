@@ -3,8 +3,12 @@ package main
 import (
 	"context"
 	"fmt"
+	"log"
 	"math"
+	"slices"
 	"testing"
+
+	"github.com/sosgen/sosgen/model"
 )
 
 func ExampleNewLowerBound() {
@@ -23,4 +27,20 @@ func TestBoundIsTheMinimum(t *testing.T) {
 			t.Errorf("R = %g: got %v, %v; want %g", r, sol.Gamma, err, want)
 		}
 	}
+}
+
+func Example_sweep() {
+	ctx := context.Background()
+	radii := slices.Values([]LowerBoundParams{{R: 11}, {R: 12}, {R: 13}})
+	for point, err := range model.Sweep(ctx, NewLowerBound(), radii, 0) { // 0: a worker for each core
+		if err != nil {
+			log.Printf("R = %g: %v", point.Params.R, err)
+			continue
+		}
+		fmt.Printf("%g %.0f\n", point.Params.R, point.Solution.Gamma)
+	}
+	// Output:
+	// 11 -7623
+	// 12 -19008
+	// 13 -34983
 }
