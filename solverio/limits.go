@@ -30,6 +30,22 @@ const (
 func (l Limits) fileSize() int64 { return cmp.Or(l.FileSize, 1<<30) }
 func (l Limits) memory() int64   { return cmp.Or(l.Memory, 8<<30) }
 
+// MemoryError is a solver's refusal of a problem that would pass its memory limit.
+type MemoryError struct {
+	// Estimate is the least memory that the problem needs, in bytes.
+	Estimate float64
+	// Limit is the limit in force, in bytes.
+	Limit int64
+	// Rows counts the equalities, and Order is that of the largest matrix.
+	Rows, Order int
+}
+
+// Error gives the size of the problem, the estimate and the limit.
+func (e *MemoryError) Error() string {
+	return fmt.Sprintf("%d rows and matrices of order up to %d need at least %s of memory, past the limit of %s; make the problem smaller or raise the memory limit",
+		e.Rows, e.Order, formatBytes(e.Estimate), formatBytes(float64(e.Limit)))
+}
+
 // meter counts what is read, and fails past a limit.
 type meter struct {
 	r           io.Reader

@@ -20,6 +20,7 @@ import (
 	"regexp"
 	"runtime/debug"
 	"slices"
+	"syscall"
 	"time"
 )
 
@@ -43,7 +44,7 @@ var sections = []section{
 }
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	code := run(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
 	os.Exit(code)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -111,7 +112,7 @@ func (p *peers) run(ctx context.Context, name string, args ...string) (string, e
 	out, err := cmd.CombinedOutput()
 	match := verdictLine.FindSubmatch(out)
 	if match == nil {
-		return "", fmt.Errorf("%s gave no verdict (%v)", name, err)
+		return "", fmt.Errorf("%s: %w", name, cmp.Or(err, errors.New("no verdict in its output")))
 	}
 	verdict := strings.TrimPrefix(strings.TrimPrefix(string(match[1]), "SDP "), "solved with ")
 	if verdict == "solved" || verdict == "pdOPT" {

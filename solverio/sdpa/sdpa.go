@@ -23,7 +23,7 @@ type Solver struct {
 	// The program is asked for less than that. Zero means 1e-7.
 	Tolerance float64
 	// MaxIterations limits the iterations of one run of the program; a solve
-	// that fails is tried again with other parameters. Zero means 150.
+	// that fails is tried again with other parameters. Zero means 200.
 	MaxIterations int
 	// TimeLimit limits the time of a solve. The program is then killed, and the
 	// point that it was working on is lost. Zero means no limit.

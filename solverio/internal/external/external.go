@@ -58,7 +58,7 @@ func (s Settings) withDefaults() (Settings, error) {
 	}
 	procs := runtime.GOMAXPROCS(0)
 	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
-	s.MaxIterations = cmp.Or(s.MaxIterations, 150)
+	s.MaxIterations = cmp.Or(s.MaxIterations, 200)
 	s.Threads = min(cmp.Or(s.Threads, procs), procs)
 	s.MemoryLimit = cmp.Or(s.MemoryLimit, 8<<30)
 	return s, nil
