@@ -85,6 +85,9 @@ func (e *engine) retreat(ctx context.Context, t *attempt, o settings, size float
 	if pt, err = e.settle(ctx, t, o, &p, pt); err != nil {
 		return err
 	}
+	if e.checker.Ends(&a.problem, pt); !(pt.Residual <= check.Tolerance) {
+		return nil
+	}
 	inner := e.success(pt, t.moments, 1)
 	inner.point.y, inner.Iterations, inner.Gap = t.point.y, t.Iterations, t.Gap+math.Abs(inner.Objective-t.Objective)
 	t.Result, t.final = inner, true

@@ -8,11 +8,10 @@ import (
 
 	"github.com/sosgen/sosgen/internal/check"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/solverio"
 )
 
 const tryElse = "try another degree, a bounded domain, a margin in the inequalities, or another solver"
-
-const onEdge = "the solver calls the model infeasible at one scale but not at another; it may be on the edge of feasibility: " + tryElse
 
 // label names identity k: its constraint, with a number if that has several.
 func (c *compiled) label(k int) string {
@@ -125,6 +124,11 @@ func aside(note string) string {
 		return ""
 	}
 	return " (" + note + ")"
+}
+
+// unconfirmed explains a ray that another scale did not confirm.
+func unconfirmed(status solverio.Status) string {
+	return fmt.Sprintf("the solver calls the model %v at one scale but not at another; it may be on the edge: %s", status, tryElse)
 }
 
 // unproved explains a point whose residual is too large.

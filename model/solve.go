@@ -40,8 +40,9 @@ type attempt struct {
 	note string
 	// moments is the solver's dual point, scaled, if it has one.
 	moments []float64
-	// zoom is the Zoom of a point that failed the check.
-	zoom float64
+	// identity and zoom tell where the point failed its check.
+	identity int
+	zoom     []float64
 	// sizes holds the checker's Sizes of the point, and exact its Exact.
 	sizes []float64
 	exact bool
@@ -67,7 +68,7 @@ func (e *engine) solve(ctx context.Context, given options) (Result, error) {
 	if o.solver == nil {
 		o.solver = &e.embedded
 	}
-	e.checker.Begin()
+	e.checker.Begin(a.values)
 	o.tolerance, o.size = check.Tolerance, floats.Norm(a.problem.C, math.Inf(1))
 	embedded, tunable := o.solver.(*ipm.Solver)
 	if tunable = tunable && embedded.Tolerance == 0; tunable {
@@ -80,15 +81,13 @@ func (e *engine) solve(ctx context.Context, given options) (Result, error) {
 	}
 	s := search{engine: e, ctx: ctx, settings: o}
 	s.try(true)
-	if s.open() && s.best.Status == solverio.Infeasible {
+	if s.open() && s.best.ray() {
 		// The ray may only show that the solution is larger than was expected.
-		if far := e.checker.Farthest(&a.problem); far > 2 {
-			s.try(a.rescale(a.scaler.Zoom(a.values, far)))
+		if k, zoom := e.checker.Farthest(&a.problem); zoom != nil {
+			s.try(a.rescale(a.scaler.Zoom(a.values, k, zoom)))
 		}
-		if s.open() && s.last.Status == solverio.Infeasible {
-			s.try(a.rescale(a.scaler.Enlarge(a.values)))
-		}
-		if s.last.Status == solverio.Infeasible {
+		s.try(s.open() && s.best.ray() && a.rescale(a.scaler.Enlarge(a.values)))
+		if s.best.ray() {
 			return s.result()
 		}
 	}
@@ -129,8 +128,8 @@ func (s *search) try(changed bool) {
 	case s.err != nil:
 	case s.attempts == 1 || s.last.beats(&s.best):
 		s.best = s.last
-	case s.best.Status == solverio.Infeasible && s.last.Status != solverio.Infeasible:
-		s.best.set(s.failure(solverio.Inaccurate, onEdge), false)
+	case s.best.ray() && s.last.Status != s.best.Status:
+		s.best.set(s.failure(solverio.Inaccurate, unconfirmed(s.best.Status)), false)
 		s.best.disputed = true
 	}
 	if s.best.Status == solverio.Solved {
@@ -142,12 +141,12 @@ func (s *search) try(changed bool) {
 func (s *search) rescale() {
 	a, scaler := s.assembly, s.assembly.scaler
 	const relevels, moves = 2, 3
-	for k := 0; k < relevels && s.open() && s.last.zoom == 0; k++ {
+	for k := 0; k < relevels && s.open() && s.last.zoom == nil; k++ {
 		s.try(a.rescale(scaler.Relevel(a.values, s.last.sizes)))
 	}
 	for k := 0; k < moves && s.open(); k++ {
-		if s.last.zoom != 0 {
-			s.try(a.rescale(scaler.Zoom(a.values, s.last.zoom)))
+		if s.last.zoom != nil {
+			s.try(a.rescale(scaler.Zoom(a.values, s.last.identity, s.last.zoom)))
 		} else if s.last.moments != nil {
 			s.try(a.rescale(scaler.Follow(a.values, s.last.moments)))
 		}
@@ -170,9 +169,13 @@ func (t *attempt) beats(u *attempt) bool {
 		return t.Status == solverio.Solved && t.Gap < u.Gap
 	case t.Status == solverio.Solved:
 		// Only an exact point outweighs a ray.
-		return t.exact || u.Status != solverio.Infeasible && !u.disputed
+		return t.exact || !u.ray() && !u.disputed
 	}
-	return t.final && (t.Status == solverio.Infeasible || t.Status == solverio.Unbounded)
+	return t.final && t.ray()
+}
+
+func (t *attempt) ray() bool {
+	return t.Status == solverio.Infeasible || t.Status == solverio.Unbounded
 }
 
 // call runs the solver.
@@ -188,9 +191,9 @@ func call(ctx context.Context, s solverio.Solver, p *solverio.Problem) (*solveri
 // objective. Solvers measure their gap against max(1, |objective|), so a small
 // objective is scaled up.
 func (e *engine) setView(margin float64) (factor, size float64) {
-	p, c, b := &e.assembly.problem, e.view.C, e.view.B
-	e.view = *p
-	e.view.C, e.view.B = append(c[:0], p.C...), append(b[:0], p.B...)
+	p := &e.assembly.problem
+	e.view.At, e.view.Cone, e.view.Offset = p.At, p.Cone, p.Offset
+	e.view.C, e.view.B = append(e.view.C[:0], p.C...), append(e.view.B[:0], p.B...)
 	if factor, size = 1, floats.Norm(p.C, math.Inf(1)); size > 0 {
 		const largest = 16
 		exp := math.Ilogb(size)
@@ -225,11 +228,17 @@ func (e *engine) attempt(ctx context.Context, o settings) (attempt, error) {
 	}
 	t := attempt{converged: sol.Status == solverio.Solved, note: sol.Reason}
 	t.Iterations = sol.Iterations
+	evidence := check.None
+	if sol.Status == solverio.Infeasible {
+		evidence = e.checker.Infeasible(&e.view, sol.Y)
+	} else if sol.Status == solverio.Unbounded {
+		evidence = e.checker.Unbounded(&e.view, sol.X)
+	}
 	switch {
-	case sol.Status == solverio.Infeasible && e.checker.Infeasible(&e.view, sol.Y):
-		t.set(e.failure(sol.Status, e.infeasible(e.checker.Conflict(sol.Y))), e.checker.Refutes(&e.view, sol.Y))
-	case sol.Status == solverio.Unbounded && e.checker.Unbounded(&e.view, sol.X):
-		t.set(e.failure(sol.Status, e.unbounded()), true)
+	case evidence != check.None && sol.Status == solverio.Infeasible:
+		t.set(e.failure(sol.Status, e.infeasible(e.checker.Conflict(sol.Y))), evidence == check.Firm)
+	case evidence != check.None:
+		t.set(e.failure(sol.Status, e.unbounded()), evidence == check.Firm)
 	case sol.Status == solverio.Infeasible || sol.Status == solverio.Unbounded:
 		t.set(e.failure(solverio.Inaccurate, fmt.Sprintf("the solver calls the model %v, but its evidence fails the check; %s", sol.Status, tryElse)), false)
 	case pointOf(sol, &e.view) == nil:
@@ -268,7 +277,7 @@ func (e *engine) judge(ctx context.Context, t *attempt, sol *solverio.Solution, 
 	}
 	if t.exact = pt.Exact; !(pt.Residual <= o.tolerance) {
 		t.set(e.failure(solverio.Inaccurate, e.unproved(pt, o.tolerance, t.note)), false)
-		t.Residual, t.zoom = pt.Residual, pt.Zoom
+		t.Residual, t.identity, t.zoom = pt.Residual, pt.Identity, pt.Zoom
 		return nil
 	}
 	var gap, terms, rounding float64

@@ -20,6 +20,7 @@ import (
 type Checker struct {
 	plan   *plan.Plan
 	scaler *scale.Scaler
+	values plan.Values
 	la     *dense.Context
 
 	// owned marks the columns of the cone that are in one row alone.
@@ -27,8 +28,8 @@ type Checker struct {
 	// first holds the ideal row exponents of the first scale of this solve.
 	first []float64
 	// By row: what turns a scaled residual into its size on the domain, at the
-	// present widths and at the first ones.
-	weights [2][]float64
+	// present widths, at the first ones, and at those of a zoom.
+	weights [3][]float64
 
 	// degree is that of each row's monomial, and lifted marks the identities whose
 	// residual BackOff takes out of the objective.
@@ -51,9 +52,9 @@ type Point struct {
 	// relative to the identity's own. Identity is the one that has it.
 	Residual float64
 	Identity int
-	// Zoom is 0 if that residual is at the scaler's widths, and else the logarithm
-	// of the factor on them where it is.
-	Zoom float64
+	// Zoom is nil if that residual is at the scaler's widths, and else holds, for
+	// each variable of the identity, the logarithm of the factor on its width.
+	Zoom []float64
 	// Exact is set if every row holds to within the rounding of its own terms.
 	Exact bool
 	// rows is B − A·X, and covered marks those of them that do not count.
@@ -71,7 +72,7 @@ func New(p *plan.Plan, s *scale.Scaler) *Checker {
 	}
 	c := &Checker{
 		plan: p, scaler: s, la: dense.NewContext(1),
-		owned: make([]bool, columns), first: vector(rows), weights: [2][]float64{vector(rows), vector(rows)},
+		owned: make([]bool, columns), first: vector(rows), weights: [3][]float64{vector(rows), vector(rows), vector(rows)},
 		terms: vector(rows), free: vector(rows), known: vector(nodes), sum: vector(nodes), largest: vector(nodes),
 		slack: vector(columns), matrix: vector(order * order), roots: vector(order),
 	}
@@ -93,9 +94,12 @@ func New(p *plan.Plan, s *scale.Scaler) *Checker {
 	return c
 }
 
-// Begin starts a solve at the scaler's present widths. A certificate found at
-// other widths must hold at these too, or a term could hide by being scaled away.
-func (c *Checker) Begin() { c.scaler.Ideal(c.first) }
+// Begin starts a solve for the values v at the present scale. A certificate found
+// at another must hold at this one too, or a term could hide by being scaled away.
+func (c *Checker) Begin(v plan.Values) {
+	c.values = v
+	c.scaler.Ideal(c.first)
+}
 
 func (c *Checker) setWeights() {
 	now, first := c.weights[0], c.weights[1]

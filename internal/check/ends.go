@@ -14,6 +14,11 @@ import (
 // highest terms. Noise counts as such a fault. pt must be the last of Feasible.
 func (c *Checker) Ends(p *solverio.Problem, pt *Point) {
 	c.setRows(p, pt)
+	// An optimum lies on the edge of the cone, which leaves no room to absorb errors.
+	share := 1.0
+	if slices.ContainsFunc(p.C, func(cost float64) bool { return cost != 0 }) {
+		share = 0.01
+	}
 	for k := range c.plan.Identities {
 		id, weight := &c.plan.Identities[k], c.weights[0]
 		inward, outward := c.vanishes(p, k), !c.scaler.Bounded(k)
@@ -32,8 +37,8 @@ func (c *Checker) Ends(p *solverio.Problem, pt *Point) {
 					sum += math.Exp2(math.Log2(weight[r]*math.Abs(pt.rows[r])) - hull[i].size + t*(c.degree[r]-hull[i].degree))
 				}
 			}
-			if sum > pt.Residual {
-				pt.Residual, pt.Identity, pt.Zoom = sum, k, t
+			if sum *= share; sum > pt.Residual {
+				pt.Residual, pt.Identity, pt.Zoom = sum, k, c.evenly(k, t)
 			}
 		}
 	}
@@ -51,15 +56,18 @@ func (c *Checker) vanishes(p *solverio.Problem, k int) bool {
 	return true
 }
 
-// Farthest returns the logarithm of the factor on the widths beyond which the
-// highest known terms lead in every identity that no domain bounds, or 0.
-func (c *Checker) Farthest(p *solverio.Problem) (t float64) {
+// Farthest returns the identity, of those that no domain bounds, whose highest
+// known terms take the lead farthest out, and the zoom that leads there. That is
+// nil if they lead near the present widths.
+func (c *Checker) Farthest(p *solverio.Problem) (identity int, zoom []float64) {
 	c.setWeights()
+	farthest := 2.0
 	for k := range c.plan.Identities {
 		hull := c.outline(k, func(r int) float64 { return math.Abs(p.B[r]) })
-		if n := len(hull); n > 1 && !c.scaler.Bounded(k) {
-			t = max(t, crossing(hull[n-2], hull[n-1]))
+		if n := len(hull); n > 1 && !c.scaler.Bounded(k) && crossing(hull[n-2], hull[n-1]) > farthest {
+			farthest = crossing(hull[n-2], hull[n-1])
+			identity, zoom = k, c.evenly(k, farthest)
 		}
 	}
-	return t
+	return identity, zoom
 }

@@ -10,7 +10,8 @@ import (
 
 // BackOff worsens each bound γ in f − γ ≥ 0 by as much as the residual and the
 // rounding of the data can amount to, so that it is on the safe side. Where the
-// domain is not bounded the moments y stand in for the size of the monomials.
+// domain is not bounded a monomial counts as its size at the first widths or
+// its moment in y, whichever is larger.
 // noise(r) bounds the error in row r's right-hand side. BackOff returns the loss
 // of objective that rounding caused.
 func (c *Checker) BackOff(p *solverio.Problem, pt *Point, y []float64, noise func(row int) float64) (rounding float64) {
@@ -21,15 +22,16 @@ func (c *Checker) BackOff(p *solverio.Problem, pt *Point, y []float64, noise fun
 		if !c.lifts(bound) {
 			continue
 		}
-		size := c.weights[1]
-		if !c.scaler.Bounded(k) {
-			size = y
-		}
+		box, bounded := c.weights[1], c.scaler.Bounded(k)
 		var fromResidual, fromRounding float64
 		for r := id.First; r < id.End; r++ {
 			// Rounding is relative to each term, so it matters at the minimisers alone.
 			rounded := min(math.Abs(pt.rows[r]), 8*epsilon*c.terms[r])
-			fromResidual += math.Abs(size[r]/size[bound.Row]) * (math.Abs(pt.rows[r]) - rounded)
+			size := box[r] / box[bound.Row]
+			if !bounded {
+				size = max(size, math.Abs(y[r]/y[bound.Row]))
+			}
+			fromResidual += size * (math.Abs(pt.rows[r]) - rounded)
 			fromRounding += math.Abs(y[r]/y[bound.Row]) * (noise(r) + epsilon*c.terms[r] + rounded)
 		}
 		lift := fromResidual + fromRounding

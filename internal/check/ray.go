@@ -10,8 +10,25 @@ import (
 	"github.com/sosgen/sosgen/solverio"
 )
 
-// A ray must rule out every point up to this size, in scaled units.
-const reach = 1e6
+// Evidence is what a ray shows.
+type Evidence int
+
+const (
+	// None is that of a ray that fails its check.
+	None Evidence = iota
+	// Scaled rules out every point up to reach times the size of the scaled data.
+	// A poor scale can mislead it.
+	Scaled
+	// Firm is exact for data that each differ from the model's by at most the share
+	// slip, so it does not depend on the scale.
+	Firm
+)
+
+const reach, slip = 1e6, 1e-8
+
+// specks holds the shares of a ray's largest entry below which the others are
+// taken for zero, each in its turn.
+var specks = [...]float64{1e-12, 1e-9, 1e-6}
 
 // Contradiction returns a row that no point can meet on its own, or -1: one with
 // a right-hand side of a sign that its squares cannot give.
@@ -29,25 +46,27 @@ func (c *Checker) Contradiction(p *solverio.Problem) int {
 	return -1
 }
 
-// Infeasible reports whether y shows that p has no solution.
-func (c *Checker) Infeasible(p *solverio.Problem, y []float64) bool {
+// Infeasible returns how well y shows that p has no solution.
+func (c *Checker) Infeasible(p *solverio.Problem, y []float64) Evidence {
 	if len(y) != len(p.B) {
-		return false
+		return None
+	}
+	if c.refutes(p, y) {
+		return Firm
 	}
 	p.At.MulVec(c.slack, y)
 	floats.Scale(-1, c.slack)
 	worst, _ := c.outside(c.slack, nil)
-	gain := floats.Dot(p.B, y)
-	return gain > 0 && worst*reach*floats.Norm(p.B, math.Inf(1)) <= gain
+	if gain := floats.Dot(p.B, y); gain > 0 && worst*reach*floats.Norm(p.B, math.Inf(1)) <= gain {
+		return Scaled
+	}
+	return None
 }
 
-// Refutes reports whether y, less its specks, is an exact certificate of
-// infeasibility for data that each differ from p's by a share of 1e-8 at most.
-// Unlike Infeasible, this does not depend on the scale.
-func (c *Checker) Refutes(p *solverio.Problem, y []float64) bool {
-	const share = 1e-8
+// refutes reports whether y, less its specks, is a Firm certificate of infeasibility.
+func (c *Checker) refutes(p *solverio.Problem, y []float64) bool {
 	terms, top := make([]float64, len(p.C)), floats.Norm(y, math.Inf(1))
-	for _, speck := range []float64{1e-12, 1e-9, 1e-6} {
+	for _, speck := range specks {
 		clear(terms)
 		clear(c.slack)
 		gain := 0.0
@@ -55,7 +74,7 @@ func (c *Checker) Refutes(p *solverio.Problem, y []float64) bool {
 			if math.Abs(weight) <= speck*top {
 				continue
 			}
-			gain += p.B[r]*weight - share*math.Abs(p.B[r]*weight)
+			gain += p.B[r]*weight - slip*math.Abs(p.B[r]*weight)
 			columns, values := p.At.Column(r)
 			for k, column := range columns {
 				c.slack[column] -= values[k] * weight
@@ -65,7 +84,7 @@ func (c *Checker) Refutes(p *solverio.Problem, y []float64) bool {
 		if !(gain > 0) || !c.divide(c.slack, terms) {
 			continue
 		}
-		if worst, _ := c.outside(c.slack, nil); worst <= share {
+		if worst, _ := c.outside(c.slack, nil); worst <= slip {
 			return true
 		}
 	}
@@ -96,17 +115,64 @@ func (c *Checker) divide(z, terms []float64) (ok bool) {
 	return ok
 }
 
-// Unbounded reports whether x is a ray along which p's objective falls.
-func (c *Checker) Unbounded(p *solverio.Problem, x []float64) bool {
+// Unbounded returns how well x shows a ray along which p's objective falls.
+func (c *Checker) Unbounded(p *solverio.Problem, x []float64) Evidence {
 	if len(x) != len(p.C) {
-		return false
+		return None
 	}
 	ray, rows := c.points[0].X, c.points[0].rows
 	copy(ray, x)
 	c.enter(ray)
 	p.At.MulTransVec(rows, ray)
 	gain := -floats.Dot(p.C, ray)
-	return gain > 0 && floats.Norm(rows, math.Inf(1))*reach*floats.Norm(p.C, math.Inf(1)) <= gain
+	scaled := gain > 0 && floats.Norm(rows, math.Inf(1))*reach*floats.Norm(p.C, math.Inf(1)) <= gain
+	for _, speck := range specks {
+		if c.drop(ray, speck*floats.Norm(ray, math.Inf(1))); escapes(p, ray) {
+			return Firm
+		}
+	}
+	if scaled {
+		return Scaled
+	}
+	return None
+}
+
+// drop zeroes the scalars of x up to the size least, and each row and column of a
+// matrix whose diagonal is as small. So x stays in the cone.
+func (c *Checker) drop(x []float64, least float64) {
+	for k, value := range x[:c.plan.Cone.Free+c.plan.Cone.Nonneg] {
+		if math.Abs(value) <= least {
+			x[k] = 0
+		}
+	}
+	c.eachBlock(x, func(n int, packed []float64) {
+		for a := range n {
+			if packed[plan.Packed(a, a)] <= least {
+				for b := range n {
+					packed[plan.Packed(a, b)] = 0
+				}
+			}
+		}
+	})
+}
+
+// escapes reports whether the point x of the cone is a Firm ray.
+func escapes(p *solverio.Problem, x []float64) bool {
+	for r := range p.B {
+		columns, values := p.At.Column(r)
+		sum, size := 0.0, 0.0
+		for k, column := range columns {
+			sum, size = sum+values[k]*x[column], size+math.Abs(values[k]*x[column])
+		}
+		if !(math.Abs(sum) <= slip*size) {
+			return false
+		}
+	}
+	loss := 0.0
+	for k, cost := range p.C {
+		loss += cost*x[k] + slip*math.Abs(cost*x[k])
+	}
+	return loss < 0
 }
 
 // Conflict returns the constraints that the certificate of infeasibility y rests

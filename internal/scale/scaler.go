@@ -116,6 +116,18 @@ func (s *Scaler) Widths(k int) []float64 {
 	return widths
 }
 
+// Offset returns the logarithm of how many widths the origin of identity k's basis
+// lies from the user's, which is -Inf unless it is centred.
+func (s *Scaler) Offset(v plan.Values, k int) float64 {
+	d, offset := &s.domains[s.plan.Identities[k].Constraint], math.Inf(-1)
+	for i := s.firstAxis[k]; i < s.firstAxis[k+1]; i++ {
+		if bound := s.axes[i].bound; bound >= 0 {
+			offset = max(offset, log2(v.At(d.centre[bound]))-s.width[i])
+		}
+	}
+	return offset
+}
+
 // Reset takes 1 for every width that no domain gives. It reports whether an exponent changed.
 func (s *Scaler) Reset(v plan.Values) (changed bool) {
 	for i, bounded := range s.bounded {
@@ -126,10 +138,14 @@ func (s *Scaler) Reset(v plan.Values) (changed bool) {
 	return s.apply(v)
 }
 
-// Zoom multiplies every width by 2^t, as far as the domains allow. It reports
-// whether an exponent changed.
-func (s *Scaler) Zoom(v plan.Values, t float64) (changed bool) {
-	return s.move(v, slices.Repeat([]float64{t}, s.variables))
+// Zoom multiplies the width of each variable of identity k by 2^zoom, in every
+// identity, as far as the domains allow. It reports whether an exponent changed.
+func (s *Scaler) Zoom(v plan.Values, k int, zoom []float64) (changed bool) {
+	by := make([]float64, s.variables)
+	for i, t := range zoom {
+		by[s.axes[s.firstAxis[k]+i].variable] = t
+	}
+	return s.move(v, by)
 }
 
 func (s *Scaler) move(v plan.Values, by []float64) (changed bool) {
