@@ -20,11 +20,11 @@ func pointOf(sol *solverio.Solution, p *solverio.Problem) []float64 {
 	return sol.X
 }
 
-// settle solves p again with the noise in its checked point pt fixed at zero, as
-// long as there is any and the objective does not suffer. It returns the last
-// good point, and adds to t's iterations.
+// settle fixes the noise in the checked point pt of p at zero, as long as there is
+// any and the objective does not suffer. It solves again only if the rest of the
+// point then fails. It returns the last good point, and adds to t's iterations.
 func (e *engine) settle(ctx context.Context, t *attempt, o settings, p *solverio.Problem, pt *check.Point) (*check.Point, error) {
-	const rounds = 4
+	const rounds = 6
 	whole := &e.assembly.problem
 	var zero []int32
 	for range rounds {
@@ -33,19 +33,22 @@ func (e *engine) settle(ctx context.Context, t *attempt, o settings, p *solverio
 			break
 		}
 		zero = append(zero, noise...)
-		face, before, residual := check.NewFace(p, zero), slices.Clone(pt.X), pt.Residual
+		before, residual := slices.Clone(pt.X), pt.Residual
+		was := floats.Dot(p.C, before)
+		holds := func(x []float64, tolerance float64) bool {
+			pt = e.checker.Feasible(whole, x)
+			return pt.Residual <= tolerance && floats.Dot(p.C, pt.X)-was <= 1e-7*max(1, min(math.Abs(was), math.Abs(was+p.Offset)))
+		}
+		if holds(e.checker.Without(before, zero), min(2*residual+1e-12, o.tolerance)) {
+			continue
+		}
+		face := check.NewFace(p, zero)
 		sol, err := call(ctx, o.solver, &face.Problem)
 		if err != nil {
 			return nil, err
 		}
 		t.Iterations += sol.Iterations
-		x := pointOf(sol, &face.Problem)
-		if x == nil {
-			break
-		}
-		pt = e.checker.Feasible(whole, face.Lift(x))
-		was := floats.Dot(p.C, before)
-		if loss := floats.Dot(p.C, pt.X) - was; !(pt.Residual <= max(residual, o.tolerance)) || loss > 1e-7*max(1, min(math.Abs(was), math.Abs(was+p.Offset))) {
+		if x := pointOf(sol, &face.Problem); x == nil || !holds(face.Lift(x), o.tolerance) {
 			return e.checker.Feasible(whole, before), nil
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/check"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
@@ -36,10 +37,29 @@ func (c *compiled) unreachable(row int) string {
 	if len(c.plan.Constraints[id.Constraint].Centred) > 0 {
 		term += " (about the domain's centre)"
 	}
+	if names := c.thinned(); len(names) > 0 && len(c.plan.Identities) > 1 {
+		term += " with what the other constraints leave of " + strings.Join(names, ", ")
+	}
 	if id.Equality {
 		return fmt.Sprintf("%s cannot hold, since no decision can match %s; give the decisions more monomials, or check the model", c.label(k), term)
 	}
 	return fmt.Sprintf("%s has no certificate of degree %d, since no square can match %s; %s", c.label(k), id.Degree, term, c.advice([]int{id.Constraint}))
+}
+
+// thinned names the first few decisions that reduction has fixed at zero in part.
+func (c *compiled) thinned() (names []string) {
+	const most = 4
+	x := make([]float64, c.plan.Cone.Len())
+	for k := range x {
+		x[k] = math.Sqrt(float64(k + 2)) // so that no sum of them is 0
+	}
+	values := c.plan.Expand(x, c.plan.UserDecisions)
+	for k, f := range c.plan.Fields {
+		if len(names) < most && slices.ContainsFunc(c.exprs[k]().Decisions(), func(d dpvar.Decision) bool { return values[d-1] == 0 }) {
+			names = append(names, f.Name)
+		}
+	}
+	return names
 }
 
 // infeasible explains a conflict among the given constraints.

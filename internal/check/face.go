@@ -97,6 +97,17 @@ func (c *Checker) leadersOf(columns []int32, x []float64) (leaders []int32) {
 	return slices.Compact(leaders)
 }
 
+// Without returns a copy of x with the given leading columns at zero, and with
+// them their rows and columns in a matrix.
+func (c *Checker) Without(x []float64, leaders []int32) []float64 {
+	x = slices.Clone(x)
+	for _, column := range leaders {
+		x[column] = 0
+	}
+	c.drop(x, 0)
+	return x
+}
+
 // Face is an SDP with some variables fixed at zero and left out.
 type Face struct {
 	Problem solverio.Problem
