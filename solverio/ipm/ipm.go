@@ -10,7 +10,8 @@
 // The Schur complement is factored as a dense or a sparse matrix, whichever is
 // faster. When rounding errors spoil the direction, the last iterations find it in
 // double-double arithmetic, at about ten times the cost. If progress ends short of
-// the tolerance, the solver tries once more from another start.
+// the tolerance, the solver tries again from another start, and in the problem's
+// own units if equilibration had changed them.
 //
 // # What a status means
 //

@@ -252,7 +252,7 @@ func TestMemoryLimit(t *testing.T) {
 	s, small := &Solver{}, boxBound(3, 12, 12)
 	solve(t, s, small)
 	s.MemoryLimit = 1000
-	if _, err := s.Solve(context.Background(), small); !errors.As(err, &refusal) || !strings.Contains(err.Error(), "1000.0 B") {
+	if _, err := s.Solve(context.Background(), small); !errors.As(err, &refusal) || refusal.Limit != 1000 {
 		t.Errorf("under a lower limit the error is %v", err)
 	}
 }

@@ -48,8 +48,9 @@ func (s *scaling) allocate(l *layout) {
 	allocate(int(next), &s.logs, &s.count, &s.resid, &s.search, &s.image)
 }
 
-// load copies and equilibrates the values of p, with C or with no objective.
-func (w *work) load(p *solverio.Problem, objective bool) {
+// load copies and equilibrates the values of p, with C or with no objective. It
+// reports whether it scaled the columns, which it may only if fit is set.
+func (w *work) load(p *solverio.Problem, objective, fit bool) bool {
 	for i, row := range w.rowOf {
 		_, values := p.At.Column(int(row))
 		copy(w.val[w.ptr[i]:], values)
@@ -67,7 +68,7 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 		w.rowScale[i] = 1
 	}
 	w.scaleRows()
-	if !w.fitLogs() {
+	if fit = fit && w.fitLogs(); !fit {
 		clear(w.logs)
 	}
 	for j, v := range w.logs {
@@ -99,6 +100,7 @@ func (w *work) load(p *solverio.Problem, objective bool) {
 			copy(b.values[seg.lo:seg.hi], w.val[seg.source:])
 		}
 	}
+	return fit
 }
 
 // scaleRows brings the largest entry of each row between 1 and 2.

@@ -66,6 +66,14 @@ func conclude(sol *solverio.Solution, status solverio.Status, residual float64) 
 	}
 }
 
+// coefficient returns the coefficient of x that an entry of Z at place k stands for.
+func (w *work) coefficient(k int, entry float64) float64 {
+	if w.ends[k].r != w.ends[k].c {
+		return 2 * entry
+	}
+	return entry
+}
+
 // verify recomputes the objectives and errors of the point from p alone, and returns
 // the largest error.
 func (w *work) verify(p *solverio.Problem) float64 {
@@ -73,10 +81,7 @@ func (w *work) verify(p *solverio.Problem) float64 {
 	var xz, normZ float64
 	copy(w.left, p.C)
 	for k, e := range w.element {
-		z := sol.Z[e]
-		if w.ends[k].r != w.ends[k].c {
-			z *= 2
-		}
+		z := w.coefficient(k, sol.Z[e])
 		w.left[e] -= z
 		xz += sol.X[e] * z
 		normZ = max(normZ, math.Abs(z))

@@ -52,9 +52,8 @@ func (w *work) solve(p *solverio.Problem, set settings) *solverio.Solution {
 	return sol
 }
 
-// decide finds the status of p, with its objective or without.
-func (w *work) decide(p *solverio.Problem, set settings, objective bool) *solverio.Solution {
-	w.load(p, objective)
+// examine finds the status of the loaded problem.
+func (w *work) examine(p *solverio.Problem, set settings, objective bool) *solverio.Solution {
 	if w.trivialRay() {
 		return &w.ray
 	}

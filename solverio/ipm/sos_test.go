@@ -106,6 +106,40 @@ func TestHighAccuracy(t *testing.T) {
 	}
 }
 
+// In these units the minimiser is near 1, yet the coefficients fall steeply, as if
+// it were tiny.
+func TestGoodUnitsAreKept(t *testing.T) {
+	coefficients := []float64{-15, 0.14, -0.43, 9.5, -0.023, 18, -0.45, -22, 0.21}
+	for _, unit := range []float64{64, 91, 128} {
+		f, value := poly{}, func(u float64) (v float64) {
+			for k, c := range coefficients {
+				v += c * math.Pow(unit*u, float64(k)) / math.Pow(unit, 8)
+			}
+			return v
+		}
+		for k, c := range coefficients {
+			f[strings.Repeat("a", k)] = c * math.Pow(unit, float64(k-8))
+		}
+		least := 0.0
+		for u := 0.5; u < 1.5; u += 2e-5 {
+			least = min(least, value(u))
+		}
+		p := globalBound(f, monomials(variables(1), 0, 4))
+		if err := judge(p, solve(t, &Solver{}, p), solverio.Solved, -least, 1e-6); err != nil {
+			t.Errorf("x = %g·u: %v", unit, err)
+		}
+	}
+}
+
+func TestTinyNegativeTermIsNotSolved(t *testing.T) {
+	for d := 4; d <= 8; d += 2 {
+		f := poly{"": 1, "aa": 1, strings.Repeat("a", d): -1e-14}
+		if sol := solve(t, &Solver{}, isSOS(f, monomials(variables(1), 0, d/2))); sol.Status == solverio.Solved {
+			t.Errorf("1 + x² − 1e-14·x^%d is called a sum of squares", d)
+		}
+	}
+}
+
 func TestFeasiblePointIsCentred(t *testing.T) {
 	for i, p := range []*solverio.Problem{oscillators(2, 2, 0.5), robustStability(3)} {
 		sol := solve(t, &Solver{}, p)

@@ -54,6 +54,7 @@ type work struct {
 	// The outcome so far, unscaled.
 	iterations           int
 	point, ray           solverio.Solution // the best of each
+	fitted               solverio.Solution // the outcome in fitted units, while the given ones are tried
 	pointError, rayError float64
 	wideWork             float64   // multiplications spent in wide arithmetic
 	saved                []float64 // a ray, kept while feasibility is checked
