@@ -23,10 +23,9 @@ func (w *work) decide(p *solverio.Problem, set settings, objective bool) *solver
 		return sol
 	}
 
-	first := &w.fitted
-	x, y, z := append(first.X[:0], sol.X...), append(first.Y[:0], sol.Y...), append(first.Z[:0], sol.Z...)
+	first, spare := &w.fitted, w.fitted
 	*first = *sol
-	first.X, first.Y, first.Z = x, y, z
+	first.X, first.Y, first.Z = copyInto(spare.X, sol.X), copyInto(spare.Y, sol.Y), copyInto(spare.Z, sol.Z)
 
 	w.load(p, objective, false)
 	switch sol = w.examine(p, set, objective); {
@@ -38,6 +37,9 @@ func (w *work) decide(p *solverio.Problem, set settings, objective bool) *solver
 	}
 	return first
 }
+
+// copyInto returns a copy of v, in the given storage if that is large enough.
+func copyInto(storage, v []float64) []float64 { return append(storage[:0], v...) }
 
 func isRay(sol *solverio.Solution) bool {
 	return sol.Status == solverio.Infeasible || sol.Status == solverio.Unbounded
