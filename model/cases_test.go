@@ -6,7 +6,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sosgen/sosgen/internal/paper"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
 type program = model.Program[model.Values, model.Result]
@@ -84,6 +86,8 @@ func TestKnownOptima(t *testing.T) {
 		{statement{require: "-1 <= a <= 3, c == 2*a", max: "c + 1"}, 7, 1e-6},
 		{statement{require: "[a; c] >= [1; 2]", min: "a + c"}, 3, 1e-6},
 		{statement{require: "a + c*x == x^3 + x^2", on: "x^2 == 2", max: "a + 10*c"}, 22, 1e-6},
+		{statement{require: "-g <= 10*(x + 0.98)^2/0.98^2 - a - c*x <= g", on: "-1.96 <= x <= 0", min: "g"}, 5, 1e-6},
+		{statement{require: "x^4 - 2*x^2 >= g, g >= -5", on: "x^2 <= 1e6", max: "g"}, -1, 1e-6},
 		{statement{max: "4"}, 4, 0},
 	} {
 		r, err := c.build(t).Solve(t.Context(), nil)
@@ -115,6 +119,8 @@ func TestKnownOutcomes(t *testing.T) {
 		{statement{max: "a"}, model.ErrUnbounded, "without end"},
 		{statement{require: "x^2 >= g", max: "g + a"}, model.ErrUnbounded, ""},
 		{statement{require: "x >= g", on: "x^2 <= -1", max: "g"}, model.ErrUnbounded, "empty"},
+		{statement{require: "a <= 1, c >= 0", max: "a + 1e-6*c"}, model.ErrUnbounded, ""},
+		{statement{require: "a*x^2 >= x^2, a*y^3 >= 0"}, model.ErrInfeasible, "what the other constraints leave of a"},
 		{statement{require: "a == 1, a == 1"}, nil, ""},
 		{statement{require: "a == 1, a == 2"}, model.ErrInfeasible, "Claim"},
 		{statement{require: "a == 1, a == 2", max: "c"}, model.ErrInfeasible, "Claim"},
@@ -161,6 +167,34 @@ func TestNearlyTrueIsNotSolved(t *testing.T) {
 		t.Logf("%.50s: %d iterations; %.100v", s.require, r.Iterations, err)
 		if !errors.Is(err, model.ErrInfeasible) && !errors.Is(err, model.ErrInaccurate) {
 			t.Errorf("%+v: got %v with the objective %v and the residual %.1e", s, err, r.Objective, r.Residual)
+		}
+	}
+}
+
+// counter counts the calls of the embedded solver, by their first iterates.
+func counter(calls *int) model.Option {
+	return model.WithSolver(&ipm.Solver{Progress: func(it ipm.Iteration) {
+		if it.Number == 0 {
+			*calls++
+		}
+	}})
+}
+
+func TestOrdinarySolvesCallTheSolverOnce(t *testing.T) {
+	for _, c := range []struct {
+		*program
+		model.Values
+	}{
+		{mustCompile(t, &paper.VanDerPol{}), nil},
+		{mustCompile(t, &paper.VanDerPol{}), model.Values{"Mu": 0.5}},
+		{mustCompile(t, &paper.Chain{}), nil},
+		{mustCompile(t, &paper.Chain{}), model.Values{"R": 1}},
+		{mustCompile(t, &paper.Rosenbrock{}), nil},
+		{statement{require: camel + " >= g", max: "g"}.build(t), nil},
+	} {
+		calls := 0
+		if r, _ := c.Solve(t.Context(), c.Values, counter(&calls)); calls != 1 {
+			t.Errorf("%s %v: %v after %d calls", c.Info().Name, c.Values, r.Status, calls)
 		}
 	}
 }

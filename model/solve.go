@@ -52,7 +52,7 @@ type attempt struct {
 
 // solve solves the assembled SDP. When the answer fails its check, or its
 // objective is less sharp than it should be, it tries a tighter tolerance, and
-// then other widths for the variables.
+// then other scales. So it does for a ray that holds only at this scale.
 func (e *engine) solve(ctx context.Context, given options) (Result, error) {
 	o := settings{options: given}
 	if err := ctx.Err(); err != nil {
@@ -68,7 +68,6 @@ func (e *engine) solve(ctx context.Context, given options) (Result, error) {
 	if o.solver == nil {
 		o.solver = &e.embedded
 	}
-	e.checker.Begin(a.values)
 	o.tolerance, o.size = check.Tolerance, floats.Norm(a.problem.C, math.Inf(1))
 	embedded, tunable := o.solver.(*ipm.Solver)
 	if tunable = tunable && embedded.Tolerance == 0; tunable {
@@ -79,6 +78,7 @@ func (e *engine) solve(ctx context.Context, given options) (Result, error) {
 			embedded.Tolerance, o.tolerance = tightest, stalled
 		}
 	}
+	e.checker.Begin(a.values, o.tolerance)
 	s := search{engine: e, ctx: ctx, settings: o}
 	s.try(true)
 	if s.open() && s.best.ray() {
@@ -160,7 +160,7 @@ const (
 	tightest = 1e-11
 	// stalled is the largest residual that it may leave in a model with
 	// no objective.
-	stalled = 1e-9
+	stalled = 1e-10
 )
 
 func (t *attempt) beats(u *attempt) bool {
@@ -229,9 +229,10 @@ func (e *engine) attempt(ctx context.Context, o settings) (attempt, error) {
 	t := attempt{converged: sol.Status == solverio.Solved, note: sol.Reason}
 	t.Iterations = sol.Iterations
 	evidence := check.None
-	if sol.Status == solverio.Infeasible {
+	switch sol.Status {
+	case solverio.Infeasible:
 		evidence = e.checker.Infeasible(&e.view, sol.Y)
-	} else if sol.Status == solverio.Unbounded {
+	case solverio.Unbounded:
 		evidence = e.checker.Unbounded(&e.view, sol.X)
 	}
 	switch {

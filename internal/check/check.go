@@ -20,8 +20,10 @@ import (
 type Checker struct {
 	plan   *plan.Plan
 	scaler *scale.Scaler
-	values plan.Values
 	la     *dense.Context
+
+	values    plan.Values
+	tolerance float64
 
 	// owned marks the columns of the cone that are in one row alone.
 	owned []bool
@@ -94,10 +96,11 @@ func New(p *plan.Plan, s *scale.Scaler) *Checker {
 	return c
 }
 
-// Begin starts a solve for the values v at the present scale. A certificate found
-// at another must hold at this one too, or a term could hide by being scaled away.
-func (c *Checker) Begin(v plan.Values) {
-	c.values = v
+// Begin starts a solve for the values v, which accepts a Residual up to tolerance.
+// A certificate found at another scale must hold at the present one too, or a term
+// could hide by being scaled away.
+func (c *Checker) Begin(v plan.Values, tolerance float64) {
+	c.values, c.tolerance = v, tolerance
 	c.scaler.Ideal(c.first)
 }
 
@@ -200,7 +203,7 @@ func (c *Checker) Feasible(p *solverio.Problem, x []float64) *Point {
 	if c.measure(p, absorbed); absorbed.Residual > 1e-12 && c.cover(p, absorbed) {
 		c.measure(p, absorbed)
 	}
-	if absorbed.Residual < plain.Residual || absorbed.Exact && absorbed.Residual <= Tolerance {
+	if absorbed.Residual < plain.Residual || absorbed.Exact && absorbed.Residual <= c.tolerance {
 		return absorbed
 	}
 	return plain

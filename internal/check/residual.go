@@ -99,7 +99,7 @@ func (c *Checker) weigh(p *solverio.Problem, pt *Point, k int, weight, zoom []fl
 		if c.sum[n] == 0 || zoom != nil && c.known[n] == 0 {
 			continue
 		}
-		relative := c.sum[n] / reference(c.known[n], c.largest[n])
+		relative := c.sum[n] / c.reference(c.known[n], c.largest[n])
 		if math.IsNaN(relative) {
 			relative = math.Inf(1)
 		}
@@ -116,10 +116,10 @@ func (c *Checker) weigh(p *solverio.Problem, pt *Point, k int, weight, zoom []fl
 // Decisions that grow without end can make any residual look small beside them,
 // so they count for little past 1. A small known part is often a margin that the
 // proof depends on, so the residual must stay a thousand times below it.
-func reference(known, terms float64) float64 {
+func (c *Checker) reference(known, terms float64) float64 {
 	decisions := min(max(terms*1e-3, 1), 100)
 	if known == 0 {
 		return decisions
 	}
-	return max(known, min(decisions, terms, known*1e-3/Tolerance))
+	return max(known, min(decisions, terms, known*1e-3/c.tolerance))
 }
