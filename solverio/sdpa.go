@@ -2,6 +2,7 @@ package solverio
 
 import (
 	"bufio"
+	"fmt"
 	"math"
 	"strings"
 
@@ -21,6 +22,9 @@ func readSDPA(s *scanner) (*File, error) {
 	s.need("the number of variables")
 	dropLabel(s)
 	m := s.count("the number of variables", 0)
+	if ext, _ := extension(s.name); s.err != nil && ext != ".dat-s" {
+		s.err = fmt.Errorf("%w (the file was read as SDPA sparse; the other format is CBF, named .cbf)", s.err)
+	}
 	s.need("the number of blocks")
 	dropLabel(s)
 	blocks, cone := readSDPABlocks(s, s.count("the number of blocks", 1))

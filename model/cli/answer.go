@@ -9,7 +9,6 @@ import (
 	"github.com/sosgen/sosgen/internal/params"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
 // A task is one parameter set to solve.
@@ -38,7 +37,7 @@ func solve(ctx context.Context, prog program, solver solverio.Solver, t task) an
 	}
 	result, err := prog.solve(ctx, t.values, solver)
 	_, badParam := errors.AsType[*model.ParamError](err)
-	_, tooLarge := errors.AsType[*ipm.MemoryError](err)
+	_, tooLarge := errors.AsType[*solverio.MemoryError](err)
 	switch {
 	case err == nil:
 		a.result = result

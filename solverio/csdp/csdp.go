@@ -31,8 +31,8 @@ type Solver struct {
 	// Threads limits the program's threads. Zero means runtime.GOMAXPROCS.
 	Threads int
 	// MemoryLimit is the most memory, in bytes, that a problem may be estimated
-	// to need; a larger one is refused with an *ipm.MemoryError. Zero means
-	// 8 GiB.
+	// to need; a larger one is refused with a [*solverio.MemoryError]. Zero
+	// means 8 GiB.
 	MemoryLimit int64
 	// Log, if not nil, receives what the program prints.
 	Log io.Writer

@@ -14,11 +14,9 @@ import (
 	"os"
 	"runtime"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
 // Settings has the fields of csdp.Solver and sdpa.Solver, which describe them.
@@ -89,7 +87,7 @@ func (prog *Program) solve(ctx context.Context, p *solverio.Problem, set Setting
 	}
 	if need := prog.memory(p); need > float64(set.MemoryLimit) {
 		order := slices.Max(append([]int{0}, p.Cone.PSD...))
-		return nil, memoryError{&ipm.MemoryError{Estimate: need, Limit: set.MemoryLimit, Rows: len(p.B), Order: order}}
+		return nil, &solverio.MemoryError{Estimate: need, Limit: set.MemoryLimit, Rows: len(p.B), Order: order}
 	}
 	dir, err := os.MkdirTemp("", "sosgen-"+prog.Name+"-")
 	if err != nil {
@@ -109,13 +107,6 @@ func (prog *Program) solve(ctx context.Context, p *solverio.Problem, set Setting
 	sol.Iterations = r.iterations
 	return sol, nil
 }
-
-// memoryError is the embedded solver's refusal without that solver's name, so
-// that callers need know only one type.
-type memoryError struct{ *ipm.MemoryError }
-
-func (e memoryError) Error() string { return strings.TrimPrefix(e.MemoryError.Error(), "ipm: ") }
-func (e memoryError) Unwrap() error { return e.MemoryError }
 
 // memory estimates the bytes that the program needs for p.
 func (prog *Program) memory(p *solverio.Problem) float64 {

@@ -14,7 +14,6 @@ import (
 	"github.com/sosgen/sosgen/solverio"
 	"github.com/sosgen/sosgen/solverio/csdp"
 	"github.com/sosgen/sosgen/solverio/internal/planted"
-	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
 // simplex is min x₀/2 + x₁ with x₀ + x₁ = 1 and x ≥ 0. Scaling leaves it as it is.
@@ -104,7 +103,7 @@ func TestFailures(t *testing.T) {
 		t.Run(name+" refuses", func(t *testing.T) {
 			path := script(t, "")
 			_, err := program(name, csdp.Solver{Path: path, MemoryLimit: 100}).Solve(t.Context(), simplex)
-			if e, ok := errors.AsType[*ipm.MemoryError](err); !ok || e.Estimate <= 100 || strings.Contains(err.Error(), "ipm") {
+			if e, ok := errors.AsType[*solverio.MemoryError](err); !ok || e.Estimate <= 100 {
 				t.Errorf("past the memory limit: got %v", err)
 			}
 			if _, err := program(name, csdp.Solver{Path: path, Tolerance: -1}).Solve(t.Context(), simplex); err == nil {
