@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/sosgen/sosgen/internal/budget"
 	"github.com/sosgen/sosgen/monomial"
 )
 
@@ -203,6 +204,12 @@ func (m *matrix) pow(n int) *matrix {
 		raised := *m
 		raised.z, _ = monomial.FromFactors(m.z.Vars(), []int32{0, int32(len(factors))}, factors)
 		return raised.withValues([]float64{power(m.val[0], int32(n))})
+	}
+	if m.size() == 1 {
+		terms := budget.Poly{Terms: m.z.Len(), Vars: len(m.z.Vars()), Degree: m.degree()}.PowerTerms(n)
+		if terms > math.MaxInt32 {
+			fail("the power %d would have about %.2g terms, over the limit of %d; lower it", n, terms, math.MaxInt32)
+		}
 	}
 	half := m.pow(n / 2)
 	square := mul(half, half)

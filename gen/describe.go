@@ -52,8 +52,7 @@ func describe(pkg *source.Package, name string) (*target, Diagnostics) {
 		v := fields.Field(i)
 		f := decl.Field{Name: v.Name(), Tag: fields.Tag(i), Doc: pkg.FieldDoc(v), Embedded: v.Embedded()}
 		if f.Kind, f.Type = classify(v.Type()); f.Kind == decl.Data {
-			pointer, ok := v.Type().Underlying().(*types.Pointer)
-			f.Nested = nests(v.Type()) || ok && f.Embedded && nests(pointer.Elem())
+			f.Nested = nests(held(v.Type()))
 		}
 		t.vars, t.decl.Fields = append(t.vars, v), append(t.decl.Fields, f)
 	}
@@ -84,6 +83,18 @@ func modelTypes(pkg *source.Package) []string {
 		obj, ok := pkg.Types.Scope().Lookup(name).(*types.TypeName)
 		return !ok || !nests(obj.Type()) && defineOf(obj) == nil
 	})
+}
+
+// held returns the type that t points to or holds.
+func held(t types.Type) types.Type {
+	for range decl.MostWrappers {
+		switch u := t.Underlying().(type) {
+		case *types.Chan:
+		case interface{ Elem() types.Type }:
+			t = u.Elem()
+		}
+	}
+	return t
 }
 
 // nests reports whether t is a struct that has a field of a model's, at any depth.

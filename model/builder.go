@@ -15,8 +15,21 @@ import (
 // Builder states a model in Go code, in a Define method or through [Build].
 // Whatever it names can be used in text, tags included. A mistake ends the
 // definition, and is reported with the line that made it.
+//
+// A Builder and its Relations serve one goroutine, and only until the definition
+// returns. After that their methods panic with a dpvar.Error.
 type Builder struct {
+	// compiler is nil once the definition has returned.
 	compiler *compile.Compiler
+}
+
+// open returns the compiler. A late constraint would be missing from the program,
+// so it must not pass in silence.
+func (b *Builder) open() *compile.Compiler {
+	if b == nil || b.compiler == nil {
+		panic(dpvar.Error("model: the Builder is used outside its definition; state the whole model in Define or in the function given to Build"))
+	}
+	return b.compiler
 }
 
 // stopped is the panic that ends a definition once its fault is recorded.
@@ -38,6 +51,7 @@ func (b *Builder) run(define func(*Builder)) (whole bool) {
 		default:
 			panic(r)
 		}
+		b.compiler = nil
 	}()
 	define(b)
 	return true
@@ -106,7 +120,7 @@ func (b *Builder) expr(x dpvar.Expr, err error) dpvar.Expr {
 func (b *Builder) poly(x dpvar.Expr, err error) dpvar.Poly {
 	p, ok := b.expr(x, err).Known()
 	if !ok {
-		b.must(b.compiler.Errorf(caller(""), "the expression holds a decision; use Expr"))
+		b.must(b.open().Errorf(caller(""), "the expression holds a decision; use Expr"))
 	}
 	return p
 }
@@ -114,27 +128,27 @@ func (b *Builder) poly(x dpvar.Expr, err error) dpvar.Poly {
 // Var declares an independent variable. Go code needs no declaration for the
 // variables of its own polynomials, but text does.
 func (b *Builder) Var(name string) dpvar.Poly {
-	return b.poly(b.compiler.Variables(caller(name), Shape{}.internal()))
+	return b.poly(b.open().Variables(caller(name), Shape{}.internal()))
 }
 
 // Vars declares a column of n independent variables, name[0] to name[n−1].
 func (b *Builder) Vars(name string, n int) dpvar.Poly {
-	return b.poly(b.compiler.Variables(caller(name), compile.Shape{Type: decl.Type{Form: decl.Slice}, Rows: n, Cols: 1}))
+	return b.poly(b.open().Variables(caller(name), compile.Shape{Type: decl.Type{Form: decl.Slice}, Rows: n, Cols: 1}))
 }
 
 // Param declares a parameter with its default, and returns it as a symbol.
 func (b *Builder) Param(name string, s Shape, value dpvar.Poly) dpvar.Poly {
-	return b.poly(b.compiler.Param(caller(name), s.internal(), value))
+	return b.poly(b.open().Param(caller(name), s.internal(), value))
 }
 
 // Free declares a decision.
 func (b *Builder) Free(name string, s Shape) dpvar.Expr {
-	return b.expr(b.compiler.Free(caller(name), s.internal()))
+	return b.expr(b.open().Free(caller(name), s.internal()))
 }
 
 // SOS declares a nonnegative decision, as a field of type [SOS] does.
 func (b *Builder) SOS(name string, s Shape) dpvar.Expr {
-	return b.expr(b.compiler.SOS(caller(name), s.internal()))
+	return b.expr(b.open().SOS(caller(name), s.internal()))
 }
 
 // Side is I ⊗ Basis, for the identity matrix I of order Size. An empty Basis
@@ -169,29 +183,32 @@ func (b *Builder) QuadraticBlocks(name string, left, right []Side, q Structure) 
 		}
 		return list
 	}
-	blocks, err := b.compiler.Quadratic(caller(name), convert(left), convert(right), q == Symmetric, q == Semidefinite)
+	if q < General || q > Semidefinite {
+		b.must(b.open().Errorf(caller(name), "unknown structure %d; use model.General, model.Symmetric or model.Semidefinite", q))
+	}
+	blocks, err := b.open().Quadratic(caller(name), convert(left), convert(right), q == Symmetric, q == Semidefinite)
 	b.must(err)
 	return blocks
 }
 
 // Expr returns the value of text, in the language of tags.
-func (b *Builder) Expr(text string) dpvar.Expr { return b.expr(b.compiler.Eval(caller(""), text)) }
+func (b *Builder) Expr(text string) dpvar.Expr { return b.expr(b.open().Eval(caller(""), text)) }
 
 // Poly is Expr for text that is free of decisions.
-func (b *Builder) Poly(text string) dpvar.Poly { return b.poly(b.compiler.Eval(caller(""), text)) }
+func (b *Builder) Poly(text string) dpvar.Poly { return b.poly(b.open().Eval(caller(""), text)) }
 
 // Let names the expression in text, as a field of type [Let] does.
-func (b *Builder) Let(name, text string) { b.must(b.compiler.Let(caller(name), text)) }
+func (b *Builder) Let(name, text string) { b.must(b.open().Let(caller(name), text)) }
 
 // Bind names x, for use in text.
-func (b *Builder) Bind(name string, x dpvar.Expr) { b.must(b.compiler.Bind(caller(name), x)) }
+func (b *Builder) Bind(name string, x dpvar.Expr) { b.must(b.open().Bind(caller(name), x)) }
 
 // Minimize makes the scalar x, which holds no independent variable, the objective.
 func (b *Builder) Minimize(x dpvar.Expr) {
-	b.must(b.compiler.Objective(caller(""), plan.Minimize, compile.Formula{Value: x}))
+	b.must(b.open().Objective(caller(""), plan.Minimize, compile.Formula{Value: x}))
 }
 
 // Maximize is Minimize in the other direction.
 func (b *Builder) Maximize(x dpvar.Expr) {
-	b.must(b.compiler.Objective(caller(""), plan.Maximize, compile.Formula{Value: x}))
+	b.must(b.open().Objective(caller(""), plan.Maximize, compile.Formula{Value: x}))
 }

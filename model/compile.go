@@ -54,11 +54,12 @@ func dynamic(o options, run func() (*plan.Plan, *compile.Source, error)) (*Progr
 }
 
 func finish(b *Builder, define func(*Builder)) (*plan.Plan, *compile.Source, error) {
+	c := b.compiler
 	if !b.run(define) {
-		return nil, nil, b.compiler.Faults()
+		return nil, nil, c.Faults()
 	}
-	p, err := b.compiler.Finish()
-	return p, b.compiler.Source(), err
+	p, err := c.Finish()
+	return p, c.Source(), err
 }
 
 // compileStruct compiles the struct that m points to, and fills in its fields.

@@ -51,7 +51,7 @@ type symbol struct {
 func (s *symbol) bind(b *Builder, name string) { *s = symbol{b, name} }
 
 func (s symbol) value() dpvar.Expr {
-	if s.builder == nil {
+	if s.builder == nil || s.builder.compiler == nil {
 		panic(dpvar.Error("model: a field has a value only in Define; read a solution from its Result"))
 	}
 	x, err := s.builder.compiler.Lookup(s.name)

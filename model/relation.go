@@ -39,7 +39,7 @@ type Relation struct {
 }
 
 func (b *Builder) relation(name string) *Relation {
-	r, err := b.compiler.Relation(caller(name))
+	r, err := b.open().Relation(caller(name))
 	b.must(err)
 	return &Relation{b, r}
 }
@@ -75,6 +75,7 @@ func (r *Relation) check(ok bool, message string) *Relation {
 
 // On narrows the domain by the relations that text lists, if any.
 func (r *Relation) On(text string) *Relation {
+	r.builder.open()
 	if strings.TrimSpace(text) == "" {
 		return r
 	}
@@ -87,42 +88,49 @@ func (r *Relation) On(text string) *Relation {
 
 // Where narrows the domain to where each element of each g is nonnegative.
 func (r *Relation) Where(g ...dpvar.Poly) *Relation {
+	r.builder.open()
 	r.stated.Inequalities = append(r.stated.Inequalities, g...)
 	return r
 }
 
 // WhereZero narrows the domain to where each h is zero.
 func (r *Relation) WhereZero(h ...dpvar.Poly) *Relation {
+	r.builder.open()
 	r.stated.Equalities = append(r.stated.Equalities, h...)
 	return r
 }
 
 // Degree sets the total degree of the certificate.
 func (r *Relation) Degree(n int) *Relation {
+	r.builder.open()
 	r.stated.Degree = n
 	return r.check(n >= 0, "the degree is negative; use 0 or more")
 }
 
 // Products gives multipliers to the products of up to n of the domain's inequalities.
 func (r *Relation) Products(n int) *Relation {
+	r.builder.open()
 	r.stated.Products = n
 	return r.check(n >= 1, "products is below 1; use 1 or more")
 }
 
 // Cone narrows the certificate's Gram matrices.
 func (r *Relation) Cone(c Cone) *Relation {
+	r.builder.open()
 	r.stated.Cone = string(c)
 	return r
 }
 
 // Sparsity makes the certificate sparse.
 func (r *Relation) Sparsity(s Sparsity) *Relation {
+	r.builder.open()
 	r.stated.Sparsity = string(s)
 	return r
 }
 
 // Order sets the number of rounds of term sparsity, which is 1 by default.
 func (r *Relation) Order(n int) *Relation {
+	r.builder.open()
 	r.stated.Order = n
 	return r.check(n >= 1, "the order is below 1; use 1 or more")
 }
@@ -130,6 +138,7 @@ func (r *Relation) Order(n int) *Relation {
 // Chordal makes term sparsity use a chordal extension, whose blocks are smaller
 // than those of the default, block closure.
 func (r *Relation) Chordal() *Relation {
+	r.builder.open()
 	r.stated.Closure = "chordal"
 	return r
 }

@@ -150,6 +150,7 @@ func (c *Compiler) Finish() (*plan.Plan, error) {
 			_, _ = c.Lookup(name) // a fault is recorded
 		}
 	}
+	c.recheckBases()
 	c.plan.UserDecisions = c.plan.Decisions
 	l := &lowering{Compiler: c}
 	for _, r := range c.source.Relations {

@@ -3,7 +3,6 @@ package compile
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/decl"
@@ -33,18 +32,6 @@ func coneOf(word string) (plan.Cone, error) {
 	return 0, fmt.Errorf("unknown cone %q; use sos, sdsos or dsos", word)
 }
 
-// reserve refuses n more decisions if they would pass the limit.
-func (c *Compiler) reserve(n float64) error {
-	if total := float64(c.plan.Decisions) + n; total > c.mostNonzeros() {
-		return fmt.Errorf("the model would have %.3g decisions, over the limit of %.3g; lower the degree or the size, or split the variables with groups", total, c.mostNonzeros())
-	}
-	return nil
-}
-
-func (c *Compiler) mostNonzeros() float64 {
-	return min(float64(c.opts.Limits.Nonzeros), math.MaxInt32/2)
-}
-
 // newFree numbers n free decisions and returns the first.
 func (c *Compiler) newFree(n int) int {
 	first := c.plan.Decisions + 1
@@ -71,6 +58,9 @@ func (c *Compiler) addField(f plan.Field) dpvar.Expr {
 func (c *Compiler) addFree(name string, s Shape) (dpvar.Expr, error) {
 	if err := c.check(s); err != nil {
 		return dpvar.Expr{}, err
+	}
+	if s.Cone != "" {
+		return dpvar.Expr{}, errors.New("a free decision has no cone; declare it with SOS, or drop the cone")
 	}
 	z, elements := s.Bases[0], s.Rows*s.Cols
 	if len(s.Bases) > 1 {
@@ -99,12 +89,15 @@ func (c *Compiler) addSOS(name string, s Shape) (dpvar.Expr, error) {
 			return dpvar.Expr{}, fmt.Errorf("a %d×%d matrix cannot be positive semidefinite; make it square, or a column for nonnegative elements", s.Rows, s.Cols)
 		}
 		kind, blocks, size = plan.GramElements, s.Rows*s.Cols, 1
+		if err := c.checkApart("decision", float64(blocks), "nonnegative elements"); err != nil {
+			return dpvar.Expr{}, err
+		}
 	}
 	f := plan.Field{Shape: s.public(name), SOS: true}
 	c.owners = append(c.owners, owner{c.plan.Decisions + 1, name})
 	for _, z := range s.Bases {
 		order := float64(size) * float64(z.Len())
-		if err := c.reserve(float64(blocks) * order * (order + 1) / 2); err != nil {
+		if err := c.reserve(float64(blocks) * triangle(order)); err != nil {
 			return dpvar.Expr{}, err
 		}
 		f.Pieces = append(f.Pieces, plan.Piece{Kind: kind, First: c.plan.Decisions + 1, Basis: z})
@@ -168,7 +161,7 @@ func (c *Compiler) newQuadratic(left, right []Side, sym, psd bool) (first, width
 	}
 	count := order[0] * order[1]
 	if sym || psd {
-		count = order[0] * (order[0] + 1) / 2
+		count = triangle(order[0])
 		alike := len(left) == len(right)
 		for k := 0; alike && k < len(left); k++ {
 			alike = left[k].Size == right[k].Size && left[k].Basis.Len() == right[k].Basis.Len()

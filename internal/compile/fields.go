@@ -86,7 +86,7 @@ func (c *Compiler) readTags(d decl.Field) (field, error) {
 	if d.Kind == decl.Data || d.Kind == decl.Int && !token.IsExported(d.Name) && ours < 0 {
 		f.Kind = decl.Data
 		if d.Nested {
-			return f, c.Errorf(f.at, "the fields of a nested struct are not part of the model; declare them here")
+			return f, c.Errorf(f.at, "the fields of a nested struct are not part of the model; declare them here, or in a loop in Define")
 		}
 		if ours >= 0 {
 			kinds := kindsWith(tags[ours].Key)

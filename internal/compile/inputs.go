@@ -2,7 +2,6 @@ package compile
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
@@ -41,6 +40,9 @@ func (c *Compiler) addVariables(name string, s Shape) (dpvar.Expr, error) {
 	if err := c.check(s); err != nil {
 		return dpvar.Expr{}, err
 	}
+	if err := c.checkApart("field", float64(s.Rows*s.Cols), "variables"); err != nil {
+		return dpvar.Expr{}, err
+	}
 	shape := s.public(name)
 	vars := make([]monomial.Var, s.Rows*s.Cols)
 	for k := range vars {
@@ -63,8 +65,8 @@ func (c *Compiler) addParam(at Place, s Shape, value dpvar.Poly) (dpvar.Expr, er
 		return dpvar.Expr{}, errors.New("a parameter has one basis; list all its monomials in that")
 	}
 	p := plan.Param{Shape: s.public(at.Field), Sym: s.Sym, Basis: s.Bases[0], First: len(c.plan.Terms)}
-	if n := float64(p.Rows) * float64(p.Cols) * float64(p.Basis.Len()); n > float64(c.opts.Limits.Basis) {
-		return dpvar.Expr{}, fmt.Errorf("the parameter has %.3g coefficients, over the limit of %d; lower its size or degree", n, c.opts.Limits.Basis)
+	if err := c.checkApart("parameter", float64(p.Rows)*float64(p.Cols)*float64(p.Basis.Len()), "coefficients"); err != nil {
+		return dpvar.Expr{}, err
 	}
 	if slices.ContainsFunc(value.Vars(), c.IsParam) {
 		return dpvar.Expr{}, c.Errorf(at, "the default holds another parameter; use numbers, ints and variables alone, or make this a model.Let")

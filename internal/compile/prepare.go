@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/decl"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/sparsity"
 	"github.com/sosgen/sosgen/monomial"
@@ -23,6 +24,7 @@ type lowering struct {
 	// Before reduction the free decisions have the first columns, and then each
 	// block has those from blockColumn on.
 	blockColumn []int32
+	shifter     *shifter
 }
 
 // A target is the part of an expression that one identity matches.
@@ -37,9 +39,6 @@ type target struct {
 	basis monomial.Basis
 }
 
-// Cheaper is the remedy for a constraint that is too large.
-const Cheaper = `lower deg, or use a cheaper certificate: sparsity:"correlative", sparsity:"term" (cheapest with closure:"chordal"), cone:"sdsos" or cone:"dsos"`
-
 // prepare evaluates r and chooses its certificates.
 func (l *lowering) prepare(r *Relation) error {
 	required, err1 := l.requirements(r)
@@ -52,6 +51,11 @@ func (l *lowering) prepare(r *Relation) error {
 	if err := checkOwn(r.Value, l.plan.UserDecisions); err != nil {
 		return err
 	}
+	for _, k := range slices.Concat(required, conditions) {
+		if err := l.checkVariables(k.value); err != nil {
+			return err
+		}
+	}
 	for _, k := range required {
 		if degree := l.knownDegree(k.value, r.Degree); degree > r.Degree && !k.equality {
 			return l.Errorf(r.At.tag("deg"), "the expression has degree %d, so no certificate of degree %d can hold it; raise deg", degree, r.Degree)
@@ -61,8 +65,8 @@ func (l *lowering) prepare(r *Relation) error {
 	// Term sparsity and the cheaper cones depend on the basis, so moving its
 	// origin would change what they can prove.
 	if !l.opts.NoScale && cone == plan.PSD && in.Kind != sparsity.Term {
-		if vars, centre := l.centreOf(d); len(vars) > 0 && !l.keepsOrigin(required, d) {
-			s := l.newShifter(vars, centre)
+		if vars, centre := l.centreOf(d); len(vars) > 0 && !l.keepsOrigin(required, d) && l.worthShifting(required, d, in, r.Degree) {
+			s := l.shifterTo(vars, centre)
 			s.shift(r.Require, required)
 			s.shift(r.On, conditions)
 			if d, err3 = l.domainOf(r, conditions); err3 != nil {
@@ -74,7 +78,7 @@ func (l *lowering) prepare(r *Relation) error {
 			}
 		}
 	}
-	least, err := l.setDomain(&con, r, d, required)
+	least, err := l.setDomain(&con, r, d, required, in.Kind == sparsity.None)
 	if err != nil {
 		return err
 	}
@@ -107,6 +111,17 @@ func checkOwn(x dpvar.Expr, declared int) error {
 	return nil
 }
 
+// checkVariables refuses an independent variable that has the name of a decision
+// or an int, as dpvar.Parse gives where Builder.Expr was meant.
+func (c *Compiler) checkVariables(x dpvar.Expr) error {
+	for _, v := range x.Vars() {
+		if s := c.symbols[string(v)]; s != nil && (s.kind == decl.Free || s.kind == decl.SOS || s.kind == decl.Int) {
+			return fmt.Errorf("the independent variable %s has the name of the model's %v %[1]s; read text with the Builder's Expr, or rename one of them", v, s.kind)
+		}
+	}
+	return nil
+}
+
 // knownDegree returns the degree of x if that is over a limit that is not
 // negative, and no decision or parameter can cancel the excess. Else it returns limit.
 func (c *Compiler) knownDegree(x dpvar.Expr, limit int) int {
@@ -128,7 +143,7 @@ func (c *Compiler) knownDegree(x dpvar.Expr, limit int) int {
 func even(degree int) int { return degree + degree%2 }
 
 // setDomain stores d with its products in con, and returns d's degree.
-func (l *lowering) setDomain(con *plan.Constraint, r *Relation, d domain, required []comparison) (least int, err error) {
+func (l *lowering) setDomain(con *plan.Constraint, r *Relation, d domain, required []comparison, dense bool) (least int, err error) {
 	degrees := make([]int, len(d.inequalities))
 	for k, g := range d.inequalities {
 		degrees[k] = l.degreeIn(g.Basis())
@@ -147,7 +162,10 @@ func (l *lowering) setDomain(con *plan.Constraint, r *Relation, d domain, requir
 			degree = max(degree, even(max(least, l.degreeIn(k.value.Basis()))))
 		}
 	}
-	if con.Factors, err = d.factors(degrees, r.Products, degree); err != nil {
+	if con.Factors, err = d.factors(degrees, r.Products, degree); err == nil && r.Products > 1 {
+		err = l.checkProducts(d, degrees, con.Factors, degree, dense)
+	}
+	if err != nil {
 		return 0, l.report(r.At.tag("products"), err)
 	}
 	for _, factors := range con.Factors {
@@ -168,6 +186,9 @@ func (l *lowering) addIdentities(k comparison, in sparsity.Input, cone plan.Cone
 	count := 1
 	if !k.equality && rows != cols {
 		id.Rows, id.Cols, count = 1, 1, rows*cols
+	}
+	if err := l.checkApart("inequality", float64(count), "elements"); err != nil {
+		return err
 	}
 	s := l.forms.split(k.value.Basis())
 	l.nonzeros += float64(k.value.Nonzeros())
@@ -274,33 +295,6 @@ func (l *lowering) choose(id plan.Identity, in sparsity.Input, cone plan.Cone) (
 	}
 	return id, nil
 }
-
-// count adds a certificate's nonzeros to the total, and refuses too many.
-func (l *lowering) count(in sparsity.Input, blocks []sparsity.Block, multipliers []sparsity.Multiplier, cone plan.Cone) error {
-	largest, copies := 0, [...]float64{plan.PSD: 1, plan.SDD: 3, plan.DD: 6}[cone]
-	spread := 0.0
-	for _, b := range blocks {
-		n, terms := float64(len(b.Elements)), 1
-		if b.Weight >= 0 {
-			terms = in.Inequalities[b.Weight].Len()
-		}
-		entries := n * (n + 1) / 2 * float64(terms)
-		l.nonzeros, spread = l.nonzeros+entries, spread+(copies-1)*entries
-		largest = max(largest, len(b.Elements))
-	}
-	for _, m := range multipliers {
-		l.nonzeros += float64(m.Basis.Len()) * float64(in.Equalities[m.Equality].Len())
-	}
-	if total := l.nonzeros + spread; total > l.mostNonzeros() {
-		l.nonzeros = 0 // so that later constraints are judged on their own
-		return fmt.Errorf("the SDP would have %.3g nonzeros (about %.3g GB) and a Gram matrix of order %d, over the limit of %.3g nonzeros; %s",
-			total, total*bytesPerNonzero/1e9, largest, l.mostNonzeros(), Cheaper)
-	}
-	return nil
-}
-
-// bytesPerNonzero is about what a plan and one assembled SDP take.
-const bytesPerNonzero = 24
 
 func (l *lowering) prepareObjective() (err error) {
 	f := &l.source.Objective

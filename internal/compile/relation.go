@@ -99,6 +99,8 @@ func (c *Compiler) requirements(r *Relation) (list []comparison, err error) {
 	for _, k := range list {
 		var fault error
 		switch rows, cols := k.value.Dims(); {
+		case rows*cols == 0:
+			fault = fmt.Errorf("the expression is %d×%d, so the constraint states nothing; leave it out, or give it an element", rows, cols)
 		case k.equality || min(rows, cols) <= 1:
 		case rows != cols:
 			fault = fmt.Errorf("an inequality takes a scalar, a column or a square matrix, but this one is %d×%d; state it column by column", rows, cols)
@@ -190,7 +192,7 @@ func (c *Compiler) certificate(r *Relation) (in sparsity.Input, cone plan.Cone, 
 		fail("deg", "the degree %d is over the limit of %d; lower it", r.Degree, c.opts.Limits.Degree)
 	}
 	in.Order, in.Chordal = max(r.Order, 1), r.Closure == "chordal"
-	in.Prune, in.MaxBasis = !c.opts.NoReduce, c.opts.Limits.Basis
+	in.Prune, in.MaxBasis, in.MaxNonzeros = !c.opts.NoReduce, c.opts.Limits.Basis, int(c.mostNonzeros())
 	if in.Kind != sparsity.Term {
 		// A larger block has too many entries, so it is refused before it is listed.
 		in.MaxBasis = min(in.MaxBasis, int(math.Sqrt(2*c.mostNonzeros())))

@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"go/token"
 	"slices"
@@ -26,7 +27,14 @@ type symbol struct {
 	err     error
 	// open marks a Let field with no tag, which Define may fill.
 	open bool
+	// text is that of a Let, unless Go code built it.
+	text string
+	// depth is its place in the chain of names being evaluated, from 1.
+	depth int
 }
+
+// longestChain keeps the evaluation of names that use each other within the stack.
+const longestChain = 50_000
 
 type owner struct {
 	first int
@@ -69,11 +77,16 @@ func (c *Compiler) Lookup(name string) (dpvar.Expr, error) {
 	case s.resolve == nil:
 		return s.value, s.err
 	}
-	if i := slices.Index(c.resolving, name); i >= 0 {
-		cycle := strings.Join(append(slices.Clone(c.resolving[i:]), name), " → ")
+	if s.depth > 0 {
+		cycle := strings.Join(append(slices.Clone(c.resolving[s.depth-1:]), name), " → ")
 		return dpvar.Expr{}, c.Errorf(s.at, "%s is defined through itself (%s); break the cycle", name, cycle)
 	}
+	if len(c.resolving) == longestChain {
+		s.resolve, s.err = nil, c.Errorf(s.at, "%s ends a chain of more than %d names that use each other; build it in Go, and name it with Bind", name, longestChain)
+		return s.value, s.err
+	}
 	c.resolving = append(c.resolving, name)
+	s.depth = len(c.resolving)
 	s.err = c.guard(s.at, func() (err error) {
 		s.value, err = s.resolve()
 		return err
@@ -103,11 +116,22 @@ var operations = map[string]plan.Op{
 
 // Derive returns a parameter that stands for op(arg).
 func (c *Compiler) Derive(op string, arg dpvar.Poly) dpvar.Poly {
-	name := monomial.Var(op + "(" + arg.String() + ")")
+	name := monomial.Var(op + "(" + abridge(arg.String()) + ")")
 	if !c.IsParam(name) {
 		c.forms.name(plan.Term{Op: operations[op], A: ^c.forms.scalar(arg), Name: string(name)})
 	}
 	return dpvar.Variable(name)
+}
+
+// abridge replaces the end of a long text by its digest. Derived values are named
+// after their arguments, so nesting them could double a name at each level.
+func abridge(text string) string {
+	const longest = 200
+	if len(text) <= longest {
+		return text
+	}
+	digest := sha256.Sum256([]byte(text))
+	return fmt.Sprintf("%.40s… %x", text, digest[:16])
 }
 
 // Owner names the field that a decision belongs to.
@@ -196,7 +220,7 @@ func (c *Compiler) integer(at Place, text string, least int) (int, error) {
 func (c *Compiler) Let(at Place, text string) error {
 	return c.declare(at, decl.Let, func() (dpvar.Expr, error) {
 		x, err := c.Eval(at, text)
-		c.source.Lets = append(c.source.Lets, Formula{at.Field, text, x})
+		c.source.Lets, c.symbols[at.Field].text = append(c.source.Lets, Formula{at.Field, text, x}), text
 		return x, err
 	})
 }

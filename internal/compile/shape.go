@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sosgen/sosgen/internal/decl"
 	"github.com/sosgen/sosgen/internal/eval"
@@ -36,12 +37,40 @@ func (c *Compiler) check(s Shape) error {
 	case slices.ContainsFunc(s.Bases, func(z monomial.Basis) bool { return z.Len() == 0 }):
 		return errors.New("the basis is empty; give it a monomial")
 	}
-	for _, z := range s.Bases {
-		if vars := z.Trim().Vars(); slices.ContainsFunc(vars, c.IsParam) {
-			return errors.New("the basis holds a parameter; use variables alone")
+	return c.checkBases(s.Bases...)
+}
+
+func (c *Compiler) checkBases(bases ...monomial.Basis) error {
+	for _, z := range bases {
+		if !slices.ContainsFunc(z.Vars(), c.IsParam) {
+			continue
+		}
+		for _, v := range z.Trim().Vars() {
+			if c.IsParam(v) {
+				return fmt.Errorf("the basis holds the parameter %s; use variables alone", v)
+			}
 		}
 	}
 	return nil
+}
+
+// recheckBases refuses a basis with a variable whose name Go code gave to a
+// parameter later on.
+func (c *Compiler) recheckBases() {
+	check := func(name string, bases ...monomial.Basis) {
+		if err := c.checkBases(bases...); err != nil {
+			name, _, _ = strings.Cut(name, "[")
+			_ = c.report(c.symbols[name].at, err)
+		}
+	}
+	for _, p := range c.plan.Params {
+		check(p.Name, p.Basis)
+	}
+	for _, f := range c.plan.Fields {
+		for _, piece := range f.Pieces {
+			check(f.Name, piece.Basis, piece.Right)
+		}
+	}
 }
 
 // shapeOf reads a field's shape tags.

@@ -3,10 +3,8 @@ package compile
 import (
 	"context"
 	"math/big"
-	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/decl"
 	"github.com/sosgen/sosgen/internal/rational"
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -26,19 +24,25 @@ type shifter struct {
 
 	number map[monomial.Var]rational.Var
 	named  []monomial.Var
+	// values holds the exact value of each name so far. All constraints share it.
+	values map[string]rational.Matrix
 }
 
 // exactWork bounds one exact evaluation to about a second.
 const exactWork = 1_000_000_000
 
-func (c *Compiler) newShifter(vars []monomial.Var, centre []dpvar.Poly) *shifter {
-	return &shifter{
-		Compiler: c,
-		vars:     vars,
-		images:   dpvar.Variables(vars...).Add(dpvar.VCat(centre...)),
-		origin:   make([]float64, c.plan.UserDecisions),
-		number:   make(map[monomial.Var]rational.Var),
+// shifterTo returns the lowering's shifter, set to the given centre.
+func (l *lowering) shifterTo(vars []monomial.Var, centre []dpvar.Poly) *shifter {
+	if l.shifter == nil {
+		l.shifter = &shifter{
+			Compiler: l.Compiler,
+			origin:   make([]float64, l.plan.UserDecisions),
+			number:   make(map[monomial.Var]rational.Var),
+			values:   make(map[string]rational.Matrix),
+		}
 	}
+	l.shifter.vars, l.shifter.images = vars, dpvar.Variables(vars...).Add(dpvar.VCat(centre...))
+	return l.shifter
 }
 
 // shift rewrites each comparison in list, all from the same text.
@@ -77,19 +81,16 @@ func (s *shifter) fromText(a *rational.Arith, text string, k comparison) rationa
 		rational.Fail("no text")
 	}
 	e := &rational.Evaluator{Arith: a}
-	values := make(map[string]rational.Matrix)
 	e.Lookup = func(name string) rational.Matrix {
-		if m, ok := values[name]; ok {
+		if m, ok := s.values[name]; ok {
 			return m
 		}
-		symbol := s.symbols[name]
-		i := slices.IndexFunc(s.source.Lets, func(f Formula) bool { return f.Name == name && f.Text != "" })
-		if symbol.kind == decl.Let && i >= 0 {
-			values[name] = e.Text(s.source.Lets[i].Text)
+		if symbol := s.symbols[name]; symbol.text != "" {
+			s.values[name] = e.Text(symbol.text)
 		} else {
-			values[name] = s.exact(a, symbol.value.Resolve(s.origin))
+			s.values[name] = s.exact(a, symbol.value.Resolve(s.origin))
 		}
-		return values[name]
+		return s.values[name]
 	}
 	m := a.Difference(e.Eval(text, k.greater), e.Eval(text, k.less))
 	if rows, cols := k.value.Dims(); rows != m.Rows || cols != m.Cols {

@@ -83,7 +83,7 @@ type Field struct {
 	// Doc is the doc comment, which only the generator knows.
 	Doc      string
 	Embedded bool
-	// Nested marks a Data field that is a struct with a model's fields in it.
+	// Nested marks a Data field that is or holds a struct with a model's fields in it.
 	Nested bool
 	// Value overrides the default of an Int if HasValue is set.
 	Value    int

@@ -31,11 +31,26 @@ func FromReflect(t reflect.Type) *Model {
 				field.Type = typeOf(f.Type.Field(0).Type.Elem())
 			}
 		default:
-			field.Nested = nests(f.Type) || f.Anonymous && f.Type.Kind() == reflect.Pointer && nests(f.Type.Elem())
+			field.Nested = nests(held(f.Type))
 		}
 		m.Fields = append(m.Fields, field)
 	}
 	return m
+}
+
+// MostWrappers bounds the pointers, arrays, slices and maps around a nested struct
+// that are looked through. A type may be made of those alone, without end.
+const MostWrappers = 8
+
+// held returns the type that t points to or holds.
+func held(t reflect.Type) reflect.Type {
+	for range MostWrappers {
+		switch t.Kind() {
+		case reflect.Pointer, reflect.Array, reflect.Slice, reflect.Map:
+			t = t.Elem()
+		}
+	}
+	return t
 }
 
 // nests reports whether t is a struct that has a field of a model's, at any depth.

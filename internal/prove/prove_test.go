@@ -155,7 +155,8 @@ var provable = []struct {
 		b.Maximize(g)
 	}, 9},
 	{"undeclared variables", func(b *model.Builder) {
-		x, g := dpvar.Variables("G", "x[1]", "2 y"), b.Free("G", model.Shape{})
+		b.Let("H", "1")
+		x, g := dpvar.Variables("H", "x[1]", "2 y"), b.Free("G", model.Shape{})
 		b.Nonnegative("C", g.Sub(x.Sum().Expr())).WhereZero(x.T().Mul(x).Sub(dpvar.Const(3)))
 		b.Minimize(g)
 	}, 3},

@@ -18,13 +18,20 @@ func (p *problem) blocks(c *cover) ([]Block, error) {
 	build := p.prunedBlock
 	if p.newton == nil {
 		build = p.fullBlock
-		largest := 0.0
+		var largest, nonzeros float64
 		for _, s := range sites {
 			q := c.cliques[s.clique]
-			largest = max(largest, float64(len(q.rows))*monomial.Count(len(q.vars), 0, p.gramDegree(s.weight)))
+			n, terms := float64(len(q.rows))*monomial.Count(len(q.vars), 0, p.gramDegree(s.weight)), 1
+			if s.weight != plain {
+				terms = len(p.ineq[s.weight].terms)
+			}
+			largest, nonzeros = max(largest, n), nonzeros+n*(n+1)/2*float64(terms)
 		}
 		if err := p.checkOrder(largest); err != nil {
 			return nil, err
+		}
+		if p.MaxNonzeros > 0 && nonzeros > float64(p.MaxNonzeros) {
+			return nil, &SizeError{Estimate: largest, Limit: p.MaxNonzeros, Nonzeros: nonzeros}
 		}
 	}
 	var blocks []Block

@@ -59,6 +59,8 @@ type Input struct {
 	Prune bool
 	// MaxBasis limits the order of a block; 0 stands for a million.
 	MaxBasis int
+	// MaxNonzeros, unless it is 0, limits the nonzeros that full blocks bring.
+	MaxNonzeros int
 }
 
 // Element indexes a Gram matrix: a row of P, and a place in Block.Basis.
@@ -84,17 +86,21 @@ type Multiplier struct {
 // SizeError is the refusal of a certificate that is too large.
 type SizeError struct {
 	// Estimate is the order of the block at fault, or a bound on it. When Total
-	// is set, it is how many terms had been formed when the search was stopped.
+	// is set, it is how many terms had been formed or foreseen when the search stopped.
 	Estimate float64
 	Limit    int
 	Total    bool
+	// Nonzeros, if it is not 0, is what passed the limit.
+	Nonzeros float64
 }
 
 // Error completes a sentence whose subject is the constraint.
 func (e *SizeError) Error() string {
 	switch {
+	case e.Nonzeros > 0:
+		return fmt.Sprintf("needs %.3g nonzeros and a Gram matrix of order %.6g, over the limit of %.3g nonzeros", e.Nonzeros, e.Estimate, float64(e.Limit))
 	case e.Total:
-		return fmt.Sprintf("needs a certificate of more than %d terms", e.Limit)
+		return fmt.Sprintf("needs a certificate of more than %d terms (about %.2g so far)", e.Limit, e.Estimate)
 	case math.IsInf(e.Estimate, 1):
 		return fmt.Sprintf("needs a Gram matrix of order above 1e+308, and the limit is %d", e.Limit)
 	}

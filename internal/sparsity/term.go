@@ -1,6 +1,9 @@
 package sparsity
 
-import "slices"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 // termSearch grows the graphs of term sparsity from the support. Two elements of
 // a Gram basis are joined when their product, times a term of the weight, is in
@@ -67,7 +70,7 @@ func (p *problem) termShape(c *cover) ([]Block, []Multiplier, error) {
 		p: p, cover: c, known: make(map[term]bool), isFree: make(map[freeTerm]bool),
 		sources: make([]map[int32][]source, len(c.cliques)),
 	}
-	s.maxSupport = 250_000
+	s.maxSupport = max(250_000, p.MaxBasis/40)
 	for _, e := range p.Entries {
 		s.maxSupport += 20 * len(e.Monomials)
 	}
@@ -275,7 +278,36 @@ func (s *termSearch) extend() {
 			largest = max(largest, len(b))
 		}
 		s.err = s.p.checkOrder(float64(largest))
+		for _, b := range at.blocks {
+			if s.err == nil && s.overflows(at, b) {
+				s.err = &SizeError{Estimate: float64(len(b)) * float64(len(b)+1) / 2, Limit: s.maxSupport, Total: true}
+			}
+		}
 	}
+}
+
+// overflows reports whether one block has more distinct products than the
+// support may hold. Block closure can join most of the elements in one.
+func (s *termSearch) overflows(at *termSite, block []int32) bool {
+	if len(block)*(len(block)+1)/2 <= s.maxSupport {
+		return false
+	}
+	// A monomial's digest is linear in its exponents, so a product's is a sum.
+	digests := make([]uint64, len(block))
+	weight := func(k int32) uint64 { return rand.NewPCG(uint64(k), 1).Uint64() }
+	for k, i := range block {
+		digests[k] = weight(^at.nodes[i].Row)
+		for _, f := range s.table.powers[at.nodes[i].Monomial] {
+			digests[k] += uint64(f.Exp) * weight(f.Index)
+		}
+	}
+	products := make(map[uint64]bool)
+	for j := 0; j < len(block) && j*j/2 < maxTerms && len(products) <= s.maxSupport; j++ {
+		for _, d := range digests[:j+1] {
+			products[d+digests[j]] = true
+		}
+	}
+	return len(products) > s.maxSupport
 }
 
 // multiply adds to the support all that the blocks and multipliers produce.
