@@ -144,7 +144,7 @@ func (c *Config) runDefine(ctx context.Context, targets []*target) (Diagnostics,
 	if err != nil {
 		return nil, err
 	}
-	program := driver.Program{Dir: pkg.Dir, Files: append(slice.Files(), main.Bytes()), Limit: cmp.Or(c.Timeout, defaultTimeout), Log: c.Log}
+	program := driver.Program{Dir: pkg.Dir, Files: append(slice.Files(), main.Bytes()), Limit: cmp.Or(c.TimeLimit, defaultTimeLimit), Log: c.Log}
 	result, err := program.Run(ctx)
 	var outcomes []outcome
 	if err == nil {

@@ -44,14 +44,14 @@ type Config struct {
 	Output string
 	// Limits bounds what the models may ask for.
 	Limits model.Limits
-	// Timeout bounds the time in which the models that have a Define method run
+	// TimeLimit bounds the time in which the models that have a Define method run
 	// and compile. The default is 5 minutes.
-	Timeout time.Duration
+	TimeLimit time.Duration
 	// Log receives what Define prints. It may be nil.
 	Log io.Writer
 }
 
-const defaultTimeout = 5 * time.Minute
+const defaultTimeLimit = 5 * time.Minute
 
 // Generate compiles the models. The same source gives the same bytes. If the
 // package has faults, the error is a [Diagnostics] that lists all of them.

@@ -135,7 +135,7 @@ func (*Endless) Define(*model.Builder) {
 func (*LowerBound) Define(*model.Builder) {}
 `)
 	for want, c := range map[string]gen.Config{
-		"define.go:7:17: running Define of Endless: it did not finish in 100ms": {Types: []string{"Endless"}, Timeout: 100 * time.Millisecond},
+		"define.go:7:17: running Define of Endless: it did not finish in 100ms": {Types: []string{"Endless"}, TimeLimit: 100 * time.Millisecond},
 		"the Degree limit is 3": {Types: []string{"LowerBound"}, Limits: model.Limits{Degree: 3}},
 	} {
 		c.Dir = m.Dir

@@ -23,8 +23,8 @@ func Then[P any, S Solution, Next any](solve func(context.Context, P, ...Option)
 	return Step[P, S, Next]{solve, next}
 }
 
-// Alternation holds the settings of [Alternate]. The zero value works.
-type Alternation struct {
+// AlternateSettings holds the settings of [Alternate]. The zero value works.
+type AlternateSettings struct {
 	// Rounds limits the rounds. Zero means 50.
 	Rounds int
 	// Tolerance is the least gain in the best score, relative to its size, that
@@ -71,11 +71,11 @@ type Iterate[P any, S Solution] struct {
 // finds no certificate ends the alternation with a nil error. If ctx ends or a
 // solve cannot be run, Alternate returns the error with the best iterate so far.
 func Alternate[P, Q any, S, T Solution](ctx context.Context, start P, first Step[P, S, Q], second Step[Q, T, P],
-	score func(P, S) float64, settings Alternation, opts ...Option,
+	score func(P, S) float64, settings AlternateSettings, opts ...Option,
 ) (Iterate[P, S], error) {
 	best := Iterate[P, S]{Score: math.NaN()}
 	if settings.Rounds < 0 || settings.Patience < 0 || !(settings.Tolerance >= 0) {
-		return best, errors.New("model: the Rounds, Patience and Tolerance of an Alternation must be at least 0")
+		return best, errors.New("model: the Rounds, Patience and Tolerance of AlternateSettings must be at least 0")
 	}
 	opts = append(settings.options(), opts...)
 	stop := func(round int, step string, err error) (Iterate[P, S], error) {
@@ -118,7 +118,7 @@ func Alternate[P, Q any, S, T Solution](ctx context.Context, start P, first Step
 	}
 }
 
-func (a Alternation) options() []Option {
+func (a AlternateSettings) options() []Option {
 	var opts []Option
 	if backoff := cmp.Or(a.Backoff, 1e-3); backoff > 0 {
 		opts = append(opts, Backoff(backoff))

@@ -57,7 +57,7 @@ func TestCertificateAddsUp(t *testing.T) {
 	}
 }
 
-func TestMomentsAndMinimisers(t *testing.T) {
+func TestMomentsAndMinimizers(t *testing.T) {
 	for _, c := range []struct {
 		statement
 		points [][]float64
@@ -71,7 +71,7 @@ func TestMomentsAndMinimisers(t *testing.T) {
 		c.max = "g"
 		cert := certificateOf(t, mustSolve(t, c.build(t), nil), "Claim")
 		var got [][]float64
-		for _, point := range cert.Minimisers() {
+		for _, point := range cert.Minimizers() {
 			got = append(got, []float64{point["x"], point["y"]})
 		}
 		slices.SortFunc(got, slices.Compare)

@@ -14,7 +14,7 @@ import (
 // Info describes a compiled model. Only generated code has the doc comments.
 type Info struct {
 	Name, Doc               string
-	Ints, Params, Decisions []Field
+	Ints, Params, Decisions []FieldInfo
 	Constraints             []string
 	// Sense is "min", "max", or empty if there is no objective.
 	Sense string
@@ -22,8 +22,8 @@ type Info struct {
 	Full, Reduced Size
 }
 
-// Field describes an int, a parameter or a decision.
-type Field struct {
+// FieldInfo describes an int, a parameter or a decision.
+type FieldInfo struct {
 	Name, Doc string
 	// Default is an int's value or a parameter's default, as an expression.
 	Default    string
@@ -63,13 +63,13 @@ func (p *Program[P, S]) Info() Info {
 	size := func(s plan.Size) Size {
 		return Size{Rows: s.Rows, Free: s.Cone.Free, Nonneg: s.Cone.Nonneg, Nonzeros: s.Nonzeros, PSD: slices.Clone(s.Cone.PSD)}
 	}
-	field := func(s plan.Shape) Field {
-		return Field{Name: s.Name, Doc: s.Doc, Rows: s.Rows, Cols: s.Cols, Polynomial: s.Type.Form == decl.Poly}
+	field := func(s plan.Shape) FieldInfo {
+		return FieldInfo{Name: s.Name, Doc: s.Doc, Rows: s.Rows, Cols: s.Cols, Polynomial: s.Type.Form == decl.Poly}
 	}
 	info := Info{Name: p.plan.Name, Doc: p.plan.Doc, Full: size(p.plan.Full), Reduced: size(p.plan.Size())}
 	info.Sense = [...]string{plan.Minimize: "min", plan.Maximize: "max"}[p.plan.Sense]
 	for _, n := range p.plan.Ints {
-		info.Ints = append(info.Ints, Field{Name: n.Name, Default: strconv.Itoa(n.Value), Rows: 1, Cols: 1})
+		info.Ints = append(info.Ints, FieldInfo{Name: n.Name, Default: strconv.Itoa(n.Value), Rows: 1, Cols: 1})
 	}
 	for _, param := range p.plan.Params {
 		f := field(param.Shape)

@@ -43,7 +43,7 @@ func TestTooLargeIsRefusedWithAnEstimate(t *testing.T) {
 		{"nonzeros, over the limit of 1e+08; lower products", func(b *model.Builder) {
 			bound(b, 8, "X'*X >= G").On("-1 <= X <= 1").Products(3).Degree(16)
 		}},
-		{"4.5e+06", func(b *model.Builder) { bound(b, 1000, rosenbrock).Sparsity(model.TermSparse) }},
+		{"4.5e+06", func(b *model.Builder) { bound(b, 1000, rosenbrock).Sparsity(model.TermSparsity) }},
 		{"5e+09 terms", func(b *model.Builder) { b.Vars("X", 3).Sum().Pow(100000) }},
 		{"9e+06 coefficients", func(b *model.Builder) { b.Param("A", model.Shape{Rows: 3000, Cols: 3000}, dpvar.Poly{}) }},
 		{"9e+06 variables", func(b *model.Builder) { b.Vars("X", 9e6) }},

@@ -91,7 +91,7 @@ func ExampleAlternate() {
 			return model.Values{"P": r.Matrix("P")}
 		}),
 		func(_ model.Values, r model.Result) float64 { return r.Float("Rate") },
-		model.Alternation{Progress: func(round int, rate float64) {
+		model.AlternateSettings{Progress: func(round int, rate float64) {
 			if round == 0 {
 				fmt.Printf("the rate starts at %.1f\n", rate)
 			}

@@ -57,7 +57,7 @@ func TestSweepKeepsOrderPastFailures(t *testing.T) {
 		"no Clone": {model.WithSolver(&hooked{before: func(*ipm.Solver) {}})},
 	} {
 		for workers := range 4 {
-			var points []model.Point[model.Values, model.Result]
+			var points []model.SweepPoint[model.Values, model.Result]
 			for point, err := range model.Sweep(t.Context(), prog, bowls, workers, opts...) {
 				_, badParam := errors.AsType[*model.ParamError](err)
 				i := len(points)
@@ -186,19 +186,19 @@ func TestAlternateReturnsTheBestIterate(t *testing.T) {
 	own := func(_ model.Values, r model.Result) float64 { return r.Float("Own") }
 
 	// The first step gives 5, 41/13, 365/121, …, which fall to 3.
-	best, err := model.Alternate(t.Context(), nil, step, step, own, model.Alternation{Backoff: -1})
+	best, err := model.Alternate(t.Context(), nil, step, step, own, model.AlternateSettings{Backoff: -1})
 	if err != nil || math.Abs(best.Score-5) > 1e-6 || best.Round != 0 || best.Rounds != 3 || best.Solution.Float("Own") != best.Score {
 		t.Errorf("with falling scores: got %v in round %d of %d, %v", best.Score, best.Round, best.Rounds, err)
 	}
 	var scores []float64
 	minusOwn := func(p model.Values, r model.Result) float64 { return -own(p, r) }
-	settings := model.Alternation{Backoff: -1, Rounds: 2, Progress: func(_ int, score float64) { scores = append(scores, score) }}
+	settings := model.AlternateSettings{Backoff: -1, Rounds: 2, Progress: func(_ int, score float64) { scores = append(scores, score) }}
 	best, err = model.Alternate(t.Context(), nil, step, step, minusOwn, settings)
 	if err != nil || math.Abs(best.Score+365.0/121) > 1e-6 || len(scores) != 3 || best.Score != scores[2] {
 		t.Errorf("in two rounds: got %v of %v, %v", best.Score, scores, err)
 	}
 	// By default each step stays off its bound, by at most a thousandth.
-	best, err = model.Alternate(t.Context(), nil, step, step, minusOwn, model.Alternation{})
+	best, err = model.Alternate(t.Context(), nil, step, step, minusOwn, model.AlternateSettings{})
 	other, _ := best.Params["Other"].(float64)
 	if slack := 2 + 3/other + best.Score; err != nil || math.Abs(best.Score+3) > 0.01 || slack < 1e-6 || slack > 3.1e-3 || best.Rounds >= 50 {
 		t.Errorf("by default: got %v with the slack %v after %d rounds, %v", best.Score, slack, best.Rounds, err)
@@ -211,7 +211,7 @@ func TestAlternateStopsWithItsBestIterate(t *testing.T) {
 	to := func(a float64) model.Step[model.Values, model.Result, model.Values] {
 		return model.Then(prog.Solve, func(model.Values, model.Result) model.Values { return model.Values{"A": a} })
 	}
-	settings := model.Alternation{Backoff: -1}
+	settings := model.AlternateSettings{Backoff: -1}
 	for _, steps := range [][2]float64{{-1, 2}, {2, -1}} {
 		best, err := model.Alternate(t.Context(), nil, to(steps[0]), to(steps[1]), gamma, settings)
 		if err != nil || !errors.Is(best.Stopped, model.ErrInfeasible) || math.Abs(best.Score+1) > 1e-6 {

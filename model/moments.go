@@ -79,11 +79,11 @@ func (c *Certificate) Moments() (monomial.Basis, []float64) {
 	return z.Select(held), moments
 }
 
-// Minimisers returns points of the domain at which a scalar inequality is tight,
+// Minimizers returns points of the domain at which a scalar inequality is tight,
 // so that a bound is attained there. They come from the moments, when those are
 // flat (Henrion and Lasserre, 2005), and each is checked by evaluation. There
 // are none if the bound is not attained at a few isolated points.
-func (c *Certificate) Minimisers() (points []map[monomial.Var]float64) {
+func (c *Certificate) Minimizers() (points []map[monomial.Var]float64) {
 	p := c.result.model.plan
 	if c.identity < 0 || p.Sense == plan.Feasibility {
 		return nil
@@ -101,7 +101,7 @@ func (c *Certificate) Minimisers() (points []map[monomial.Var]float64) {
 			y[k] /= math.Pow(widths[f.Index], float64(f.Exp))
 		}
 	}
-	for _, u := range c.tight(moment.Minimisers(id.Basis, y, known), vars, widths) {
+	for _, u := range c.tight(moment.Minimizers(id.Basis, y, known), vars, widths) {
 		point := make(map[monomial.Var]float64, len(vars))
 		for i, v := range vars {
 			point[v] = u[i] * widths[i]

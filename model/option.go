@@ -20,9 +20,6 @@ type options struct {
 	// solver is nil for the Program's own.
 	solver          solverio.Solver
 	margin, backoff float64
-	// unconverged is the largest residual that a solve accepts from a solver that
-	// missed its own tolerance. It is no option.
-	unconverged float64
 }
 
 func (o options) with(opts []Option) options {

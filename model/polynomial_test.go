@@ -100,7 +100,7 @@ var polynomialFamilies = map[string]family{
 			b.Require("Below", fmt.Sprintf("%v*(%s + %v) >= g", c.height, f, least))
 		}, verify: func(r model.Result) error {
 			proof, err := r.Certificate("Below")
-			for _, p := range proof.Minimisers() {
+			for _, p := range proof.Minimizers() {
 				if math.Abs(p["x"]-c.centre[0]) > 1e-2*c.width[0] || math.Abs(p["y"]-c.centre[1]) > 1e-2*c.width[1] {
 					return fmt.Errorf("%v is no minimiser", p)
 				}

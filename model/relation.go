@@ -23,12 +23,12 @@ type Sparsity string
 
 // The kinds of sparsity.
 const (
-	// Correlative gives a Gram matrix to each clique of variables or matrix rows.
-	Correlative Sparsity = "correlative"
-	// TermSparse groups the monomials whose products occur.
-	TermSparse Sparsity = "term"
-	// CorrelativeTermSparse does that within each clique.
-	CorrelativeTermSparse Sparsity = "correlative,term"
+	// CorrelativeSparsity gives a Gram matrix to each clique of variables or matrix rows.
+	CorrelativeSparsity Sparsity = "correlative"
+	// TermSparsity groups the monomials whose products occur.
+	TermSparsity Sparsity = "term"
+	// CorrelativeTermSparsity does that within each clique.
+	CorrelativeTermSparsity Sparsity = "correlative,term"
 )
 
 // Relation is a constraint that a [Builder] has stated. Its methods add what a

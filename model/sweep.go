@@ -14,8 +14,8 @@ import (
 	"github.com/sosgen/sosgen/solverio/sdpa"
 )
 
-// Point is one solve of a [Sweep].
-type Point[P any, S Solution] struct {
+// SweepPoint is one solve of a [Sweep].
+type SweepPoint[P any, S Solution] struct {
 	// Index is the place of Params in the sweep, from 0.
 	Index    int
 	Params   P
@@ -35,9 +35,9 @@ type Point[P any, S Solution] struct {
 // runs ahead on another goroutine, so it must not reuse a map or a slice that it
 // has yielded. The sweep waits for it to return, so one that blocks should obey a
 // context too.
-func Sweep[P any, S Solution](ctx context.Context, prog *Program[P, S], params iter.Seq[P], workers int, opts ...Option) iter.Seq2[Point[P, S], error] {
+func Sweep[P any, S Solution](ctx context.Context, prog *Program[P, S], params iter.Seq[P], workers int, opts ...Option) iter.Seq2[SweepPoint[P, S], error] {
 	type outcome struct {
-		Point[P, S]
+		SweepPoint[P, S]
 		err error
 	}
 	if workers <= 0 {
@@ -61,22 +61,22 @@ func Sweep[P any, S Solution](ctx context.Context, prog *Program[P, S], params i
 		opts := append(slices.Clip(opts), WithSolver(ownSolver))
 		return func(ctx context.Context, p P) outcome {
 			sol, err := own.Solve(ctx, p, opts...)
-			return outcome{Point[P, S]{Params: p, Solution: sol}, err}
+			return outcome{SweepPoint[P, S]{Params: p, Solution: sol}, err}
 		}
 	}
-	return func(yield func(Point[P, S], error) bool) {
+	return func(yield func(SweepPoint[P, S], error) bool) {
 		index := 0
 		for o := range ordered.Map(ctx, params, workers, start) {
 			if o.err != nil && ctx.Err() != nil {
 				break
 			}
-			if o.Index = index; !yield(o.Point, o.err) {
+			if o.Index = index; !yield(o.SweepPoint, o.err) {
 				return
 			}
 			index++
 		}
 		if err := ctx.Err(); err != nil {
-			yield(Point[P, S]{Index: index, Solution: prog.noSolution(err.Error())}, err)
+			yield(SweepPoint[P, S]{Index: index, Solution: prog.noSolution(err.Error())}, err)
 		}
 	}
 }

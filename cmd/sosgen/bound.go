@@ -185,7 +185,7 @@ func (o *boundOptions) noteVariables(stderr io.Writer) {
 type boundResult struct {
 	Status     solverio.Status            `json:"status"`
 	Objective  *float64                   `json:"objective,omitempty"`
-	Minimisers []map[monomial.Var]float64 `json:"minimisers"`
+	Minimizers []map[monomial.Var]float64 `json:"minimizers"`
 	Reason     string                     `json:"reason,omitempty"`
 	Residual   *float64                   `json:"residual,omitempty"`
 	Gap        *float64                   `json:"gap,omitempty"`
@@ -205,7 +205,7 @@ func (o *boundOptions) run(ctx context.Context) (*boundResult, error) {
 	r := &boundResult{
 		Status:     bound.Result.Status,
 		Objective:  ifFinite(bound.Value),
-		Minimisers: append([]map[monomial.Var]float64{}, bound.Minimisers...),
+		Minimizers: append([]map[monomial.Var]float64{}, bound.Minimizers...),
 		Solver:     cmp.Or(strings.ToLower(o.solver.Name), solvers.Names[0]),
 		Iterations: bound.Result.Iterations,
 		Seconds:    time.Since(start).Round(time.Microsecond).Seconds(),
@@ -228,11 +228,11 @@ func (r *boundResult) String() string {
 	fmt.Fprintf(&text, "status     %v\n", r.Status)
 	if r.Objective != nil {
 		fmt.Fprintf(&text, "bound      %.8g\n", *r.Objective)
-		if len(r.Minimisers) == 0 {
+		if len(r.Minimizers) == 0 {
 			text.WriteString("minimiser  none found, so the minimum may lie above the bound; a higher -deg may raise it, or find isolated minimisers\n")
 		}
 	}
-	for _, point := range r.Minimisers {
+	for _, point := range r.Minimizers {
 		var coordinates []string
 		for _, v := range slices.SortedFunc(maps.Keys(point), monomial.Compare) {
 			coordinates = append(coordinates, fmt.Sprintf("%s = %.8g", v, point[v]))

@@ -41,7 +41,7 @@ func TestBoundJSON(t *testing.T) {
 			t.Fatalf("%q: exit %d, %v\n%s%s", c.args, code, err, stdout, stderr)
 		}
 		solved := c.status == solverio.Solved
-		if r.Status != c.status || len(r.Minimisers) != c.minimisers || solved != (r.Objective != nil) || solved != (r.Reason == "") ||
+		if r.Status != c.status || len(r.Minimizers) != c.minimisers || solved != (r.Objective != nil) || solved != (r.Reason == "") ||
 			solved && math.Abs(*r.Objective-c.bound) > 1e-6 {
 			t.Errorf("%q: got %s", c.args, stdout)
 		}

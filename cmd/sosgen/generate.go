@@ -33,8 +33,8 @@ func runGenerate(ctx context.Context, args []string, stderr io.Writer) int {
 	case flags.NArg() > 1:
 		fmt.Fprintf(stderr, "sosgen: unexpected %q; put every flag before the one directory, and no space in a list of types\n", flags.Arg(1))
 		return exitUsage
-	case config.Timeout <= 0:
-		fmt.Fprintln(stderr, "sosgen: -timeout must be positive, as in -timeout 10m")
+	case config.TimeLimit <= 0:
+		fmt.Fprintln(stderr, "sosgen: -time-limit must be positive, as in -time-limit 10m")
 		return exitUsage
 	}
 	config.Dir = flags.Arg(0)
@@ -98,7 +98,7 @@ func generateFlags(c *gen.Config) *flag.FlagSet {
 		return nil
 	})
 	flags.StringVar(&c.Output, "output", "", "the Go `file` to write (default t_sos.go, for the first type T)")
-	flags.DurationVar(&c.Timeout, "timeout", 5*time.Minute, "the time that models with a Define method may take")
+	flags.DurationVar(&c.TimeLimit, "time-limit", 5*time.Minute, "the time that models with a Define method may take")
 	return flags
 }
 

@@ -18,7 +18,7 @@ func TestGenerateFlags(t *testing.T) {
 		"-type T -set N=1 -set N=2": "N is set twice",
 		"-type T -limit Size=3":     "one of Degree, Basis",
 		"-type T -limit Basis=0":    "positive",
-		"-type T -timeout 0":        "must be positive",
+		"-type T -time-limit 0":     "must be positive",
 		"-type T, U -check":         "no space in a list of types",
 		"-types T":                  "not defined: -types",
 	} {

@@ -86,6 +86,6 @@ func grow(ctx context.Context) (region, error) {
 			return LevelParams{Mu: p.Mu, V: sol.V}
 		}),
 		func(p LevelParams, sol LevelSolution) float64 { return region{p.V, sol.Rho}.area() },
-		model.Alternation{Rounds: 30})
+		model.AlternateSettings{Rounds: 30})
 	return region{best.Params.V, best.Solution.Rho}, err
 }

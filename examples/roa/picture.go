@@ -58,7 +58,7 @@ func draw(path string, quadratic, sextic region, cycle []plot.Point) error {
 	figure := window
 	figure.Title = "Certified regions of attraction: Van der Pol, μ = 1"
 	figure.Layers = []plot.Layer{
-		plot.Field{F: field()},
+		plot.VectorField{F: field()},
 		plot.Level{Label: "degree 6, by alternation", P: sextic.v, Value: sextic.rho, Fill: true},
 		plot.Level{Label: "quadratic", P: quadratic.v, Value: quadratic.rho},
 		plot.Curves{Label: "limit cycle", Paths: [][]plot.Point{cycle}, Dashed: true, Color: color.Black},

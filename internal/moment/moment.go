@@ -17,7 +17,7 @@ const (
 	noiseFloor = 1e-9
 )
 
-// Minimisers returns the atoms of the pseudo-moments y on the monomials z, as
+// Minimizers returns the atoms of the pseudo-moments y on the monomials z, as
 // sorted points over z.Vars(), or nil when no truncation is flat (Henrion and
 // Lasserre, 2005). The atoms should lie about within the unit box. y may have any
 // positive scale. known tells which of y are given; nil means all.
@@ -25,7 +25,7 @@ const (
 // A single atom needs only the first moments and the squares, so sparse
 // certificates yield one at linear cost. Several are found when the variables of
 // one clique tell them apart, and the others follow affinely from neighbours.
-func Minimisers(z monomial.Basis, y []float64, known []bool) [][]float64 {
+func Minimizers(z monomial.Basis, y []float64, known []bool) [][]float64 {
 	m := moments{z: z, y: y, known: known, mass: 1, parities: newParities(z, known)}
 	mass, ok := m.at(nil)
 	if !ok || mass <= 0 {

@@ -65,7 +65,7 @@ func TestRecoversRandomAtoms(t *testing.T) {
 		for i := range y {
 			y[i] += noise * (2*rng.Float64() - 1)
 		}
-		checkAtoms(t, Minimisers(z, y, nil), atoms, 1e-2)
+		checkAtoms(t, Minimizers(z, y, nil), atoms, 1e-2)
 	}
 }
 
@@ -76,7 +76,7 @@ func TestCornersUnderHeavyNoise(t *testing.T) {
 	for i := range y {
 		y[i] = 1e3 * (y[i] + 1e-4*math.Sin(float64(i*i)))
 	}
-	checkAtoms(t, Minimisers(z, y, nil), atoms, 1e-3)
+	checkAtoms(t, Minimizers(z, y, nil), atoms, 1e-3)
 }
 
 func TestNotFlat(t *testing.T) {
@@ -88,7 +88,7 @@ func TestNotFlat(t *testing.T) {
 	for _, degree := range []int{2, 3, 4, 9, 20} {
 		z := monomial.Degrees(variables(2), 0, degree)
 		for _, atoms := range [][][]float64{circle, segment} {
-			checkAtoms(t, Minimisers(z, momentsOf(z, atoms), nil), nil, 0)
+			checkAtoms(t, Minimizers(z, momentsOf(z, atoms), nil), nil, 0)
 		}
 	}
 }
@@ -107,14 +107,14 @@ func TestMissingMoments(t *testing.T) {
 			y[i] = 99
 		}
 	}
-	checkAtoms(t, Minimisers(z, y, known), atoms, 1e-9)
+	checkAtoms(t, Minimizers(z, y, known), atoms, 1e-9)
 	known[1] = false
-	checkAtoms(t, Minimisers(z, y, known), nil, 0)
+	checkAtoms(t, Minimizers(z, y, known), nil, 0)
 	for _, mass := range []float64{0, -1, math.NaN(), math.Inf(1)} {
 		y[0] = mass
-		checkAtoms(t, Minimisers(z, y, nil), nil, 0)
+		checkAtoms(t, Minimizers(z, y, nil), nil, 0)
 	}
-	checkAtoms(t, Minimisers(monomial.Basis{}, nil, nil), nil, 0)
+	checkAtoms(t, Minimizers(monomial.Basis{}, nil, nil), nil, 0)
 }
 
 func TestSymmetricMomentsMayBeAbsent(t *testing.T) {
@@ -126,11 +126,11 @@ func TestSymmetricMomentsMayBeAbsent(t *testing.T) {
 		}
 	}
 	z := all.Select(even)
-	checkAtoms(t, Minimisers(z, momentsOf(z, slices.Repeat(atoms, 3)), nil), atoms, 1e-9)
+	checkAtoms(t, Minimizers(z, momentsOf(z, slices.Repeat(atoms, 3)), nil), atoms, 1e-9)
 
 	// These are the moments that a bound on (xy)² has.
 	xy := monomial.Monomial{{Var: "x", Exp: 1}, {Var: "y", Exp: 1}}
-	checkAtoms(t, Minimisers(monomial.List(nil, xy, slices.Concat(xy, xy)), []float64{1, 0, 0}, nil), nil, 0)
+	checkAtoms(t, Minimizers(monomial.List(nil, xy, slices.Concat(xy, xy)), []float64{1, 0, 0}, nil), nil, 0)
 }
 
 func TestAtomsFromCliques(t *testing.T) {
@@ -141,16 +141,16 @@ func TestAtomsFromCliques(t *testing.T) {
 		cliques = append(cliques, monomial.Degrees(vars[max(i-1, 0):i+1], 0, 4))
 	}
 	z, _ := monomial.Union(cliques...)
-	checkAtoms(t, Minimisers(z, momentsOf(z, [][]float64{x}), nil), [][]float64{x}, 1e-12)
+	checkAtoms(t, Minimizers(z, momentsOf(z, [][]float64{x}), nil), [][]float64{x}, 1e-12)
 
 	other := slices.Clone(x)
 	for i := range other {
 		other[i] = -x[i]/2 - math.Copysign(0.3, x[i])
 	}
 	atoms := [][]float64{x, other}
-	checkAtoms(t, Minimisers(z, momentsOf(z, atoms), nil), atoms, 1e-9)
+	checkAtoms(t, Minimizers(z, momentsOf(z, atoms), nil), atoms, 1e-9)
 
 	// Where the atoms agree, nothing says which halves belong together.
 	other[500] = x[500]
-	checkAtoms(t, Minimisers(z, momentsOf(z, atoms), nil), nil, 0)
+	checkAtoms(t, Minimizers(z, momentsOf(z, atoms), nil), nil, 0)
 }

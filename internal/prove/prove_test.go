@@ -120,8 +120,8 @@ var provable = []struct {
 	{"sos", ternaryQuartic(""), -0.184667},
 	{"sdsos", ternaryQuartic(model.SDSOS), -3.172412},
 	{"dsos", ternaryQuartic(model.DSOS), -11. / 3},
-	{"correlative", rosenbrock(10, model.Correlative), 1},
-	{"term", rosenbrock(4, model.TermSparse), 1},
+	{"correlative", rosenbrock(10, model.CorrelativeSparsity), 1},
+	{"term", rosenbrock(4, model.TermSparsity), 1},
 	{"demo 4", func(b *model.Builder) {
 		b.Vars("W", 5)
 		b.Let("H", "[1,-1,1,1,-1; -1,1,-1,1,1; 1,-1,1,-1,1; 1,1,-1,1,-1; -1,1,1,-1,1]")

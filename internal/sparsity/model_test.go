@@ -93,16 +93,16 @@ func TestSparseBoundsAgainstDense(t *testing.T) {
 			}
 			return v
 		}
-		dense, cliques := bound(shape{}), bound(shape{sparsity: model.Correlative})
+		dense, cliques := bound(shape{}), bound(shape{sparsity: model.CorrelativeSparsity})
 		if above(cliques, dense) {
 			t.Errorf("%v: the correlative bound %v is above the dense %v", p, cliques, dense)
 		}
 		if whole := bound(shape{}, model.NoReduce()); above(whole, dense) || above(dense, whole) {
 			t.Errorf("%v: reduction changed %v to %v", p, whole, dense)
 		}
-		for _, kind := range []model.Sparsity{model.TermSparse, model.CorrelativeTermSparse} {
+		for _, kind := range []model.Sparsity{model.TermSparsity, model.CorrelativeTermSparsity} {
 			limit := dense
-			if kind == model.CorrelativeTermSparse {
+			if kind == model.CorrelativeTermSparsity {
 				limit = cliques
 			}
 			// Each shape holds the one before, and block closure ends by losing nothing.
@@ -140,7 +140,7 @@ func TestCliquesAreExactForQuadratics(t *testing.T) {
 			{fmt.Sprintf("[%s] + [%[1]s]' >= g*eye(6)", strings.Join(rows, "; ")), "", 0},
 		} {
 			dense := p.bound(t, shape{})
-			for _, s := range []shape{{sparsity: model.Correlative}, {sparsity: model.TermSparse}, {sparsity: model.TermSparse, chordal: true}} {
+			for _, s := range []shape{{sparsity: model.CorrelativeSparsity}, {sparsity: model.TermSparsity}, {sparsity: model.TermSparsity, chordal: true}} {
 				if got := p.bound(t, s); !(math.Abs(got-dense) <= 2e-6*max(1, math.Abs(dense))) {
 					t.Errorf("%v with %+v: got %v, want %v", p, s, got, dense)
 				}

@@ -75,7 +75,7 @@ func (a *answer) exitCode() int {
 
 // cells returns the elements of a decision, row by row, each a float64 or the
 // text of a polynomial. The answer must be solved.
-func (a *answer) cells(f model.Field) [][]any {
+func (a *answer) cells(f model.FieldInfo) [][]any {
 	var at func(i, j int) any
 	if f.Polynomial {
 		p := a.result.Poly(f.Name)

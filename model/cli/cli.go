@@ -124,6 +124,6 @@ func namesOf(info model.Info) *params.Names {
 	return params.NewNames(fields, fixed, decisions)
 }
 
-func shapeOf(f model.Field) params.Field {
+func shapeOf(f model.FieldInfo) params.Field {
 	return params.Field{Name: f.Name, Rows: f.Rows, Cols: f.Cols, Polynomial: f.Polynomial}
 }

@@ -25,7 +25,7 @@ func (c *command) help() string {
 	return b.String()
 }
 
-func listFields(b *strings.Builder, heading string, fields []model.Field, defaultLabel string) {
+func listFields(b *strings.Builder, heading string, fields []model.FieldInfo, defaultLabel string) {
 	if len(fields) == 0 {
 		return
 	}
@@ -42,7 +42,7 @@ func listFields(b *strings.Builder, heading string, fields []model.Field, defaul
 	fmt.Fprintf(b, "\n%s:\n%s", heading, align(rows, 0))
 }
 
-func kindOf(f model.Field) string {
+func kindOf(f model.FieldInfo) string {
 	kind := "number"
 	if f.Polynomial {
 		kind = "polynomial"

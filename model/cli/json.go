@@ -62,7 +62,7 @@ func (a *answer) measured(v float64) bool {
 }
 
 // jsonValue nests a decision's cells as a parameter file would.
-func jsonValue(f model.Field, rows [][]any) any {
+func jsonValue(f model.FieldInfo, rows [][]any) any {
 	if f.Cols != 1 {
 		return rows
 	}

@@ -55,7 +55,7 @@ func (c *command) objective(a *answer) string {
 }
 
 // describe returns what follows a decision's name in a report.
-func describe(a *answer, f model.Field) string {
+func describe(a *answer, f model.FieldInfo) string {
 	p := a.result.Poly(f.Name)
 	if f.Rows > mostOrder || f.Cols > mostOrder || f.Polynomial && f.Rows*f.Cols > mostInline {
 		return fmt.Sprintf(": %s, which -json prints\n", kindOf(f))

@@ -32,9 +32,9 @@ type BoundSettings struct {
 type Bound struct {
 	// Value is NaN if there is no bound.
 	Value float64
-	// Minimisers holds points of the domain, checked by evaluation, at which the
+	// Minimizers holds points of the domain, checked by evaluation, at which the
 	// bound is attained. With none, Value may lie below the minimum.
-	Minimisers []map[monomial.Var]float64
+	Minimizers []map[monomial.Var]float64
 	// Certificate shows that the polynomial less Value is nonnegative.
 	Certificate *model.Certificate
 	// Result has the status and the accuracy.
@@ -81,7 +81,7 @@ func LowerBound[P Polynomial](ctx context.Context, f P, s BoundSettings, opts ..
 	if bound.Certificate, err = result.Certificate(constraint); err != nil {
 		return bound, err
 	}
-	bound.Value, bound.Minimisers = result.Objective, bound.Certificate.Minimisers()
+	bound.Value, bound.Minimizers = result.Objective, bound.Certificate.Minimizers()
 	return bound, nil
 }
 

@@ -31,7 +31,7 @@ func ExampleLowerBound() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	at := bound.Minimisers[0]
+	at := bound.Minimizers[0]
 	fmt.Printf("%.4f at (%.4f, %.4f)\n", bound.Value, at["x"], at["y"])
 	// Output: -2.0000 at (-1.0000, -1.0000)
 }

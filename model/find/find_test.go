@@ -88,7 +88,7 @@ func TestLowerBound(t *testing.T) {
 			continue
 		}
 		missing := func(want point) bool {
-			return !slices.ContainsFunc(got.Minimisers, func(p point) bool {
+			return !slices.ContainsFunc(got.Minimizers, func(p point) bool {
 				for v, x := range want {
 					if y, ok := p[v]; !ok || math.Abs(x-y) > 1e-4 {
 						return false
@@ -97,8 +97,8 @@ func TestLowerBound(t *testing.T) {
 				return true
 			})
 		}
-		if len(got.Minimisers) != len(c.at) || slices.ContainsFunc(c.at, missing) {
-			t.Errorf("%s: got the minimisers %v, want %v", c.f, got.Minimisers, c.at)
+		if len(got.Minimizers) != len(c.at) || slices.ContainsFunc(c.at, missing) {
+			t.Errorf("%s: got the minimisers %v, want %v", c.f, got.Minimizers, c.at)
 		}
 	}
 }
@@ -137,7 +137,7 @@ func TestLyapunov(t *testing.T) {
 		{"[y; -x]", xyz[:2], find.LyapunovSettings{}},
 		{"[-y; x + (x^2 - 1)*y]", xyz[:2], find.LyapunovSettings{On: "x^2 + y^2 <= 2", Degree: 4, Rate: 0.01}},
 		{"[V; -x - (2 + a)*V]", []monomial.Var{"x", "V"}, find.LyapunovSettings{On: "-1 <= a <= 1", Rate: 0.1}},
-		{"[" + strings.Join(ring, ";") + "]", many, find.LyapunovSettings{Rate: 0.5, Sparsity: model.Correlative}},
+		{"[" + strings.Join(ring, ";") + "]", many, find.LyapunovSettings{Rate: 0.5, Sparsity: model.CorrelativeSparsity}},
 	} {
 		v, err := find.Lyapunov(t.Context(), c.f, c.states, c.s)
 		if err != nil {

@@ -30,7 +30,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	figure.Layers = []plot.Layer{
-		plot.Field{F: field},
+		plot.VectorField{F: field},
 		plot.Level{Label: "energy < −0.05", P: energy, Value: -0.05, Fill: true},
 		plot.Curves{Label: "a trajectory", Paths: [][]plot.Point{path}},
 	}

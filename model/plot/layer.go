@@ -12,7 +12,7 @@ import (
 	"github.com/sosgen/sosgen/dpvar"
 )
 
-// Layer is a [Level], a [Field] or a [Curves].
+// Layer is a [Level], a [VectorField] or a [Curves].
 type Layer interface {
 	label() string
 	sample(f Figure, next func() color.Color) (drawing, error)
@@ -33,8 +33,8 @@ type Level struct {
 	Color color.Color // by default, the next of a palette
 }
 
-// Field is a grid of arrows. They show the direction of F and have one length.
-type Field struct {
+// VectorField is a grid of arrows. They show the direction of F and have one length.
+type VectorField struct {
 	Label string
 	F     dpvar.Poly  // a column of the rates of the figure's X and Y
 	Color color.Color // by default, grey
@@ -49,9 +49,9 @@ type Curves struct {
 	Color  color.Color // by default, the next of a palette
 }
 
-func (l Level) label() string  { return l.Label }
-func (l Field) label() string  { return l.Label }
-func (l Curves) label() string { return l.Label }
+func (l Level) label() string       { return l.Label }
+func (l VectorField) label() string { return l.Label }
+func (l Curves) label() string      { return l.Label }
 
 // palette is Okabe and Ito's, which colour-blind readers can tell apart.
 var palette = []color.Color{
@@ -166,13 +166,13 @@ func (d lines) Thumbnail(c *draw.Canvas) {
 	}
 }
 
-// arrows is a sampled Field. A direction is in shares of the window, and its larger part is ±1.
+// arrows is a sampled VectorField. A direction is in shares of the window, and its larger part is ±1.
 type arrows struct {
 	at, direction []Point
 	pen           draw.LineStyle
 }
 
-func (l Field) sample(f Figure, _ func() color.Color) (drawing, error) {
+func (l VectorField) sample(f Figure, _ func() color.Color) (drawing, error) {
 	rate, err := f.restrict(l.F, 2)
 	if err != nil {
 		return nil, err

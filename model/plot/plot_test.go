@@ -175,7 +175,7 @@ func TestPNGShadesTheSetToScale(t *testing.T) {
 func TestOutputIsRepeatableAndTextStaysText(t *testing.T) {
 	const label = `<b>V & "W"</b> $x_1$ ≤ 100%d`
 	f := square(
-		Field{Label: "field", F: poly(t, "[Y; -X*Z]")},
+		VectorField{Label: "field", F: poly(t, "[Y; -X*Z]")},
 		Level{Label: label, P: poly(t, "X^2 + Y^2"), Value: 1},
 		Curves{Label: "a\x00b\xff", Dashed: true, Paths: [][]Point{nil, {{1, 1}}, {{0, 0}, {1e308, -1e308}}}},
 	)
@@ -210,7 +210,7 @@ func TestOutputIsRepeatableAndTextStaysText(t *testing.T) {
 
 func TestExtremeAxes(t *testing.T) {
 	for _, r := range [][2]float64{{0, 1e-90}, {-1e99, 1e99}, {1e6, 1e6 + 0.01}, {-0.3, -0.1}} {
-		f := square(Level{P: poly(t, "X + Y"), Fill: true}, Field{F: poly(t, "[1; X]")})
+		f := square(Level{P: poly(t, "X + Y"), Fill: true}, VectorField{F: poly(t, "[1; X]")})
 		f.X.Min, f.X.Max = r[0], r[1]
 		saved(t, f, "a.png")
 		var labels []string
@@ -244,7 +244,7 @@ func TestErrorsLeaveTheFileAlone(t *testing.T) {
 		"Z is fixed at +Inf":                with(func(f *Figure) { f.Fixed = map[monomial.Var]float64{"Z": math.Inf(1)} }),
 		`layer 0 "V": Z is on neither axis`: square(Level{Label: "V", P: poly(t, "X + Z")}),
 		"polynomial is 2×1":                 square(Level{P: poly(t, "[X; Y]")}),
-		"field is 3×1":                      square(Field{F: poly(t, "[X; Y; 1]")}),
+		"field is 3×1":                      square(VectorField{F: poly(t, "[X; Y; 1]")}),
 		"level is NaN":                      square(Level{Value: math.NaN()}),
 		"at (-2, -2) is not finite":         square(Level{P: poly(t, "X^2000")}),
 		"point 1 of path 0":                 square(Curves{Paths: [][]Point{{{}, {math.NaN(), 0}}}}),

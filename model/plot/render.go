@@ -82,7 +82,7 @@ func (f Figure) compose() (*plot.Plot, plot.Legend, error) {
 	}
 	for i, layer := range f.Layers {
 		if layer == nil {
-			return nil, legend, fmt.Errorf("layer %d is nil; give a Level, a Field or a Curves", i)
+			return nil, legend, fmt.Errorf("layer %d is nil; give a Level, a VectorField or a Curves", i)
 		}
 		d, err := layer.sample(f, next)
 		if err != nil {

@@ -94,7 +94,7 @@ func (p Program) execute(ctx context.Context, binary, result string) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case limited.Err() != nil:
-		return fmt.Errorf("it did not finish in %v; look for an endless loop, or raise -timeout", p.Limit)
+		return fmt.Errorf("it did not finish in %v; look for an endless loop, or raise -time-limit", p.Limit)
 	default:
 		return fmt.Errorf("it ended the program: %w", err)
 	}
