@@ -17,6 +17,8 @@
 // that it uses. Slices that a value hands out alias its storage and must not be
 // changed.
 //
+// Compare values with Equal: == tells only whether they share their storage.
+//
 // Indices count from 0. Misuse, such as mismatched shapes or a result too large
 // to index, panics with an [Error]. Functions that read text return errors.
 package dpvar

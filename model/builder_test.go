@@ -89,6 +89,23 @@ func chain(b *model.Builder, n int, step, last string) {
 	b.Let(fmt.Sprint("L", n), last)
 }
 
+// A long argument is abridged in the name of its reciprocal, which a proof must
+// not read.
+func TestProofWithLongDivisor(t *testing.T) {
+	p, err := model.Build(func(b *model.Builder) {
+		b.Param("M", model.Shape{Rows: 64}, dpvar.Const(0.5))
+		b.Minimize(b.Free("G", model.Shape{}))
+		b.Nonnegative("C", b.Expr("G - 1/sum(M) - 1/(sum(M) + M[63])"))
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	proof, err := p.Prove(t.Context(), nil)
+	if want := 1/32.0 + 1/32.5; err != nil || proof.Bound < want || proof.Bound > want+1e-5 {
+		t.Errorf("got %+v, %v; want a bound just above %v", proof, err, want)
+	}
+}
+
 func TestLongChains(t *testing.T) {
 	nested := 1.0
 	for range 60 {

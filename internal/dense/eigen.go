@@ -45,18 +45,15 @@ func (c *Context) Eigen(a Matrix, values []float64, vt Matrix) bool {
 	return ok
 }
 
-// MinEigenvalue returns the least eigenvalue of the symmetric A, or NaN if A is
-// not finite. A is unchanged. Up to order 32 it errs low, by at most 1e-4·|λ|
-// beyond rounding. At larger orders it is a Lanczos estimate, within
-// about 1e-3·max(1, |λ|) and meant to err low. Rarely, when its start is nearly
-// orthogonal to the eigenvector, it finds the next eigenvalue instead. That suits
-// a step length, which a Cholesky factorisation then confirms; it proves nothing,
-// for which use Eigen.
-func (c *Context) MinEigenvalue(a Matrix) float64 { return c.least(c.full(a)) }
-
-// MinEigenvalueScaled is MinEigenvalue of L⁻¹·D·L⁻ᵀ for a symmetric D, which
-// at large orders it does not form. If the result λ is negative, L·Lᵀ + α·D is
-// positive definite for 0 ≤ α < −1/λ.
+// MinEigenvalueScaled returns the least eigenvalue λ of L⁻¹·D·L⁻ᵀ for a symmetric
+// D, or NaN if that is not finite. If λ is negative, L·Lᵀ + α·D is positive
+// definite for 0 ≤ α < −1/λ.
+//
+// Up to order 32 it errs low, by at most 1e-4·|λ| beyond rounding. At larger orders
+// it is a Lanczos estimate, within about 1e-3·max(1, |λ|) and meant to err low.
+// Rarely, when its start is nearly orthogonal to the eigenvector, it finds the next
+// eigenvalue instead. That suits a step length, which a Cholesky factorisation then
+// confirms; it proves nothing, for which use Eigen.
 func (c *Context) MinEigenvalueScaled(l, d Matrix) float64 {
 	l.check()
 	n := d.order()

@@ -67,7 +67,7 @@ func TestEigenvalues(t *testing.T) {
 					above = below
 				}
 				d := times(NoTrans, Trans, times(NoTrans, NoTrans, l, a), l)
-				for _, got := range []float64{x.MinEigenvalue(x.lower(a)), x.MinEigenvalueScaled(x.lower(l), x.lower(d))} {
+				for _, got := range []float64{x.MinEigenvalueScaled(identity(n), x.lower(a)), x.MinEigenvalueScaled(x.lower(l), x.lower(d))} {
 					near := func(v float64) bool { return got >= v-below-noise && got <= v+above+noise }
 					if n > exactOrder {
 						estimates++
@@ -107,7 +107,7 @@ func TestEigenRejectsWhatIsNotFinite(t *testing.T) {
 			for _, bad := range []float64{math.NaN(), math.Inf(1), math.Inf(-1)} {
 				a := identity(n)
 				a.Set(n-1, n/2, bad)
-				if x.Eigen(a, make([]float64, n), Matrix{}) || !math.IsNaN(x.MinEigenvalue(a)) || !math.IsNaN(x.MinEigenvalueScaled(identity(n), a)) {
+				if x.Eigen(a, make([]float64, n), Matrix{}) || !math.IsNaN(x.MinEigenvalueScaled(identity(n), a)) {
 					x.Errorf("order %d: accepted %g", n, bad)
 				}
 			}

@@ -6,18 +6,12 @@ import (
 	"time"
 )
 
-// Task is the body of a parallel loop. A pointer to a long-lived struct, or a
-// [Func] made once and kept, makes the loop free of allocation.
+// Task is the body of a parallel loop. A pointer to a long-lived struct makes the
+// loop free of allocation.
 type Task interface {
 	// Do runs step i on the given worker, 0 ≤ worker < Threads().
 	Do(worker, i int)
 }
-
-// Func makes a function a [Task].
-type Func func(worker, i int)
-
-// Do calls f.
-func (f Func) Do(worker, i int) { f(worker, i) }
 
 // Parallel runs t.Do(worker, i) for 0 ≤ i < n and waits. Free workers take the
 // steps in increasing order, so a result must not depend on which worker ran a

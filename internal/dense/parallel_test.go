@@ -56,7 +56,7 @@ func TestParallelRunsEachStepOnce(t *testing.T) {
 		c := NewContext(threads)
 		for round := range 2000 {
 			counts, busy := make([]int, round%9), make([]atomic.Bool, c.Threads())
-			c.Parallel(len(counts), Func(func(worker, i int) {
+			c.Parallel(len(counts), steps(func(worker, i int) {
 				if busy[worker].Swap(true) {
 					t.Errorf("worker %d runs two steps at once", worker)
 				}
@@ -78,7 +78,7 @@ func TestCancellation(t *testing.T) {
 		c, done := NewContext(threads), make(chan struct{})
 		c.SetDone(done)
 		var ran atomic.Int64
-		c.Parallel(1000, Func(func(_, i int) {
+		c.Parallel(1000, steps(func(_, i int) {
 			ran.Add(1)
 			if i == 0 {
 				close(done)
@@ -95,3 +95,8 @@ func TestCancellation(t *testing.T) {
 		}
 	}
 }
+
+// steps makes a function a Task.
+type steps func(worker, i int)
+
+func (f steps) Do(worker, i int) { f(worker, i) }

@@ -64,12 +64,6 @@ func Int(text string, n expr.Node, s Scope) (int, error) {
 	return run(text, n, s, func(e *evaluator) int { return e.integer(e.eval(n)) })
 }
 
-// Vars returns the distinct independent variables that n names, alone or in a
-// row or a column, in order.
-func Vars(text string, n expr.Node, s Scope) ([]monomial.Var, error) {
-	return run(text, n, s, func(e *evaluator) []monomial.Var { return e.variables(e.eval(n)) })
-}
-
 type evaluator struct {
 	text   string
 	scope  Scope

@@ -202,17 +202,14 @@ func TestDifference(t *testing.T) {
 	}
 }
 
-func TestIntAndVars(t *testing.T) {
-	const text = "2*N-1, [Y; W[1:]; X]"
-	ns, err := expr.ParseList(text)
+func TestInt(t *testing.T) {
+	const text = "2*N-1"
+	node, err := expr.Parse(text)
 	if err != nil {
 		t.Fatal(err)
 	}
-	if n, err := Int(text, ns[0], newScope()); n != 5 || err != nil {
+	if n, err := Int(text, node, newScope()); n != 5 || err != nil {
 		t.Error(n, err)
-	}
-	if vars, err := Vars(text, ns[1], newScope()); fmt.Sprint(vars) != "[Y W[1] W[2] X]" || err != nil {
-		t.Error(vars, err)
 	}
 }
 

@@ -14,19 +14,13 @@ type Parser struct{ Limits budget.Limits }
 // of type *Error.
 func Parse(text string) (Node, error) { return Parser{}.Parse(text) }
 
-// ParseList parses one or more expressions separated by commas.
-func ParseList(text string) ([]Node, error) { return Parser{}.ParseList(text) }
-
 // ParseRelations parses one or more relations separated by commas.
 func ParseRelations(text string) ([]Relation, error) { return Parser{}.ParseRelations(text) }
-
-// ParseRange parses "lo:hi", or "hi" alone, for which lo is nil.
-func ParseRange(text string) (lo, hi Node, err error) { return Parser{}.ParseRange(text) }
 
 // Parse is the function Parse within c's limits.
 func (c Parser) Parse(text string) (Node, error) { return parse(c, text, (*parser).sum) }
 
-// ParseList is the function ParseList within c's limits.
+// ParseList parses one or more expressions separated by commas.
 func (c Parser) ParseList(text string) ([]Node, error) {
 	return parse(c, text, func(p *parser) []Node { return list(p, p.sum) })
 }
@@ -36,7 +30,7 @@ func (c Parser) ParseRelations(text string) ([]Relation, error) {
 	return parse(c, text, func(p *parser) []Relation { return list(p, p.relation) })
 }
 
-// ParseRange is the function ParseRange within c's limits.
+// ParseRange parses "lo:hi", or "hi" alone, for which lo is nil.
 func (c Parser) ParseRange(text string) (lo, hi Node, err error) {
 	ends, err := parse(c, text, func(p *parser) [2]Node {
 		first := p.sum()

@@ -163,18 +163,18 @@ func TestRelationsListsAndRanges(t *testing.T) {
 	if want := []string{"a", "X", "i", "b", "Y", "Z"}; !slices.Equal(names, want) {
 		t.Errorf("names %v, want %v", names, want)
 	}
-	if ns, err := ParseList("X^2, [a, b]"); err != nil || len(ns) != 2 {
+	if ns, err := (Parser{}).ParseList("X^2, [a, b]"); err != nil || len(ns) != 2 {
 		t.Error(ns, err)
 	}
-	if lo, hi, err := ParseRange("2*D"); err != nil || lo != nil || show(hi) != "(2*D)" {
+	if lo, hi, err := (Parser{}).ParseRange("2*D"); err != nil || lo != nil || show(hi) != "(2*D)" {
 		t.Error(lo, hi, err)
 	}
 	for _, text := range []string{"2,4", "2..4"} {
-		if _, _, err := ParseRange(text); err == nil || !strings.Contains(err.Error(), "2:4") {
+		if _, _, err := (Parser{}).ParseRange(text); err == nil || !strings.Contains(err.Error(), "2:4") {
 			t.Errorf("%s: %v", text, err)
 		}
 	}
-	if lo, hi, err := ParseRange("2:4"); err != nil || show(lo) != "2" || show(hi) != "4" {
+	if lo, hi, err := (Parser{}).ParseRange("2:4"); err != nil || show(lo) != "2" || show(hi) != "4" {
 		t.Error(lo, hi, err)
 	}
 }

@@ -17,9 +17,6 @@ import (
 // Names lists the solvers, the default first.
 var Names = []string{"ipm", "csdp", "sdpa"}
 
-// ByName returns a new solver with its default settings.
-func ByName(name string) (solverio.Solver, error) { return Settings{Name: name}.New() }
-
 // Settings holds what every solver can be told. Zero means the default.
 type Settings struct {
 	Name          string

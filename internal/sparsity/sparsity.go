@@ -99,8 +99,10 @@ func (e *SizeError) Error() string {
 	switch {
 	case e.Nonzeros > 0:
 		return fmt.Sprintf("needs %.3g nonzeros and a Gram matrix of order %.6g, over the limit of %.3g nonzeros", e.Nonzeros, e.Estimate, float64(e.Limit))
+	case e.Total && e.Estimate > 1.1*float64(e.Limit):
+		return fmt.Sprintf("needs a certificate of about %.2g terms, and the limit is %d", e.Estimate, e.Limit)
 	case e.Total:
-		return fmt.Sprintf("needs a certificate of more than %d terms (about %.2g so far)", e.Limit, e.Estimate)
+		return fmt.Sprintf("needs a certificate of more than %d terms", e.Limit)
 	case math.IsInf(e.Estimate, 1):
 		return fmt.Sprintf("needs a Gram matrix of order above 1e+308, and the limit is %d", e.Limit)
 	}

@@ -27,9 +27,9 @@ type termSearch struct {
 	isFree  map[freeTerm]bool
 
 	// Each term of the support is an equation of the SDP, so maxSupport stops a
-	// search whose result no solver could take.
-	work, maxSupport int
-	err              error
+	// search whose result no solver could take. So do as many Gram rows.
+	work, rows, maxSupport int
+	err                    error
 }
 
 // term is a monomial, by its number in the table, in one entry.
@@ -148,8 +148,8 @@ func (s *termSearch) spend() bool {
 	case s.err != nil:
 	case s.work > maxTerms:
 		s.err = &SizeError{Estimate: float64(s.work), Limit: maxTerms, Total: true}
-	case len(s.support) > s.maxSupport:
-		s.err = &SizeError{Estimate: float64(len(s.support)), Limit: s.maxSupport, Total: true}
+	case max(len(s.support), s.rows) > s.maxSupport:
+		s.err = &SizeError{Estimate: float64(max(len(s.support), s.rows)), Limit: s.maxSupport, Total: true}
 	}
 	return s.err == nil
 }
@@ -183,6 +183,7 @@ func (s *termSearch) node(at *termSite, row int32, m power) int32 {
 	if !ok {
 		k = int32(len(at.nodes))
 		at.index[e], at.nodes = k, append(at.nodes, e)
+		s.rows++
 		s.addProducts(row, row, m.times(m), s.weight(at))
 	}
 	return k
