@@ -2,6 +2,7 @@ package model_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -88,6 +89,7 @@ func TestKnownOptima(t *testing.T) {
 		{statement{require: "a + c*x == x^3 + x^2", on: "x^2 == 2", max: "a + 10*c"}, 22, 1e-6},
 		{statement{require: "-g <= 10*(x + 0.98)^2/0.98^2 - a - c*x <= g", on: "-1.96 <= x <= 0", min: "g"}, 5, 1e-6},
 		{statement{require: "x^4 - 2*x^2 >= g, g >= -5", on: "x^2 <= 1e6", max: "g"}, -1, 1e-6},
+		{statement{require: "0.006*x^2 + 2.9*y^2 + 870*x^2*y^2 >= g*(x^2 + y^2)", on: "x^2 <= 1e-7, y^2 <= 100", max: "g"}, 0.006, 1e-6},
 		{statement{max: "4"}, 4, 0},
 	} {
 		r, err := c.build(t).Solve(t.Context(), nil)
@@ -121,6 +123,7 @@ func TestKnownOutcomes(t *testing.T) {
 		{statement{require: "x >= g", on: "x^2 <= -1", max: "g"}, model.ErrUnbounded, "empty"},
 		{statement{require: "a <= 1, c >= 0", max: "a + 1e-6*c"}, model.ErrUnbounded, ""},
 		{statement{require: "a*x^2 >= x^2, a*y^3 >= 0"}, model.ErrInfeasible, "what the other constraints leave of a"},
+		{statement{require: "x^4 + a*x^2 + 1 >= g", max: "a"}, model.ErrUnbounded, ""},
 		{statement{require: "a == 1, a == 1"}, nil, ""},
 		{statement{require: "a == 1, a == 2"}, model.ErrInfeasible, "Claim"},
 		{statement{require: "a == 1, a == 2", max: "c"}, model.ErrInfeasible, "Claim"},
@@ -167,6 +170,24 @@ func TestNearlyTrueIsNotSolved(t *testing.T) {
 		t.Logf("%.50s: %d iterations; %.100v", s.require, r.Iterations, err)
 		if !errors.Is(err, model.ErrInfeasible) && !errors.Is(err, model.ErrInaccurate) {
 			t.Errorf("%+v: got %v with the objective %v and the residual %.1e", s, err, r.Objective, r.Residual)
+		}
+	}
+}
+
+// The largest leading coefficient of a polynomial within ±1 is 2^(n−1).
+func TestHugeOptimumIsNotUnbounded(t *testing.T) {
+	for _, n := range []int{20, 40} {
+		p, err := model.Build(func(b *model.Builder) {
+			b.Free("p", ofDegree(b.Var("x"), 0, n-1))
+			b.Maximize(b.Free("g", model.Shape{}))
+			b.Require("Within", fmt.Sprintf("-1 <= g*x^%d + p <= 1", n)).On("-1 <= x <= 1")
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		want := planted{want: math.Ldexp(1, n-1), edge: n > 20}
+		if err := want.check(p.Solve(t.Context(), nil)); err != nil {
+			t.Errorf("degree %d: %v", n, err)
 		}
 	}
 }

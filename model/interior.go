@@ -28,19 +28,22 @@ func (e *engine) settle(ctx context.Context, t *attempt, o settings, p *solverio
 	whole := &e.assembly.problem
 	var zero []int32
 	for range rounds {
-		noise := e.checker.Noise(whole, pt)
+		noise, leaders := e.checker.Noise(whole, pt)
 		if len(noise) == 0 || o.margin > 0 {
 			break
 		}
-		zero = append(zero, noise...)
+		zero = append(zero, leaders...)
 		before, residual := slices.Clone(pt.X), pt.Residual
 		was := floats.Dot(p.C, before)
 		holds := func(x []float64, tolerance float64) bool {
 			pt = e.checker.Feasible(whole, x)
 			return pt.Residual <= tolerance && floats.Dot(p.C, pt.X)-was <= 1e-7*max(1, min(math.Abs(was), math.Abs(was+p.Offset)))
 		}
-		if holds(e.checker.Without(before, zero), min(2*residual+1e-12, o.tolerance)) {
+		if holds(e.checker.Without(before, slices.Concat(noise, zero)), min(2*residual+1e-12, o.tolerance)) {
 			continue
+		}
+		if len(leaders) == 0 {
+			return e.checker.Feasible(whole, before), nil
 		}
 		face := check.NewFace(p, zero)
 		sol, err := call(ctx, o.solver, &face.Problem)
@@ -91,6 +94,7 @@ func (e *engine) retreat(ctx context.Context, t *attempt, o settings, size float
 	if e.checker.Ends(&a.problem, pt); !(pt.Residual <= check.Tolerance) {
 		return nil
 	}
+	e.checker.BackOff(&a.problem, pt, t.moments, a.noise)
 	inner := e.success(pt, t.moments, 1)
 	inner.point.y, inner.Iterations, inner.Gap = t.point.y, t.Iterations, t.Gap+math.Abs(inner.Objective-t.Objective)
 	t.Result, t.final = inner, true

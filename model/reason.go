@@ -9,7 +9,6 @@ import (
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/check"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/solverio"
 )
 
 const tryElse = "try another degree, a bounded domain, a margin in the inequalities, or another solver"
@@ -146,10 +145,7 @@ func aside(note string) string {
 	return " (" + note + ")"
 }
 
-// unconfirmed explains a ray that another scale did not confirm.
-func unconfirmed(status solverio.Status) string {
-	return fmt.Sprintf("the solver calls the model %v at one scale but not at another; it may be on the edge: %s", status, tryElse)
-}
+const unconfirmed = "the solver calls the model infeasible at one scale but not at another; it may be on the edge: " + tryElse
 
 // unproved explains a point whose residual is too large.
 func (c *compiled) unproved(pt *check.Point, tolerance float64, note string) string {

@@ -68,28 +68,26 @@ func (e *engine) solve(ctx context.Context, given options) (Result, error) {
 	if o.solver == nil {
 		o.solver = &e.embedded
 	}
-	o.tolerance, o.size = check.Tolerance, floats.Norm(a.problem.C, math.Inf(1))
+	o.tolerance = check.Tolerance
 	embedded, tunable := o.solver.(*ipm.Solver)
 	if tunable = tunable && embedded.Tolerance == 0; tunable {
 		defer func() { embedded.Tolerance = 0 }()
-		if o.size == 0 {
+		if floats.Norm(a.problem.C, math.Inf(1)) == 0 {
 			// Here the status is the whole answer. A true statement's residual goes
 			// on falling, where that of a nearly true one stalls.
 			embedded.Tolerance, o.tolerance = tightest, stalled
 		}
 	}
-	e.checker.Begin(a.values, o.tolerance)
 	s := search{engine: e, ctx: ctx, settings: o}
-	s.try(true)
+	s.begin()
+	// A ray may only show that the solution is larger than was expected.
 	if s.open() && s.best.ray() {
-		// The ray may only show that the solution is larger than was expected.
-		if k, zoom := e.checker.Farthest(&a.problem); zoom != nil {
-			s.try(a.rescale(a.scaler.Zoom(a.values, k, zoom)))
+		if k, zoom := e.checker.Farthest(&a.problem); zoom != nil && a.rescale(a.scaler.Zoom(a.values, k, zoom)) {
+			s.begin()
 		}
-		s.try(s.open() && s.best.ray() && a.rescale(a.scaler.Enlarge(a.values)))
-		if s.best.ray() {
-			return s.result()
-		}
+	}
+	if s.try(s.open() && s.best.ray() && a.rescale(a.scaler.Enlarge(a.values))); s.best.ray() {
+		return s.result()
 	}
 	if s.open() && tunable && embedded.Tolerance == 0 {
 		embedded.Tolerance = tightest
@@ -117,6 +115,13 @@ func (s *search) result() (Result, error) {
 	return s.best.Result, s.err
 }
 
+// begin makes an attempt at a scale that all later ones must hold at too.
+func (s *search) begin() {
+	s.checker.Begin(s.assembly.values, s.settings.tolerance)
+	s.attempts, s.settings.size = 0, floats.Norm(s.assembly.problem.C, math.Inf(1))
+	s.try(true)
+}
+
 // try makes an attempt if the problem or the tolerance has changed.
 func (s *search) try(changed bool) {
 	if !changed {
@@ -129,7 +134,7 @@ func (s *search) try(changed bool) {
 	case s.attempts == 1 || s.last.beats(&s.best):
 		s.best = s.last
 	case s.best.ray() && s.last.Status != s.best.Status:
-		s.best.set(s.failure(solverio.Inaccurate, unconfirmed(s.best.Status)), false)
+		s.best.set(s.failure(solverio.Inaccurate, unconfirmed), false)
 		s.best.disputed = true
 	}
 	if s.best.Status == solverio.Solved {
@@ -181,7 +186,7 @@ func (t *attempt) ray() bool {
 // call runs the solver.
 func call(ctx context.Context, s solverio.Solver, p *solverio.Problem) (*solverio.Solution, error) {
 	sol, err := s.Solve(ctx, p)
-	if _, ok := errors.AsType[*ipm.MemoryError](err); ok {
+	if _, ok := errors.AsType[*solverio.MemoryError](err); ok {
 		err = fmt.Errorf("%w; in the model, %s", err, compile.Cheaper)
 	}
 	return sol, err
@@ -239,7 +244,7 @@ func (e *engine) attempt(ctx context.Context, o settings) (attempt, error) {
 	case evidence != check.None && sol.Status == solverio.Infeasible:
 		t.set(e.failure(sol.Status, e.infeasible(e.checker.Conflict(sol.Y))), evidence == check.Firm)
 	case evidence != check.None:
-		t.set(e.failure(sol.Status, e.unbounded()), evidence == check.Firm)
+		t.set(e.failure(sol.Status, e.unbounded()), true)
 	case sol.Status == solverio.Infeasible || sol.Status == solverio.Unbounded:
 		t.set(e.failure(solverio.Inaccurate, fmt.Sprintf("the solver calls the model %v, but its evidence fails the check; %s", sol.Status, tryElse)), false)
 	case pointOf(sol, &e.view) == nil:

@@ -12,6 +12,7 @@ import (
 	"github.com/sosgen/sosgen/internal/dense"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/scale"
+	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -27,11 +28,11 @@ type Checker struct {
 
 	// owned marks the columns of the cone that are in one row alone.
 	owned []bool
-	// first holds the ideal row exponents of the first scale of this solve.
-	first []float64
+	// firstExp holds the ideal row exponents of the first scale of this solve.
+	firstExp []float64
 	// By row: what turns a scaled residual into its size on the domain, at the
 	// present widths, at the first ones, and at those of a zoom.
-	weights [3][]float64
+	now, first, zoomed []float64
 
 	// degree is that of each row's monomial, and lifted marks the identities whose
 	// residual BackOff takes out of the objective.
@@ -54,8 +55,8 @@ type Point struct {
 	// relative to the identity's own. Identity is the one that has it.
 	Residual float64
 	Identity int
-	// Zoom is nil if that residual is at the scaler's widths, and else holds, for
-	// each variable of the identity, the logarithm of the factor on its width.
+	// Zoom is nil if that residual is at the present or first widths, and else holds, for
+	// each variable of the identity, the logarithm of the factor on its first width.
 	Zoom []float64
 	// Exact is set if every row holds to within the rounding of its own terms.
 	Exact bool
@@ -74,7 +75,7 @@ func New(p *plan.Plan, s *scale.Scaler) *Checker {
 	}
 	c := &Checker{
 		plan: p, scaler: s, la: dense.NewContext(1),
-		owned: make([]bool, columns), first: vector(rows), weights: [3][]float64{vector(rows), vector(rows), vector(rows)},
+		owned: make([]bool, columns), firstExp: vector(rows), now: vector(rows), first: vector(rows), zoomed: vector(rows),
 		terms: vector(rows), free: vector(rows), known: vector(nodes), sum: vector(nodes), largest: vector(nodes),
 		slack: vector(columns), matrix: vector(order * order), roots: vector(order),
 	}
@@ -101,19 +102,25 @@ func New(p *plan.Plan, s *scale.Scaler) *Checker {
 // could hide by being scaled away.
 func (c *Checker) Begin(v plan.Values, tolerance float64) {
 	c.values, c.tolerance = v, tolerance
-	c.scaler.Ideal(c.first)
+	c.scaler.Ideal(c.firstExp)
+	c.scaler.Anchor()
 }
 
 func (c *Checker) setWeights() {
-	now, first := c.weights[0], c.weights[1]
+	now, first := c.now, c.first
 	c.scaler.Ideal(now)
 	for r, applied := range c.scaler.RowExp {
-		same := now[r] == c.first[r]
+		same := now[r] == c.firstExp[r]
 		now[r] = math.Exp2(now[r] - float64(applied))
 		if first[r] = now[r]; !same {
-			first[r] = math.Exp2(c.first[r] - float64(applied))
+			first[r] = math.Exp2(c.firstExp[r] - float64(applied))
 		}
 	}
+}
+
+// factors returns the monomial of row r.
+func (c *Checker) factors(r int) []monomial.Factor {
+	return c.plan.Identities[c.scaler.Identity[r]].Basis.Factors(int(c.plan.RowMonomial[r]))
 }
 
 // eachBlock calls f with the order and the entries of each PSD matrix of x.

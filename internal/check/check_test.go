@@ -102,7 +102,7 @@ func TestRays(t *testing.T) {
 		{"A + 1e-9*C >= 1, A <= 0", "", []float64{1, 1}, check.Scaled},
 		{"A >= 1", "A", []float64{1, 1}, check.Firm},
 		{"A <= 1", "A", []float64{1, -1}, check.None},
-		{"1e-9*A <= 1", "A", []float64{1, 0}, check.Scaled},
+		{"1e-9*A <= 1", "A", []float64{1, 0}, check.None},
 	} {
 		checker, p := setUp(t, c.require, "", c.goal)
 		got := checker.Infeasible(p, c.ray)

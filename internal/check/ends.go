@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -11,7 +12,8 @@ import (
 // the boxes where they change degree: the smaller ones if it vanishes at the
 // origin, and the larger ones if no domain bounds it. A Lyapunov condition has
 // little or no known part, so nothing else would show a fault in its lowest or
-// highest terms. Noise counts as such a fault. pt must be the last of Feasible.
+// highest terms. The same goes for each axis alone, since one variable may dwarf
+// another. Noise counts as a fault. pt must be the last of Feasible.
 func (c *Checker) Ends(p *solverio.Problem, pt *Point) {
 	c.setRows(p, pt)
 	// An optimum lies on the edge of the cone, which leaves no room to absorb errors.
@@ -20,28 +22,62 @@ func (c *Checker) Ends(p *solverio.Problem, pt *Point) {
 		share = 0.01
 	}
 	for k := range c.plan.Identities {
-		id, weight := &c.plan.Identities[k], c.weights[0]
-		inward, outward := c.vanishes(p, k), !c.scaler.Bounded(k)
-		if !inward && !outward {
+		id, inward := &c.plan.Identities[k], c.vanishes(p, k)
+		if !inward && c.scaler.Bounded(k) {
 			continue
 		}
-		hull := c.outline(k, func(r int) float64 { return max(c.terms[r], math.Abs(p.B[r])) })
-		for i := 1; i < len(hull); i++ {
-			t := crossing(hull[i-1], hull[i])
-			if t < 0 && !inward || t > 0 && !outward {
-				continue
+		all, axes := make([]int, 0, id.End-id.First), make([][]int, len(id.Basis.Vars()))
+		for r := id.First; r < id.End; r++ {
+			all = append(all, r)
+			if factors := c.factors(r); len(factors) == 1 {
+				axes[factors[0].Index] = append(axes[factors[0].Index], r)
 			}
-			sum := 0.0
-			for r := id.First; r < id.End; r++ {
-				if !c.holds(p, pt, r) {
-					sum += math.Exp2(math.Log2(weight[r]*math.Abs(pt.rows[r])) - hull[i].size + t*(c.degree[r]-hull[i].degree))
-				}
-			}
-			if sum *= share; sum > pt.Residual {
-				pt.Residual, pt.Identity, pt.Zoom = sum, k, c.evenly(k, t)
+		}
+		if worst, t := c.alongRays(p, pt, all, inward, !c.scaler.Bounded(k)); worst*share > pt.Residual {
+			pt.Residual, pt.Identity, pt.Zoom = worst*share, k, c.evenly(k, t)
+		}
+		constants := slices.DeleteFunc(all, func(r int) bool { return c.degree[r] > 0 })
+		for i, rows := range axes {
+			if worst, t := c.alongRays(p, pt, append(rows, constants...), inward, !c.scaler.BoundsVariable(k, i)); worst*share > pt.Residual {
+				pt.Residual, pt.Identity, pt.Zoom = worst*share, k, c.evenly(k, 0)
+				pt.Zoom[i] = t
 			}
 		}
 	}
+}
+
+// alongRays returns the largest ratio of the rows' residual to their leading term,
+// as the first widths shrink or grow alike, and the logarithm of the factor on them there.
+func (c *Checker) alongRays(p *solverio.Problem, pt *Point, rows []int, inward, outward bool) (worst, at float64) {
+	weight := c.first
+	c.hull = c.hull[:0]
+	for _, r := range rows {
+		if size := weight[r] * max(c.terms[r], math.Abs(p.B[r])); size > 0 {
+			c.hull = append(c.hull, corner{c.degree[r], math.Log2(size)})
+		}
+	}
+	hull := upperHull(c.hull)
+	for i, q := range hull {
+		t := 0.0
+		if i > 0 {
+			t = crossing(hull[i-1], q)
+		} else {
+			q = slices.MaxFunc(hull, func(a, b corner) int { return cmp.Compare(a.size, b.size) })
+		}
+		if t <= 0 && !inward || t > 0 && !outward {
+			continue
+		}
+		sum := 0.0
+		for _, r := range rows {
+			if !c.holds(p, pt, r) {
+				sum += math.Exp2(math.Log2(weight[r]*math.Abs(pt.rows[r])) - q.size + t*(c.degree[r]-q.degree))
+			}
+		}
+		if sum > worst {
+			worst, at = sum, t
+		}
+	}
+	return worst, at
 }
 
 // vanishes reports whether identity k has no constant term, known or free.
@@ -49,7 +85,7 @@ func (c *Checker) vanishes(p *solverio.Problem, k int) bool {
 	id := &c.plan.Identities[k]
 	for r := id.First; r < id.End; r++ {
 		columns, _ := p.At.Column(r)
-		if c.degree[r] == 0 && (p.B[r] != 0 || slices.ContainsFunc(columns, func(column int32) bool { return !c.owned[column] })) {
+		if c.degree[r] == 0 && (p.B[r] != 0 || len(columns) > 0 && int(columns[0]) < p.Cone.Free) {
 			return false
 		}
 	}

@@ -14,20 +14,24 @@ import (
 // the solver has only approached.
 const negligible = 1e-6
 
-// Noise returns the leading columns of pt that should be exactly zero for it to
-// hold far out and at the origin too, in increasing order.
+// Noise returns the columns of pt that should be exactly zero for it to hold far
+// out and at the origin too, and the leading columns that are negligible with them.
 //
 // Where constraints force a polynomial's highest or lowest terms to vanish, a
 // solver leaves them tiny, with either sign. They are within any tolerance on a
 // box, yet in the end they outweigh all else. pt must be the last of Feasible.
-func (c *Checker) Noise(p *solverio.Problem, pt *Point) (columns []int32) {
+func (c *Checker) Noise(p *solverio.Problem, pt *Point) (columns, leaders []int32) {
 	c.setRows(p, pt)
 	for k := range c.plan.Identities {
-		id, weight := &c.plan.Identities[k], c.weights[0]
+		id, weight := &c.plan.Identities[k], c.now
 		size := func(r int) float64 { return weight[r] * max(c.terms[r], math.Abs(p.B[r])) }
-		least := 0.0
+		least, known := 0.0, false
 		for r := id.First; r < id.End; r++ {
-			least = max(least, negligible*size(r))
+			least, known = max(least, negligible*size(r)), known || p.B[r] != 0
+		}
+		if !known && least < negligible*negligible {
+			// The whole identity has vanished.
+			least = negligible
 		}
 		var outside func(r int) bool
 		for r := id.First; r < id.End; r++ {
@@ -43,34 +47,47 @@ func (c *Checker) Noise(p *solverio.Problem, pt *Point) (columns []int32) {
 			}
 		}
 	}
-	if columns == nil {
-		return nil
-	}
 	slices.Sort(columns)
-	return c.leadersOf(slices.Compact(columns), pt.X)
+	columns = slices.Compact(columns)
+	leaders = c.leadersOf(columns, pt.X)
+	return slices.DeleteFunc(columns, func(column int32) bool { return !(math.Abs(pt.X[column]) < 10*negligible) }), leaders
 }
 
 // beyond returns a test of whether a row of identity k can outweigh all the rows
 // that matter: near the origin or, if the domain is not bounded, far out.
 func (c *Checker) beyond(k int, matters func(r int) bool) func(r int) bool {
 	id := &c.plan.Identities[k]
-	lo, hi, highest := math.Inf(1), 0.0, make([]int32, len(id.Basis.Vars()))
+	// A span holds the lowest and highest degree of some rows that matter.
+	type span struct{ lo, hi float64 }
+	widen := func(s *span, degree float64) { s.lo, s.hi = min(s.lo, degree), max(s.hi, degree) }
+	all := span{math.Inf(1), 0}
+	powers := slices.Repeat([]span{all}, len(id.Basis.Vars()))
+	axes := slices.Clone(powers)
 	for r := id.First; r < id.End; r++ {
-		if matters(r) {
-			lo, hi = min(lo, c.degree[r]), max(hi, c.degree[r])
-			for _, f := range id.Basis.Factors(int(c.plan.RowMonomial[r])) {
-				highest[f.Index] = max(highest[f.Index], f.Exp)
+		if !matters(r) {
+			continue
+		}
+		widen(&all, c.degree[r])
+		for _, f := range c.factors(r) {
+			if widen(&powers[f.Index], float64(f.Exp)); len(c.factors(r)) == 1 {
+				widen(&axes[f.Index], c.degree[r])
 			}
 		}
 	}
 	// Once the widths have shrunk, the rest of the domain is far out.
-	bounded := c.scaler.Bounded(k) && c.weights[1][id.End-1]/c.weights[1][id.First] <= c.weights[0][id.End-1]/c.weights[0][id.First]
+	shrunk := c.first[id.End-1]/c.first[id.First] > c.now[id.End-1]/c.now[id.First]
+	bounded := c.scaler.Bounded(k) && !shrunk
 	return func(r int) bool {
-		higher := c.degree[r] > hi
-		for _, f := range id.Basis.Factors(int(c.plan.RowMonomial[r])) {
-			higher = higher || f.Exp > highest[f.Index]
+		factors, degree := c.factors(r), c.degree[r]
+		higher, lower := degree > all.hi, degree < all.lo
+		for _, f := range factors {
+			higher = higher || float64(f.Exp) > powers[f.Index].hi
 		}
-		return higher && !bounded || c.degree[r] < lo && !c.lifted[k]
+		if len(factors) == 1 {
+			axis := axes[factors[0].Index]
+			higher, lower = higher || degree > axis.hi, lower || all.lo > 0 && degree < axis.lo
+		}
+		return higher && !bounded || lower && !c.lifted[k]
 	}
 }
 
@@ -97,11 +114,11 @@ func (c *Checker) leadersOf(columns []int32, x []float64) (leaders []int32) {
 	return slices.Compact(leaders)
 }
 
-// Without returns a copy of x with the given leading columns at zero, and with
-// them their rows and columns in a matrix.
-func (c *Checker) Without(x []float64, leaders []int32) []float64 {
+// Without returns a copy of x with the given columns at zero, and with each
+// diagonal entry of a matrix its row and column.
+func (c *Checker) Without(x []float64, columns []int32) []float64 {
 	x = slices.Clone(x)
-	for _, column := range leaders {
+	for _, column := range columns {
 		x[column] = 0
 	}
 	c.drop(x, 0)

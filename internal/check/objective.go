@@ -22,7 +22,7 @@ func (c *Checker) BackOff(p *solverio.Problem, pt *Point, y []float64, noise fun
 		if !c.lifts(bound) {
 			continue
 		}
-		box, bounded := c.weights[1], c.scaler.Bounded(k)
+		box, bounded := c.first, c.scaler.Bounded(k)
 		var fromResidual, fromRounding float64
 		for r := id.First; r < id.End; r++ {
 			// Rounding is relative to each term, so it matters at the minimisers alone.

@@ -115,32 +115,31 @@ func (c *Checker) divide(z, terms []float64) (ok bool) {
 	return ok
 }
 
-// Unbounded returns how well x shows a ray along which p's objective falls.
+// Unbounded returns how well x shows a ray along which p's objective falls. It is
+// never Scaled: an optimum may be any number of times the data, as the leading
+// coefficient of a Chebyshev polynomial is.
 func (c *Checker) Unbounded(p *solverio.Problem, x []float64) Evidence {
 	if len(x) != len(p.C) {
 		return None
 	}
 	ray, rows := c.points[0].X, c.points[0].rows
 	copy(ray, x)
-	c.enter(ray)
-	p.At.MulTransVec(rows, ray)
-	gain := -floats.Dot(p.C, ray)
-	scaled := gain > 0 && floats.Norm(rows, math.Inf(1))*reach*floats.Norm(p.C, math.Inf(1)) <= gain
 	for _, speck := range specks {
-		if c.drop(ray, speck*floats.Norm(ray, math.Inf(1))); escapes(p, ray) {
+		c.drop(ray, speck*floats.Norm(ray, math.Inf(1)))
+		p.At.MulTransVec(rows, ray)
+		floats.Scale(-1, rows)
+		c.absorb(p, ray, rows)
+		if c.enter(ray); escapes(p, ray) {
 			return Firm
 		}
-	}
-	if scaled {
-		return Scaled
 	}
 	return None
 }
 
-// drop zeroes the scalars of x up to the size least, and each row and column of a
-// matrix whose diagonal is as small. So x stays in the cone.
+// drop zeroes the entries of x up to the size least, and each row and column of a
+// matrix whose diagonal is as small.
 func (c *Checker) drop(x []float64, least float64) {
-	for k, value := range x[:c.plan.Cone.Free+c.plan.Cone.Nonneg] {
+	for k, value := range x {
 		if math.Abs(value) <= least {
 			x[k] = 0
 		}

@@ -43,7 +43,7 @@ func (c *Checker) Sizes(p *solverio.Problem, pt *Point) []float64 {
 	sizes := make([]float64, len(c.known))
 	for r, nodes := range c.scaler.Nodes {
 		if n := nodes[0]; n == nodes[1] {
-			sizes[n] = max(sizes[n], c.weights[0][r]*max(c.terms[r], math.Abs(p.B[r])))
+			sizes[n] = max(sizes[n], c.now[r]*max(c.terms[r], math.Abs(p.B[r])))
 		}
 	}
 	for n, size := range sizes {
@@ -59,8 +59,8 @@ func (c *Checker) measure(p *solverio.Problem, pt *Point) {
 		pt.Exact = pt.Exact && c.holds(p, pt, r)
 	}
 	for k := range c.plan.Identities {
-		c.weigh(p, pt, k, c.weights[0], nil)
-		c.weigh(p, pt, k, c.weights[1], nil)
+		c.weigh(p, pt, k, c.now, nil)
+		c.weigh(p, pt, k, c.first, nil)
 		if !c.lifted[k] {
 			c.zoomIn(p, pt, k)
 		}

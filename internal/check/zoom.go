@@ -32,12 +32,12 @@ func (c *Checker) zoomIn(p *solverio.Problem, pt *Point, k int) {
 		clear(step)
 		arrived := false
 		for r := id.First; r < id.End; r++ {
-			excess := math.Log2(c.stated(p, r)*c.weights[0][r]) + c.growth(r, zoom) - level
+			excess := math.Log2(c.stated(p, r)*c.first[r]) + c.growth(r, zoom) - level
 			if arrived = arrived || c.degree[r] == lowest && excess > -1; excess <= 0 || c.degree[r] <= lowest {
 				continue
 			}
 			// This is the shortest step that brings the term down to the level.
-			factors, norm := id.Basis.Factors(int(c.plan.RowMonomial[r])), 0.0
+			factors, norm := c.factors(r), 0.0
 			for _, f := range factors {
 				norm += float64(f.Exp) * float64(f.Exp)
 			}
@@ -72,7 +72,7 @@ func (c *Checker) evenly(k int, t float64) []float64 {
 
 // growth returns the logarithm of the factor that zoom puts on row r's monomial.
 func (c *Checker) growth(r int, zoom []float64) (sum float64) {
-	for _, f := range c.plan.Identities[c.scaler.Identity[r]].Basis.Factors(int(c.plan.RowMonomial[r])) {
+	for _, f := range c.factors(r) {
 		sum += float64(f.Exp) * zoom[f.Index]
 	}
 	return sum
@@ -81,9 +81,9 @@ func (c *Checker) growth(r int, zoom []float64) (sum float64) {
 // weighZoomed weighs identity k on another box. Its known part keeps the size
 // 2^top, so that reference means the same.
 func (c *Checker) weighZoomed(p *solverio.Problem, pt *Point, k int, zoom []float64, top float64) {
-	id, weight, largest := &c.plan.Identities[k], c.weights[2], math.Inf(-1)
+	id, weight, largest := &c.plan.Identities[k], c.zoomed, math.Inf(-1)
 	for r := id.First; r < id.End; r++ {
-		weight[r] = math.Log2(c.weights[0][r]) + c.growth(r, zoom)
+		weight[r] = math.Log2(c.first[r]) + c.growth(r, zoom)
 		largest = max(largest, weight[r]+math.Log2(c.stated(p, r)))
 	}
 	for r := id.First; r < id.End; r++ {
@@ -109,7 +109,7 @@ func (c *Checker) knownOutline(p *solverio.Problem, k int) (hull []corner, top f
 // stated returns the size of row r's known part or, if it has one and decisions of
 // full size outweigh it, of those: a speck beside them marks no scale.
 func (c *Checker) stated(p *solverio.Problem, r int) float64 {
-	if p.B[r] != 0 && c.weights[0][r]*c.free[r] > 1e-3 {
+	if p.B[r] != 0 && c.first[r]*c.free[r] > 1e-3 {
 		return max(math.Abs(p.B[r]), c.free[r])
 	}
 	return math.Abs(p.B[r])
@@ -120,7 +120,7 @@ func (c *Checker) stated(p *solverio.Problem, r int) float64 {
 func (c *Checker) outline(k int, size func(r int) float64) []corner {
 	c.hull = c.hull[:0]
 	for r := c.plan.Identities[k].First; r < c.plan.Identities[k].End; r++ {
-		if x := size(r) * c.weights[0][r]; x > 0 {
+		if x := size(r) * c.first[r]; x > 0 {
 			c.hull = append(c.hull, corner{c.degree[r], math.Log2(x)})
 		}
 	}

@@ -21,7 +21,7 @@ type Scaler struct {
 	// By axis.
 	width, oldWidth []float64
 	bounded         []bool
-	limit           []float64
+	limit, anchor   []float64
 	// wholeWidth is width in steps.
 	wholeWidth []int
 	// monomial is, by row, the size of its monomial at the widths.
@@ -45,8 +45,8 @@ func New(a *Analysis) *Scaler {
 		Analysis: a,
 		RowExp:   make([]int16, rows), ColExp: make([]int16, a.plan.Cone.Len()),
 		width: vector(len(a.axes)), oldWidth: vector(len(a.axes)), bounded: make([]bool, len(a.axes)), limit: vector(len(a.axes)),
-		wholeWidth: make([]int, len(a.axes)),
-		monomial:   vector(rows), level: vector(nodes), oldLevel: vector(nodes),
+		anchor: vector(len(a.axes)), wholeWidth: make([]int, len(a.axes)),
+		monomial: vector(rows), level: vector(nodes), oldLevel: vector(nodes),
 		idealExp: make([]int16, rows), lead: make([]int16, a.leaders()), oldLead: make([]int16, a.leaders()),
 		fit:    newFit(a),
 		levels: levels{vector(nodes), vector(nodes), vector(nodes), vector(len(a.links.rows))},
@@ -107,6 +107,9 @@ func (s *Scaler) Bounded(k int) bool {
 	return !slices.Contains(s.bounded[s.firstAxis[k]:s.firstAxis[k+1]], false)
 }
 
+// BoundsVariable reports whether identity k's domain bounds the i-th variable of its basis.
+func (s *Scaler) BoundsVariable(k, i int) bool { return s.bounded[s.firstAxis[k]+i] }
+
 // Widths returns the size of each variable of identity k's basis.
 func (s *Scaler) Widths(k int) []float64 {
 	widths := slices.Clone(s.width[s.firstAxis[k]:s.firstAxis[k+1]])
@@ -116,13 +119,13 @@ func (s *Scaler) Widths(k int) []float64 {
 	return widths
 }
 
-// Offset returns the logarithm of how many widths the origin of identity k's basis
+// Offset returns the logarithm of how many anchors the origin of identity k's basis
 // lies from the user's, which is -Inf unless it is centred.
 func (s *Scaler) Offset(v plan.Values, k int) float64 {
 	d, offset := &s.domains[s.plan.Identities[k].Constraint], math.Inf(-1)
 	for i := s.firstAxis[k]; i < s.firstAxis[k+1]; i++ {
 		if bound := s.axes[i].bound; bound >= 0 {
-			offset = max(offset, log2(v.At(d.centre[bound]))-s.width[i])
+			offset = max(offset, log2(v.At(d.centre[bound]))-s.anchor[i])
 		}
 	}
 	return offset
@@ -138,13 +141,17 @@ func (s *Scaler) Reset(v plan.Values) (changed bool) {
 	return s.apply(v)
 }
 
-// Zoom multiplies the width of each variable of identity k by 2^zoom, in every
-// identity, as far as the domains allow. It reports whether an exponent changed.
+// Anchor records the present widths, for Zoom and Offset.
+func (s *Scaler) Anchor() { copy(s.anchor, s.width) }
+
+// Zoom sets the width of each variable of identity k to 2^zoom times its anchor, in
+// every identity, as far as the domains allow. It reports whether an exponent changed.
 func (s *Scaler) Zoom(v plan.Values, k int, zoom []float64) (changed bool) {
 	by := make([]float64, s.variables)
 	for i, t := range zoom {
 		by[s.axes[s.firstAxis[k]+i].variable] = t
 	}
+	copy(s.width, s.anchor)
 	return s.move(v, by)
 }
 
