@@ -70,7 +70,7 @@ type Solver struct {
 	// Threads limits the threads. Zero means runtime.GOMAXPROCS.
 	Threads int
 	// MemoryLimit is the most workspace, in bytes, that a problem may need; a
-	// larger one is refused with a [*MemoryError]. Zero means 8 GiB.
+	// larger one is refused with a [*solverio.MemoryError]. Zero means 8 GiB.
 	MemoryLimit int64
 	// Progress, if not nil, is called with each iterate.
 	Progress func(Iteration)

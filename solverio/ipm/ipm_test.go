@@ -244,7 +244,7 @@ func TestMemoryLimit(t *testing.T) {
 	for i := range int32(m + 1) {
 		p.At.ColPtr = append(p.At.ColPtr, i)
 	}
-	var refusal *MemoryError
+	var refusal *solverio.MemoryError
 	if _, err := new(Solver).Solve(context.Background(), p); !errors.As(err, &refusal) || refusal.Estimate < 8*m*m || refusal.Rows != m {
 		t.Fatalf("the error is %v", err)
 	}

@@ -15,11 +15,8 @@ func validate(p *solverio.Problem) error {
 	return p.Validate()
 }
 
-// MemoryError is the refusal of a problem whose workspace would pass the limit.
-type MemoryError = solverio.MemoryError
-
 func newMemoryError(p *solverio.Problem, bytes float64, limit int64) error {
-	err := &MemoryError{Estimate: bytes, Limit: limit, Rows: len(p.B)}
+	err := &solverio.MemoryError{Estimate: bytes, Limit: limit, Rows: len(p.B)}
 	for _, n := range p.Cone.PSD {
 		err.Order = max(err.Order, n)
 	}
