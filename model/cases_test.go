@@ -162,6 +162,7 @@ func TestNearlyTrueIsNotSolved(t *testing.T) {
 		{require: "[a, 1; 1, 0] >= 0"},
 		{require: "[a, 1; 1, c] >= 0, c <= 0"},
 		{require: "[a + c, a - c + 1; a - c + 1, a + c] >= 0, a + c <= 0, a == c"},
+		{require: "x^6 >= 0.01", on: "0 <= x <= 1000"},
 		{require: "1 - x^2 >= 1e-6", on: "-1 <= x <= 1"},
 		{require: "x^4 - 2*x^2 + 0.99 >= 0", on: "-1000 <= x <= 1000"},
 		{require: "x^8 + x^2 - 1e-3*x >= 0", on: "x^2 <= 1e4"},

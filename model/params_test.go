@@ -133,6 +133,21 @@ func TestScaleFollowsTheParameters(t *testing.T) {
 	}
 }
 
+func TestWideDomainDoesNotDrownTheOrigin(t *testing.T) {
+	type dip struct {
+		X        model.Var[float64]
+		L, Least model.Param[float64]
+		Claim    model.Constraint `require:"X^6 >= Least" on:"0 <= X <= L"`
+	}
+	p := mustCompile(t, &dip{})
+	for _, l := range []float64{1, 100, 1e4} {
+		mustSolve(t, p, model.Values{"L": l, "Least": -0.01})
+		if _, err := p.Solve(t.Context(), model.Values{"L": l, "Least": 0.01}); !errors.Is(err, model.ErrInfeasible) {
+			t.Errorf("L = %v: got %v", l, err)
+		}
+	}
+}
+
 func TestRepeatedAssembleAllocatesNothing(t *testing.T) {
 	p, k := mustCompile(t, &movable{}), 0
 	values := []model.Values{{"Width": 1e-3, "Centre": 5.0}, {"Width": 40.0}}

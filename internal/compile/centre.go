@@ -225,23 +225,3 @@ func (f *centres) ellipsoid(terms []coefficient, equality bool) {
 		}
 	}
 }
-
-// keepsOrigin reports whether a constraint is better left where it is: it
-// vanishes at the origin, as Lyapunov conditions do, and that may lie in the
-// domain. Its Gram matrices are then singular in a way that reduction removes
-// only in a basis centred there.
-func (c *Compiler) keepsOrigin(required []comparison, d domain) bool {
-	for _, k := range required {
-		if x := c.forms.split(k.value.Basis()).x; x.Len() > 0 && x.Degree(0) == 0 {
-			return false
-		}
-	}
-	for k, p := range slices.Concat(d.inequalities, d.equalities) {
-		if terms := c.coefficients(p); len(terms) > 0 && len(terms[0].x) == 0 {
-			if x, known := terms[0].value.Float(); known && (x < 0 || k >= len(d.inequalities)) {
-				return false
-			}
-		}
-	}
-	return true
-}

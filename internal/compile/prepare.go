@@ -65,7 +65,7 @@ func (l *lowering) prepare(r *Relation) error {
 	// Term sparsity and the cheaper cones depend on the basis, so moving its
 	// origin would change what they can prove.
 	if !l.opts.NoScale && cone == plan.PSD && in.Kind != sparsity.Term {
-		if vars, centre := l.centreOf(d); len(vars) > 0 && !l.keepsOrigin(required, d) && l.worthShifting(required, d, in, r.Degree) {
+		if vars, centre := l.centreOf(d); len(vars) > 0 && !l.keepsOrigin(required, d, vars, centre) && l.worthShifting(required, d, in, r.Degree) {
 			s := l.shifterTo(vars, centre)
 			s.shift(r.Require, required)
 			s.shift(r.On, conditions)
