@@ -33,6 +33,8 @@ type Analysis struct {
 	firstAxis []int
 	axes      []axis
 	domains   []domain
+	// packed is by identity.
+	packed []packedRows
 
 	// Identity maps a row to its identity, and Nodes to its two nodes, which are
 	// equal but off the diagonal of a matrix inequality.
@@ -108,7 +110,7 @@ func (a *Analysis) numberAxes() {
 	}
 	for k := range a.plan.Identities {
 		id := &a.plan.Identities[k]
-		a.firstAxis = append(a.firstAxis, len(a.axes))
+		a.firstAxis, a.packed = append(a.firstAxis, len(a.axes)), append(a.packed, pack(a.plan, id))
 		for n := id.Basis.Len(); n > 0 && 4*a.steps < float64(id.Basis.Degree(n-1)); {
 			a.steps *= 2
 		}

@@ -22,8 +22,6 @@ type Scaler struct {
 	width, oldWidth []float64
 	bounded         []bool
 	limit, anchor   []float64
-	// wholeWidth is width in steps.
-	wholeWidth []int
 	// monomial is, by row, the size of its monomial at the widths.
 	monomial        []float64
 	level, oldLevel []float64
@@ -45,7 +43,7 @@ func New(a *Analysis) *Scaler {
 		Analysis: a,
 		RowExp:   make([]int16, rows), ColExp: make([]int16, a.plan.Cone.Len()),
 		width: vector(len(a.axes)), oldWidth: vector(len(a.axes)), bounded: make([]bool, len(a.axes)), limit: vector(len(a.axes)),
-		anchor: vector(len(a.axes)), wholeWidth: make([]int, len(a.axes)),
+		anchor:   vector(len(a.axes)),
 		monomial: vector(rows), level: vector(nodes), oldLevel: vector(nodes),
 		idealExp: make([]int16, rows), lead: make([]int16, a.leaders()), oldLead: make([]int16, a.leaders()),
 		fit:    newFit(a),
@@ -234,18 +232,19 @@ func (s *Scaler) measureMonomials() (moved bool) {
 		return false
 	}
 	copy(s.oldWidth, s.width)
-	for i, w := range s.width {
-		s.wholeWidth[i] = int(w * s.steps)
-	}
 	for k := range s.plan.Identities {
-		id, whole := &s.plan.Identities[k], s.wholeWidth[s.firstAxis[k]:]
-		z, sizes, step := id.Basis, s.monomial[id.First:id.End], 1/s.steps
+		id, widths := &s.plan.Identities[k], s.width[s.firstAxis[k]:s.firstAxis[k+1]]
+		z, sizes := id.Basis, s.monomial[id.First:id.End]
+		if s.packed[k].words != nil {
+			s.packed[k].measure(sizes, widths)
+			continue
+		}
 		for r, place := range s.plan.RowMonomial[id.First:id.End] {
-			size := 0
+			size := 0.0
 			for _, f := range z.Factors(int(place)) {
-				size += int(f.Exp) * whole[f.Index]
+				size += float64(f.Exp) * widths[f.Index]
 			}
-			sizes[r] = float64(size) * step
+			sizes[r] = size
 		}
 	}
 	return true

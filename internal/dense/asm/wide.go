@@ -23,7 +23,7 @@ func wideCombine() {
 	count, j := load(arg("n")), cleared()
 	columns := func(w width, vectors int) {
 		const ah, al, bh, p, e, t, u = 8, 9, 10, 11, 12, 13, 14
-		hi := func(v int) reg.Register { return w.reg(v) }
+		hi := w.reg
 		lo := func(v int) reg.Register { return w.reg(4 + v) }
 		for v := range vectors {
 			w.move(indexed(yHi, j).Offset(32*v), hi(v))
