@@ -2,6 +2,7 @@ package compile
 
 import (
 	"errors"
+	"math"
 	"slices"
 	"sort"
 
@@ -67,6 +68,15 @@ type waiting struct {
 // mergeWaiting writes an entry for each decision in the list that ends at last,
 // by increasing decision, and returns their number and minus the constant part.
 func (m *merger) mergeWaiting(last int32, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
+	var few [4]waiting
+	first, k := len(few), last
+	for ; k > 0 && first > 0; k = few[first].previous {
+		first--
+		few[first] = m.waiting[k-1]
+	}
+	if k == 0 {
+		return m.mergeFew(few[first:], index, slots)
+	}
 	m.gather(last)
 	m.mergeRuns()
 	for items := m.items; len(items) > 0; {
@@ -92,6 +102,54 @@ func (m *merger) mergeWaiting(last int32, index []int32, slots []plan.Slot) (n i
 		n++
 	}
 	return n, b
+}
+
+// mergeFew is mergeWaiting for so few terms that it can compare all their first
+// decisions, and copy nothing. It uses up the terms.
+func (m *merger) mergeFew(terms []waiting, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
+	for len(terms) > 0 {
+		// The term with the least decision is alone up to the second least.
+		t, second := &terms[0], dpvar.Decision(math.MaxInt32)
+		for i := 1; i < len(terms); i++ {
+			d := terms[i].decisions[0]
+			if d < t.decisions[0] {
+				t, d = &terms[i], t.decisions[0]
+			}
+			second = min(second, d)
+		}
+		if d := t.decisions[0]; d != second && d != 0 {
+			alone, last, slot := 0, 0.0, plan.Zero
+			for values := t.values[:len(t.decisions)]; alone < len(values) && t.decisions[alone] < second; alone, n = alone+1, n+1 {
+				if x := values[alone]; x != last {
+					last, slot = x, m.forms.multiple(t.term, x)
+				}
+				index[n], slots[n] = m.columns.of(t.decisions[alone]), slot
+			}
+			if t.decisions, t.values = t.decisions[alone:], t.values[alone:]; len(t.values) > 0 {
+				continue
+			}
+		} else if slot := m.takeLike(terms, d); d == 0 {
+			b = m.forms.scaled(slot, -1)
+		} else {
+			index[n], slots[n] = m.columns.of(d), slot
+			n++
+		}
+		terms = slices.DeleteFunc(terms, func(t waiting) bool { return len(t.values) == 0 })
+	}
+	return n, b
+}
+
+// takeLike removes the decision d from the start of each term, and returns the
+// slot of its coefficient.
+func (m *merger) takeLike(terms []waiting, d dpvar.Decision) plan.Slot {
+	m.sum.reset()
+	for i := range terms {
+		if t := &terms[i]; t.decisions[0] == d {
+			m.sum.push(t.term, t.values[0])
+			t.decisions, t.values = t.decisions[1:], t.values[1:]
+		}
+	}
+	return m.forms.combination(m.sum.terms, m.sum.coefs)
 }
 
 // gather sets items to the coefficients in the list that ends at last, as sorted

@@ -194,7 +194,12 @@ func (l *lowering) addIdentities(k comparison, in sparsity.Input, cone plan.Cone
 	l.nonzeros += float64(k.value.Nonzeros())
 	for element := range count {
 		t := target{value: k.value, split: s, row: element / cols, col: element % cols}
-		t.support, in.Entries = t.entries(&id)
+		if count == 1 && in.Kind == sparsity.None && !in.Prune {
+			// The full basis does not depend on where the terms are.
+			t.support = upTo(s.x.Len())
+		} else {
+			t.support, in.Entries = t.entries(&id)
+		}
 		t.setBasis()
 		in.Size, in.Support = id.Rows, t.basis
 		if id.Degree = degree; degree < 0 {
