@@ -1,5 +1,12 @@
 package dpvar
 
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
 // A column is a list of entries.
 type column struct {
 	dec []Decision
@@ -92,16 +99,18 @@ func scaleColumn(dst, x column, alpha float64) int {
 		copy(dst.dec, x.dec)
 		return copy(dst.val, x.val)
 	}
-	val, underflow := dst.val[:len(x.val)], false
-	for k, v := range x.val {
-		if val[k] = alpha * v; val[k] == 0 {
-			underflow = true
-		}
+	underflow := false
+	// A piece is searched for zeros while it is still in the cache.
+	const piece = 2048
+	for lo := 0; lo < len(x.val); lo += piece {
+		hi := min(lo+piece, len(x.val))
+		val := floats.ScaleTo(dst.val[lo:hi], alpha, x.val[lo:hi])
+		underflow = underflow || math.Abs(alpha) < 1 && slices.Contains(val, 0)
 	}
 	if n := copy(dst.dec, x.dec); !underflow {
 		return n
 	}
-	return combine(dst, dst.slice(0, len(val)))
+	return combine(dst, dst.slice(0, len(x.val)))
 }
 
 // fold adds two or more parts one after another.

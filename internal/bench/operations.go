@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/sosgen/sosgen/dpvar"
@@ -53,14 +54,16 @@ func operations(q int) []operation {
 	x, y := []monomial.Var{"x1", "x2"}, []monomial.Var{"y1", "y2"}
 	s, t := randomQuartic(random, x, 1, q), randomQuartic(random, y, 1+q/2, q)
 	p := randomPoly(random, monomial.Degrees(y, 0, 4), 1)
-	ps, pt, pp := toPvar(s), toPvar(t), toPvar(p.Expr())
+	// A pvar is full of pointers, so it would slow every collection while it waits.
+	lazily := func(e dpvar.Expr) func() pvar { return sync.OnceValue(func() pvar { return toPvar(e) }) }
+	ps, pt, pp := lazily(s), lazily(t), lazily(p.Expr())
 	zero, half, one := dpvar.Const(0), dpvar.Const(0.5), dpvar.Const(1)
 	return []operation{
-		{"Add", 2 * q, func() dpvar.Expr { return s.Add(t) }, func() pvar { return ps.add(pt) }},
-		{"Multiply", q, func() dpvar.Expr { return s.Mul(p) }, func() pvar { return ps.mul(pp) }},
-		{"Differentiate", q, func() dpvar.Expr { return s.Diff("x2") }, func() pvar { return ps.diff("x2") }},
-		{"Substitute", q, func() dpvar.Expr { return s.Subs(x[1:], half) }, func() pvar { return ps.subs("x2", 0.5) }},
-		{"Integrate", q, func() dpvar.Expr { return s.Integrate("x2", zero, one) }, func() pvar { return ps.integrate("x2") }},
+		{"Add", 2 * q, func() dpvar.Expr { return s.Add(t) }, func() pvar { return ps().add(pt()) }},
+		{"Multiply", q, func() dpvar.Expr { return s.Mul(p) }, func() pvar { return ps().mul(pp()) }},
+		{"Differentiate", q, func() dpvar.Expr { return s.Diff("x2") }, func() pvar { return ps().diff("x2") }},
+		{"Substitute", q, func() dpvar.Expr { return s.Subs(x[1:], half) }, func() pvar { return ps().subs("x2", 0.5) }},
+		{"Integrate", q, func() dpvar.Expr { return s.Integrate("x2", zero, one) }, func() pvar { return ps().integrate("x2") }},
 	}
 }
 
@@ -86,6 +89,7 @@ func benchOperations(ctx context.Context, r *report) error {
 		"The copy allocates and copies the larger of input and output. Memory is all that the operation allocates. " +
 		"The pvar product at the largest q would take gigabytes, and is left out.")
 	for _, q := range sizes {
+		var comparisons []func()
 		for _, op := range operations(q) {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -95,25 +99,32 @@ func benchOperations(ctx context.Context, r *report) error {
 				continue
 			}
 			n := max(op.input, op.dpvar().Nonzeros())
-			ours, theirs := func() error { op.dpvar(); return nil }, func() error { op.pvar(); return nil }
 			// Large results need several turns before the heap has settled.
 			turn := budget * time.Duration(1+n/pvarMost)
 			f := figure{name: name, unit: inSeconds, against: "copy", baseline: copyTime(turn, n)}
-			if f.value, _ = fastest(turn, ours); q >= targetFrom {
+			if f.value = timeOf(turn, func() { op.dpvar() }); q >= targetFrom {
 				f.target = atMost(4)
 			}
-			r.add(f)
-			if n > pvarMost {
-				continue
+			if r.add(f); n <= pvarMost {
+				comparisons = append(comparisons, func() { compareWithPvar(r, f, op, budget) })
 			}
-			f.against, f.speedup, f.target = "pvar", true, target{}
-			f.baseline, _ = fastest(budget, theirs)
-			r.add(f)
-			memory := figure{name: name + ", memory", unit: inBytes, against: "pvar"}
-			_, memory.value, _ = allocations(1, ours)
-			_, memory.baseline, _ = allocations(1, theirs)
-			r.add(memory)
+		}
+		for _, compare := range comparisons {
+			compare()
 		}
 	}
 	return nil
+}
+
+// compareWithPvar sets the time in f, and op's memory, beside those of the pvar.
+func compareWithPvar(r *report, f figure, op operation, budget time.Duration) {
+	ours, theirs := func() error { op.dpvar(); return nil }, func() error { op.pvar(); return nil }
+	op.pvar() // converts the operands
+	f.against, f.speedup, f.target = "pvar", true, target{}
+	f.baseline, _ = fastest(budget, theirs)
+	r.add(f)
+	memory := figure{name: f.name + ", memory", unit: inBytes, against: "pvar"}
+	_, memory.value, _ = allocations(1, ours)
+	_, memory.baseline, _ = allocations(1, theirs)
+	r.add(memory)
 }
