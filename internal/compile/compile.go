@@ -105,9 +105,6 @@ func New(m *decl.Model, opts Options) *Compiler {
 	return c
 }
 
-// Failed reports whether a fault has been recorded.
-func (c *Compiler) Failed() bool { return len(c.faults) > 0 }
-
 // Source returns the model as stated. It is complete after Finish.
 func (c *Compiler) Source() *Source { return &c.source }
 
@@ -159,10 +156,10 @@ func (c *Compiler) Finish() (*plan.Plan, error) {
 	if c.objective != nil {
 		_ = c.guard(*c.objective, l.prepareObjective)
 	}
-	if !c.Failed() {
+	if len(c.faults) == 0 {
 		l.build()
 	}
-	if c.Failed() {
+	if len(c.faults) > 0 {
 		return nil, c.Faults()
 	}
 	l.arrange()

@@ -118,14 +118,7 @@ func (m *merger) mergeFew(terms []waiting, index []int32, slots []plan.Slot) (n 
 			second = min(second, d)
 		}
 		if d := t.decisions[0]; d != second && d != 0 {
-			alone, last, slot := 0, 0.0, plan.Zero
-			for values := t.values[:len(t.decisions)]; alone < len(values) && t.decisions[alone] < second; alone, n = alone+1, n+1 {
-				if x := values[alone]; x != last {
-					last, slot = x, m.forms.multiple(t.term, x)
-				}
-				index[n], slots[n] = m.columns.of(t.decisions[alone]), slot
-			}
-			if t.decisions, t.values = t.decisions[alone:], t.values[alone:]; len(t.values) > 0 {
+			if n += m.takeBelow(t, second, index[n:], slots[n:]); len(t.values) > 0 {
 				continue
 			}
 		} else if slot := m.takeLike(terms, d); d == 0 {
@@ -182,21 +175,27 @@ func (m *merger) gather(last int32) {
 	m.items, m.spare, m.ends = items, spare, ends
 }
 
-// single is mergeWaiting for one term, where neighbours often have the same value.
-func (m *merger) single(t dpvar.Term, term int32, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
-	decisions, values := t.Decisions, t.Values
-	if decisions[0] == 0 {
-		b = m.forms.multiple(term, -values[0])
-		decisions, values = decisions[1:], values[1:]
+// single is mergeWaiting for one term.
+func (m *merger) single(t waiting, index []int32, slots []plan.Slot) (n int, b plan.Slot) {
+	if t.decisions[0] == 0 {
+		b = m.forms.multiple(t.term, -t.values[0])
+		t.decisions, t.values = t.decisions[1:], t.values[1:]
 	}
-	last, slot := 0.0, plan.Zero
-	for k, d := range decisions {
-		if x := values[k]; x != last {
-			last, slot = x, m.forms.multiple(term, x)
+	return m.takeBelow(&t, math.MaxInt32, index, slots), b
+}
+
+// takeBelow moves the decisions of t that are below limit to entries, and returns
+// their number. Neighbours often have the same value.
+func (m *merger) takeBelow(t *waiting, limit dpvar.Decision, index []int32, slots []plan.Slot) (n int) {
+	decisions, values, last, slot := t.decisions, t.values[:len(t.decisions)], 0.0, plan.Zero
+	for ; n < len(decisions) && decisions[n] < limit; n++ {
+		if x := values[n]; x != last {
+			last, slot = x, m.forms.multiple(t.term, x)
 		}
-		index[k], slots[k] = m.columns.of(d), slot
+		index[n], slots[n] = m.columns.of(decisions[n]), slot
 	}
-	return len(decisions), b
+	t.decisions, t.values = decisions[n:], values[n:]
+	return n
 }
 
 // mergeRuns sorts items, whose sorted runs end at ends, keeping the order of ties.

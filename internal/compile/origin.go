@@ -13,32 +13,30 @@ import (
 // domain. Its Gram matrices are then singular in a way that reduction removes
 // only in a basis centred there. So is one whose value at the origin would be
 // lost among its terms at the centre.
-func (c *Compiler) keepsOrigin(required []comparison, d domain, vars []monomial.Var, centre []dpvar.Poly) bool {
-	vanishes := !slices.ContainsFunc(required, func(k comparison) bool {
-		x := c.forms.split(k.value.Basis()).x
-		return x.Len() > 0 && x.Degree(0) == 0
-	})
-	if !vanishes && !c.cornered(required, d, vars, centre) && !slices.ContainsFunc(required, func(k comparison) bool { return c.drowns(k, vars, centre) }) {
-		return false
-	}
+func (l *lowering) keepsOrigin(required []comparison, d domain, vars []monomial.Var, centre []dpvar.Poly) bool {
 	for k, p := range slices.Concat(d.inequalities, d.equalities) {
-		if terms := c.coefficients(p); len(terms) > 0 && len(terms[0].x) == 0 {
+		if terms := l.coefficients(p); len(terms) > 0 && len(terms[0].x) == 0 {
 			if x, known := terms[0].value.Float(); known && (x < 0 || k >= len(d.inequalities)) {
 				return false
 			}
 		}
 	}
-	return true
+	vanishes := !slices.ContainsFunc(required, func(k comparison) bool {
+		x := l.inVariables(k.value.Basis())
+		return x.Len() > 0 && x.Degree(0) == 0
+	})
+	return vanishes || l.cornered(required, d, vars, centre) ||
+		slices.ContainsFunc(required, func(k comparison) bool { return l.drowns(k, vars, centre) })
 }
 
 // drowns reports whether a known term of k, at the centre, is ten million times
 // the lowest ones or more. Whatever holds a parameter is left out.
-func (c *Compiler) drowns(k comparison, vars []monomial.Var, centre []dpvar.Poly) bool {
-	known := k.value.Resolve(make([]float64, c.plan.UserDecisions))
+func (l *lowering) drowns(k comparison, vars []monomial.Var, centre []dpvar.Poly) bool {
+	known := l.knownPart(k.value)
 	rows, cols := known.Dims()
 	for at := range rows * cols {
 		lowest, least, largest := -1, 0.0, 0.0
-		for _, t := range c.coefficients(known.At(at/cols, at%cols)) {
+		for _, t := range l.coefficients(known.At(at/cols, at%cols)) {
 			size, number := t.value.Float()
 			for _, p := range t.x {
 				x, ok := 0.0, false

@@ -24,7 +24,9 @@ type lowering struct {
 	// Before reduction the free decisions have the first columns, and then each
 	// block has those from blockColumn on.
 	blockColumn []int32
-	shifter     *shifter
+	// zeros has one for each user decision, once knownPart has needed them.
+	zeros   []float64
+	shifter *shifter
 }
 
 // A target is the part of an expression that one identity matches.

@@ -97,9 +97,9 @@ type writer struct {
 type row struct {
 	// number is its place in the SDP.
 	number int32
-	// It has so many terms of the target, of which some have been seen. last
-	// counts from 1 in the merger's waiting terms.
-	terms, seen, last int32
+	// So many terms of the target are yet to come. last counts from 1 in the
+	// merger's waiting terms.
+	terms, last int32
 }
 
 // A product is a weight times the monomials of a multiplier, or times the
@@ -337,18 +337,14 @@ func (w *writer) fillTarget(i, j int) {
 	for t := range w.target.value.Terms(w.target.row+i, w.target.col+j) {
 		place := w.placeOf(t)
 		row := &w.rows[place]
-		if row.terms > 1 {
-			w.waiting = append(w.waiting, waiting{t.Decisions, t.Values, termOf[t.Monomial], row.last})
-			if row.last = int32(len(w.waiting)); row.seen+1 < row.terms {
-				row.seen++
-				continue
-			}
-		}
-		at, written := w.cursor[place], 0
-		if row.terms > 1 {
-			written, p.B[row.number] = w.mergeWaiting(row.last, p.Index[at:], p.Slots[at:])
+		term, at, written := waiting{t.Decisions, t.Values, termOf[t.Monomial], row.last}, w.cursor[place], 0
+		if row.terms--; row.terms == 0 && row.last == 0 {
+			written, p.B[row.number] = w.single(term, p.Index[at:], p.Slots[at:])
 		} else {
-			written, p.B[row.number] = w.single(t, termOf[t.Monomial], p.Index[at:], p.Slots[at:])
+			w.waiting = append(w.waiting, term)
+			if row.last = int32(len(w.waiting)); row.terms == 0 {
+				written, p.B[row.number] = w.mergeWaiting(row.last, p.Index[at:], p.Slots[at:])
+			}
 		}
 		w.cursor[place] += int32(written)
 	}

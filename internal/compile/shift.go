@@ -16,11 +16,9 @@ import (
 // of a relation that is free of decisions is therefore evaluated again from its
 // text in rational arithmetic, shifted exactly, and rounded once.
 type shifter struct {
-	*Compiler
+	*lowering
 	vars   []monomial.Var
 	images dpvar.Poly
-	// origin is the point where every decision is zero.
-	origin []float64
 
 	number map[monomial.Var]rational.Var
 	named  []monomial.Var
@@ -31,12 +29,19 @@ type shifter struct {
 // exactWork bounds one exact evaluation to about a second.
 const exactWork = 1_000_000_000
 
+// knownPart returns x with every decision at zero.
+func (l *lowering) knownPart(x dpvar.Expr) dpvar.Poly {
+	if l.zeros == nil {
+		l.zeros = make([]float64, l.plan.UserDecisions)
+	}
+	return x.Resolve(l.zeros)
+}
+
 // shifterTo returns the lowering's shifter, set to the given centre.
 func (l *lowering) shifterTo(vars []monomial.Var, centre []dpvar.Poly) *shifter {
 	if l.shifter == nil {
 		l.shifter = &shifter{
-			Compiler: l.Compiler,
-			origin:   make([]float64, l.plan.UserDecisions),
+			lowering: l,
 			number:   make(map[monomial.Var]rational.Var),
 			values:   make(map[string]rational.Matrix),
 		}
@@ -48,7 +53,7 @@ func (l *lowering) shifterTo(vars []monomial.Var, centre []dpvar.Poly) *shifter 
 // shift rewrites each comparison in list, all from the same text.
 func (s *shifter) shift(text string, list []comparison) {
 	for i, k := range list {
-		known := k.value.Resolve(s.origin)
+		known := s.knownPart(k.value)
 		moved, err := s.exactly(func(a *rational.Arith) rational.Matrix { return s.fromText(a, text, k) })
 		if err != nil {
 			// Go code built it, or it holds a value such as sqrt(2) or 1/M.
@@ -88,7 +93,7 @@ func (s *shifter) fromText(a *rational.Arith, text string, k comparison) rationa
 		if symbol := s.symbols[name]; symbol.text != "" {
 			s.values[name] = e.Text(symbol.text)
 		} else {
-			s.values[name] = s.exact(a, symbol.value.Resolve(s.origin))
+			s.values[name] = s.exact(a, s.knownPart(symbol.value))
 		}
 		return s.values[name]
 	}

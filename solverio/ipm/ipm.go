@@ -149,7 +149,7 @@ func (s *Solver) Solve(ctx context.Context, p *solverio.Problem) (*solverio.Solu
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if err := validate(p); err != nil {
+	if err := p.Validate(); err != nil {
 		return nil, err
 	}
 	if s.la == nil || s.la.Threads() != set.threads {

@@ -1,19 +1,10 @@
 package ipm
 
 import (
-	"errors"
-
 	"math"
 
 	"github.com/sosgen/sosgen/solverio"
 )
-
-func validate(p *solverio.Problem) error {
-	if p == nil {
-		return errors.New("ipm: the problem is nil")
-	}
-	return p.Validate()
-}
 
 func newMemoryError(p *solverio.Problem, bytes float64, limit int64) error {
 	err := &solverio.MemoryError{Estimate: bytes, Limit: limit, Rows: len(p.B)}
