@@ -16,6 +16,7 @@ import (
 	"github.com/sosgen/sosgen/internal/budget"
 	"github.com/sosgen/sosgen/internal/compile"
 	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/expand"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 
@@ -56,7 +57,9 @@ func (c *Config) compileTags(ctx context.Context, m *decl.Model) (*plan.Plan, er
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		p, err = compile.Run(m, compile.Options{Limits: budget.Limits(c.Limits)})
+		if p, err = compile.Run(m, compile.Options{Limits: budget.Limits(c.Limits)}); err == nil {
+			p.Enclosure, err = expand.Enclose(ctx, p)
+		}
 		done <- err
 	}()
 	select {

@@ -64,7 +64,8 @@ type Iterate[P any, S Solution] struct {
 //
 // Round 0 solves the first step at start. Each later round solves the second
 // step and then the first again. Every solve of the first step gets a score, of
-// which more is better, and Alternate returns the best. So the first step should
+// which more is better, and Alternate returns the best that is verified, or the best
+// of all if none is. So the first step should
 // state all that is to be proved. The options go to every solve.
 //
 // If start is not certified, the error is that of its solve. A later solve that
@@ -85,6 +86,7 @@ func Alternate[P, Q any, S, T Solution](ctx context.Context, start P, first Step
 		}
 		return best, err
 	}
+	highest := math.Inf(-1)
 	for round, params, idle := 0, start, 0; ; round++ {
 		sol, err := first.Solve(ctx, params, opts...)
 		if err != nil {
@@ -100,10 +102,12 @@ func Alternate[P, Q any, S, T Solution](ctx context.Context, start P, first Step
 		if settings.Progress != nil {
 			settings.Progress(round, value)
 		}
-		if idle++; round == 0 || value-best.Score > cmp.Or(settings.Tolerance, 1e-4)*math.Abs(value) {
+		if idle++; round == 0 || value-highest > cmp.Or(settings.Tolerance, 1e-4)*math.Abs(value) {
 			idle = 0
 		}
-		if best.Rounds = round; round == 0 || value > best.Score {
+		highest = max(highest, value)
+		verified, bestVerified := ResultOf(sol).Verified, round > 0 && ResultOf(best.Solution).Verified
+		if best.Rounds = round; round == 0 || verified && !bestVerified || verified == bestVerified && value > best.Score {
 			best.Params, best.Solution, best.Score, best.Round = params, sol, value, round
 		}
 		if round == cmp.Or(settings.Rounds, 50) || idle == cmp.Or(settings.Patience, 3) {

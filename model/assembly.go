@@ -2,19 +2,15 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/sosgen/sosgen/csc"
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/kernel"
+	"github.com/sosgen/sosgen/internal/assemble"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/scale"
 	"github.com/sosgen/sosgen/monomial"
-	"github.com/sosgen/sosgen/solverio"
 )
 
 // ParamError is a bad value for a parameter.
@@ -32,40 +28,18 @@ func (e *ParamError) Error() string { return "parameter " + e.Field + " " + e.Ms
 // the rest of them, or calls Derive; calls Combine; and passes each constraint's
 // Table to dpvar.Gather. The first bad parameter ends the work.
 type Assembly struct {
-	*compiled
-	err error
+	plan *plan.Plan
+	sdp  *assemble.Assembly
+	err  error
 	// inputs holds each parameter as given, laid out as its default.
-	inputs [][]float64
-	terms  []float64
-	values plan.Values
-	scaler *scale.Scaler
-	matrix kernel.Matrix
-	tables []dpvar.Table
-	// shifts holds what is taken out of each of the scaler's bounds.
-	shifts  []float64
-	problem solverio.Problem
+	inputs  [][]float64
 	scratch monomial.Monomial
 }
 
-func newAssembly(c *compiled) *Assembly {
-	p := c.plan
-	a := &Assembly{compiled: c, terms: make([]float64, len(p.Terms)), values: p.NewValues(), scaler: scale.New(c.analysis)}
-	for k := range p.Params {
-		a.inputs = append(a.inputs, make([]float64, len(p.Params[k].Default)))
-	}
-	a.shifts = make([]float64, len(c.analysis.Bounds))
-	a.matrix = kernel.Matrix{
-		Values: make([]float64, len(p.Index)), Ptr: p.Ptr, Index: p.Index, Slots: p.Slots,
-		Forms: a.values.Data, Base: a.values.Base, RowExp: a.scaler.RowExp, ColExp: a.scaler.ColExp,
-	}
-	for k := range p.Constraints {
-		first, end := p.Rows(k)
-		a.tables = append(a.tables, kernel.NewTable(&a.matrix, first, end, c.runs[k]))
-	}
-	columns := len(a.scaler.ColExp)
-	a.problem = solverio.Problem{
-		At: csc.Matrix{Rows: columns, Cols: len(p.B), ColPtr: p.Ptr, RowIdx: p.Index, Values: a.matrix.Values},
-		B:  make([]float64, len(p.B)), C: make([]float64, columns), Cone: p.Cone,
+func newAssembly(sdp *assemble.Assembly) *Assembly {
+	a := &Assembly{plan: sdp.Plan, sdp: sdp}
+	for k := range a.plan.Params {
+		a.inputs = append(a.inputs, make([]float64, len(a.plan.Params[k].Default)))
 	}
 	return a
 }
@@ -132,21 +106,21 @@ func (a *Assembly) Poly(k int, value dpvar.Poly) {
 // Terms checks the parameters and returns the terms that coefficients are made
 // of: 1 and the parameters' values, with room for their products and functions.
 func (a *Assembly) Terms() []float64 {
-	a.terms[0] = 1
+	a.sdp.Terms[0] = 1
 	for k, input := range a.inputs {
 		p := &a.plan.Params[k]
 		if a.fail(k, p.Check(input)); !p.Sym {
-			copy(a.terms[p.First:], input)
+			copy(a.sdp.Terms[p.First:], input)
 			continue
 		}
 		n := p.Basis.Len()
 		for j := range p.Cols {
 			for i := range j + 1 {
-				copy(a.terms[p.Input(i, j):], input[(i*p.Cols+j)*n:][:n])
+				copy(a.sdp.Terms[p.Input(i, j):], input[(i*p.Cols+j)*n:][:n])
 			}
 		}
 	}
-	return a.terms
+	return a.sdp.Terms
 }
 
 // Derive calls Terms and computes the rest of them from the tables, for models
@@ -160,61 +134,22 @@ func (a *Assembly) Combine() {
 		return
 	}
 	notFinite := func(x float64) bool { return x-x != 0 }
-	if t := slices.IndexFunc(a.terms, notFinite); t >= 0 {
+	if t := slices.IndexFunc(a.sdp.Terms, notFinite); t >= 0 {
 		what := "a product"
 		if name := a.plan.Terms[t].Name; name != "" {
 			what = strings.Replace(name, "inv(", "1/(", 1)
 		}
-		a.err = &ParamError{a.plan.Behind(int32(t)), fmt.Sprintf("makes %s %v; give a value for which it is finite", what, a.terms[t])}
+		a.err = &ParamError{a.plan.Behind(int32(t)), fmt.Sprintf("makes %s %v; give a value for which it is finite", what, a.sdp.Terms[t])}
 		return
 	}
-	a.plan.Combine(a.values, a.terms)
-	if k := slices.IndexFunc(a.values.Data[:a.values.Base], notFinite); k >= 0 {
-		terms, _ := a.plan.Form(^(int32(k) - a.values.Base))
+	a.plan.Combine(a.sdp.Values, a.sdp.Terms)
+	if k := slices.IndexFunc(a.sdp.Values.Data[:a.sdp.Values.Base], notFinite); k >= 0 {
+		terms, _ := a.plan.Form(^(int32(k) - a.sdp.Values.Base))
 		a.err = &ParamError{a.plan.Behind(terms...), "makes a coefficient overflow; give a smaller value"}
 		return
 	}
-	a.setVectors(a.scaler.Choose(a.values))
+	a.sdp.Scale()
 }
 
 // Table returns the rows of constraint k.
-func (a *Assembly) Table(k int) *dpvar.Table { return &a.tables[k] }
-
-// setVectors writes all but the matrix, whose scale may have changed.
-func (a *Assembly) setVectors(changed bool) {
-	p, s, sdp := a.plan, a.scaler, &a.problem
-	a.matrix.Stale = a.matrix.Stale || changed
-	for _, r := range s.Known {
-		sdp.B[r] = a.values.At(p.B[r]) * kernel.Pow2(int(s.RowExp[r]))
-	}
-	for k, column := range p.CIndex {
-		sdp.C[column] = a.values.At(p.C[k]) * kernel.Pow2(int(s.ColExp[column]))
-	}
-	sdp.Offset = a.values.At(p.Offset)
-	for k, bound := range s.Bounds {
-		a.shifts[k] = a.values.At(p.B[bound.Row]) / bound.A
-		sdp.Offset += a.values.At(bound.Cost) * a.shifts[k]
-	}
-}
-
-func (a *Assembly) gatherAll() {
-	for k := range a.tables {
-		dpvar.Gather(&a.tables[k])
-	}
-}
-
-// rescale rewrites the SDP if the scale has changed, and reports whether it has.
-func (a *Assembly) rescale(changed bool) bool {
-	if changed {
-		a.setVectors(true)
-		a.gatherAll()
-		a.matrix.Stale = false
-	}
-	return changed
-}
-
-// noise bounds the rounding error in the scaled right-hand side of row r.
-func (a *Assembly) noise(r int) float64 {
-	const roundings = 4 * 0x1p-53
-	return math.Ldexp(roundings*a.plan.Magnitude(a.plan.B[r], a.terms), int(a.scaler.RowExp[r]))
-}
+func (a *Assembly) Table(k int) *dpvar.Table { return &a.sdp.Rows[k] }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sosgen/sosgen/solverio"
 )
@@ -32,7 +33,8 @@ type Bracket[P any, S Solution] struct {
 // Beyond are within tol, or when to itself is certified.
 //
 // Only a solved status certifies a point: an inaccurate solve counts as a
-// failure, so At errs on the safe side. If from is not certified, the error is
+// failure, so At errs on the safe side. Once one point is verified, every later
+// one must be. If from is not certified, the error is
 // that of its solve. If ctx ends or a solve cannot be run, Bisect returns the
 // error with the bracket so far, whose At is still certified unless it is NaN.
 func Bisect[P any, S Solution](ctx context.Context, prog *Program[P, S], at func(float64) P, from, to, tol float64, opts ...Option) (Bracket[P, S], error) {
@@ -45,6 +47,10 @@ func Bisect[P any, S Solution](ctx context.Context, prog *Program[P, S], at func
 		sol, err := prog.Solve(ctx, params, opts...)
 		b.Solves++
 		switch {
+		case err == nil && ResultOf(sol).Verified && !ResultOf(b.Solution).Verified:
+			// Nothing less may replace a verified point.
+			opts = append(slices.Clip(opts), Strict())
+			fallthrough
 		case err == nil:
 			b.At, b.Params, b.Solution = x, params, sol
 			return nil
@@ -57,6 +63,8 @@ func Bisect[P any, S Solution](ctx context.Context, prog *Program[P, S], at func
 		return fmt.Errorf("bisection at %g: %w", x, cause(ctx, err))
 	}
 	err := try(from)
+	// Near the limit every ray is doubtful, and to believe one is the safe side.
+	opts = append(slices.Clip(opts), func(o *options) { o.solve.TakeRays = true })
 	if err == nil && to != from {
 		err = try(to)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sosgen/sosgen/internal/paper"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/solverio"
 	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
@@ -202,21 +203,23 @@ func counter(calls *int) model.Option {
 	}})
 }
 
-func TestOrdinarySolvesCallTheSolverOnce(t *testing.T) {
+// A model with no interior costs a solve for each face, and an optimum on the edge one more.
+func TestOrdinarySolvesNeedFewCalls(t *testing.T) {
 	for _, c := range []struct {
 		*program
 		model.Values
+		most int
 	}{
-		{mustCompile(t, &paper.VanDerPol{}), nil},
-		{mustCompile(t, &paper.VanDerPol{}), model.Values{"Mu": 0.5}},
-		{mustCompile(t, &paper.Chain{}), nil},
-		{mustCompile(t, &paper.Chain{}), model.Values{"R": 1}},
-		{mustCompile(t, &paper.Rosenbrock{}), nil},
-		{statement{require: camel + " >= g", max: "g"}.build(t), nil},
+		{mustCompile(t, &paper.Chain{}), model.Values{"R": 1}, 1},
+		{statement{require: camel + " >= g", max: "g"}.build(t), nil, 1},
+		{statement{require: "-2*x+y-z >= g", on: polytope, degree: 4, max: "g"}.build(t), nil, 1},
+		{mustCompile(t, &paper.Chain{}), nil, 2},
+		{mustCompile(t, &paper.Rosenbrock{}), nil, 2},
+		{mustCompile(t, &paper.VanDerPol{}), nil, 5},
 	} {
 		calls := 0
-		if r, _ := c.Solve(t.Context(), c.Values, counter(&calls)); calls != 1 {
-			t.Errorf("%s %v: %v after %d calls", c.Info().Name, c.Values, r.Status, calls)
+		if r, _ := c.Solve(t.Context(), c.Values, counter(&calls)); calls > c.most || r.Verified != (r.Status == solverio.Solved) {
+			t.Errorf("%s %v: %v after %d calls, verified %v", c.Info().Name, c.Values, r.Status, calls, r.Verified)
 		}
 	}
 }

@@ -83,7 +83,7 @@ func (g Gram) Squares() dpvar.Poly {
 func (c *Certificate) Poly() dpvar.Poly {
 	terms := []dpvar.Poly{{}}
 	if c.identity >= 0 {
-		id := &c.result.model.plan.Identities[c.identity]
+		id := &c.result.point.Plan.Identities[c.identity]
 		terms[0] = dpvar.Zeros(id.Rows, id.Cols)
 	}
 	for _, g := range c.Grams {
@@ -102,10 +102,10 @@ func (r Result) Certificate(name string) (*Certificate, error) {
 	if r.point == nil {
 		return nil, fmt.Errorf("model: there is no certificate: %w", r.err())
 	}
-	p := r.model.plan
+	p := r.point.Plan
 	var names []string
 	for k := range p.Identities {
-		if names = append(names, r.model.label(k)); names[k] == name {
+		if names = append(names, p.Label(k)); names[k] == name {
 			return r.identityCertificate(k), nil
 		}
 	}
@@ -124,22 +124,22 @@ func (r Result) fieldCertificate(f *plan.Field) *Certificate {
 	c := &Certificate{result: r, identity: -1}
 	for _, piece := range f.Pieces {
 		s := plan.Square{Basis: piece.Basis}
-		s.Block = slices.IndexFunc(r.model.plan.Blocks, func(b plan.Block) bool { return b.First == piece.First })
+		s.Block = slices.IndexFunc(r.point.Plan.Blocks, func(b plan.Block) bool { return b.First == piece.First })
 		for a := range int32(f.Rows * piece.Basis.Len()) {
 			s.Rows, s.Monomials = append(s.Rows, a/int32(piece.Basis.Len())), append(s.Monomials, a%int32(piece.Basis.Len()))
 		}
-		c.addGram(&s, dpvar.Const(1), f.Rows, r.point.decisions)
+		c.addGram(&s, dpvar.Const(1), f.Rows, r.point.Decisions)
 	}
 	return c
 }
 
 func (r Result) identityCertificate(k int) *Certificate {
-	p := r.model.plan
+	p := r.point.Plan
 	id := &p.Identities[k]
 	con := &p.Constraints[id.Constraint]
 	c := &Certificate{result: r, identity: k, values: p.NewValues(), vars: con.Centred}
-	p.Combine(c.values, r.point.terms)
-	decisions := p.Expand(r.point.x, p.Decisions)
+	p.Combine(c.values, r.point.Terms)
+	decisions := p.Expand(r.point.X, p.Decisions)
 	for i := range id.Squares {
 		weight := dpvar.Const(1)
 		if w := id.Squares[i].Weight; w >= 0 {
@@ -184,7 +184,7 @@ func (c *Certificate) polynomial(p plan.Polynomial) dpvar.Poly {
 
 // addGram adds the rows of s that reduction has kept, if there are any.
 func (c *Certificate) addGram(s *plan.Square, weight dpvar.Poly, cols int, decisions []float64) {
-	block := &c.result.model.plan.Blocks[s.Block]
+	block := &c.result.point.Plan.Blocks[s.Block]
 	var kept []int32
 	for _, part := range block.Parts {
 		kept = append(kept, part.Elements...)

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"reflect"
 	"sync"
@@ -38,7 +39,7 @@ func (c *Code[P, S]) New() *Program[P, S] {
 			c.err = fmt.Errorf("model: the generated code of %v cannot be used: %w; run go generate", c.Model, c.err)
 		}
 	})
-	return &Program[P, S]{engine: engine{compiled: c.compiled, err: c.err}, assemble: c.Assemble, read: c.Read}
+	return &Program[P, S]{workspace: workspace{compiled: c.compiled, err: c.err}, assemble: c.Assemble, read: c.Read}
 }
 
 // Defaults returns the parameters that the tags give, or the zero value if the
@@ -49,10 +50,11 @@ func (c *Code[P, S]) Defaults() P {
 }
 
 func (c *Code[P, S]) load() error {
+	declared := decl.FromReflect(c.Model)
 	switch {
-	case c.Format != plan.Format:
-		return fmt.Errorf("it has format %d, and this version of sosgen reads format %d", c.Format, plan.Format)
-	case decl.FromReflect(c.Model).Fingerprint() != c.Fingerprint:
+	case c.Format < 1 || c.Format > plan.Format:
+		return fmt.Errorf("it has format %d, and this version of sosgen reads formats 1 to %d", c.Format, plan.Format)
+	case declared.Fingerprint() != c.Fingerprint:
 		return fmt.Errorf("the fields or tags of %s have changed since it was generated", c.Model.Name())
 	case plan.Checksum(c.Tables) != c.Checksum:
 		return fmt.Errorf("its tables are not those that it was generated with")
@@ -61,10 +63,18 @@ func (c *Code[P, S]) load() error {
 	if err != nil {
 		return err
 	}
-	c.compiled = newCompiled(p, func() (*plan.Plan, *compile.Source, error) {
+	recompile := func() (*plan.Plan, error) {
 		o := options{ints: p.Ints, compile: compile.Options{NoReduce: p.NoReduce, NoScale: p.NoScale}}
 		return compileStruct(reflect.New(c.Model), o)
-	})
+	}
+	// Tables of format 1 lack the model as written. Tags can give it back, but Define
+	// may need files that the program no longer has, so a solve never runs it.
+	if p.Source == nil && !declared.HasDefine {
+		if again, err := recompile(); err == nil {
+			p.Source = again.Source
+		}
+	}
+	c.compiled = newCompiled(p, recompile)
 	return nil
 }
 
@@ -74,5 +84,7 @@ func (p *Program[P, S]) MarshalBinary() ([]byte, error) {
 	if err := p.usable(); err != nil {
 		return nil, err
 	}
-	return p.plan.Encode(), nil
+	whole := *p.plan
+	whole.Enclosure, _ = p.model.Enclosure(context.Background()) // only a context can fail it
+	return whole.Encode(), nil
 }

@@ -20,7 +20,7 @@ func Compile[T any](m *T, opts ...Option) (*Program[Values, Result], error) {
 		return nil, errors.New("model: Compile takes a pointer to a model struct, as in Compile(&T{})")
 	}
 	saved, o := *m, options{}.with(opts)
-	return dynamic(o, func() (*plan.Plan, *compile.Source, error) {
+	return dynamic(o, func() (*plan.Plan, error) {
 		working := saved
 		return compileStruct(reflect.ValueOf(&working), o)
 	})
@@ -33,37 +33,36 @@ func Build(define func(b *Builder), opts ...Option) (*Program[Values, Result], e
 	if define == nil || len(o.ints) > 0 {
 		return nil, errors.New("model: Build takes a function that states the model, and has no int field to Set")
 	}
-	return dynamic(o, func() (*plan.Plan, *compile.Source, error) {
+	return dynamic(o, func() (*plan.Plan, error) {
 		return finish(&Builder{compile.New(&decl.Model{Name: "model"}, o.compile)}, define)
 	})
 }
 
-func dynamic(o options, run func() (*plan.Plan, *compile.Source, error)) (*Program[Values, Result], error) {
+func dynamic(o options, run func() (*plan.Plan, error)) (*Program[Values, Result], error) {
 	if err := o.check(); err != nil {
 		return nil, err
 	}
-	p, _, err := run()
+	p, err := run()
 	if err != nil {
 		return nil, err
 	}
 	return &Program[Values, Result]{
-		engine:   engine{compiled: newCompiled(p, run), options: o},
-		assemble: assembleValues,
-		read:     func(r Result) Result { return r },
+		workspace: workspace{compiled: newCompiled(p, run), options: o},
+		assemble:  assembleValues,
+		read:      func(r Result) Result { return r },
 	}, nil
 }
 
-func finish(b *Builder, define func(*Builder)) (*plan.Plan, *compile.Source, error) {
+func finish(b *Builder, define func(*Builder)) (*plan.Plan, error) {
 	c := b.compiler
 	if !b.run(define) {
-		return nil, nil, c.Faults()
+		return nil, c.Faults()
 	}
-	p, err := c.Finish()
-	return p, c.Source(), err
+	return c.Finish()
 }
 
 // compileStruct compiles the struct that m points to, and fills in its fields.
-func compileStruct(m reflect.Value, o options) (*plan.Plan, *compile.Source, error) {
+func compileStruct(m reflect.Value, o options) (*plan.Plan, error) {
 	d, fields := decl.FromReflect(m.Elem().Type()), m.Elem()
 	var ints []string
 	for i := range d.Fields {
@@ -74,7 +73,7 @@ func compileStruct(m reflect.Value, o options) (*plan.Plan, *compile.Source, err
 	}
 	for _, set := range o.ints {
 		if !slices.Contains(ints, set.Name) {
-			return nil, nil, fmt.Errorf("model: %s has no int field %s; %s", d.Name, set.Name, choices(set.Name, ints))
+			return nil, fmt.Errorf("model: %s has no int field %s; %s", d.Name, set.Name, choices(set.Name, ints))
 		}
 		f := &d.Fields[slices.IndexFunc(d.Fields, func(f decl.Field) bool { return f.Name == set.Name })]
 		f.Value, f.HasValue = set.Value, true

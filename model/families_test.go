@@ -65,6 +65,7 @@ func TestPlantedFamilies(t *testing.T) {
 	maps.Copy(families, polynomialFamilies)
 	for _, name := range slices.Sorted(maps.Keys(families)) {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			for seed := range seeds {
 				for _, spread := range []float64{1, 30, 1e3} {
 					p := families[name](generator{rand.New(rand.NewPCG(seed, 1)), spread})

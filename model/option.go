@@ -6,6 +6,7 @@ import (
 
 	"github.com/sosgen/sosgen/internal/budget"
 	"github.com/sosgen/sosgen/internal/compile"
+	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )
@@ -17,9 +18,7 @@ type Option func(*options)
 type options struct {
 	compile compile.Options
 	ints    []plan.Int
-	// solver is nil for the Program's own.
-	solver          solverio.Solver
-	margin, backoff float64
+	solve   engine.Settings
 }
 
 func (o options) with(opts []Option) options {
@@ -44,8 +43,11 @@ func (o options) forSolve(opts []Option) (options, error) {
 }
 
 func (o *options) check() error {
-	if !(o.margin >= 0 && o.margin < 1 && o.backoff >= 0 && o.backoff < 1) {
-		return fmt.Errorf("model: the margin is %v and the back-off %v; use values from 0 to below 1", o.margin, o.backoff)
+	if !(o.solve.Margin >= 0 && o.solve.Margin < 1 && o.solve.Backoff >= 0 && o.solve.Backoff < 1) {
+		return fmt.Errorf("model: the margin is %v and the back-off %v; use values from 0 to below 1", o.solve.Margin, o.solve.Backoff)
+	}
+	if !(o.solve.AcceptGap >= 0) {
+		return fmt.Errorf("model: the accepted gap is %v; use a share of at least 0, or +Inf", o.solve.AcceptGap)
 	}
 	return nil
 }
@@ -85,13 +87,21 @@ type Limits struct {
 func WithLimits(l Limits) Option { return func(o *options) { o.compile.Limits = budget.Limits(l) } }
 
 // WithSolver replaces the embedded solver.
-func WithSolver(s solverio.Solver) Option { return func(o *options) { o.solver = s } }
+func WithSolver(s solverio.Solver) Option { return func(o *options) { o.solve.Solver = s } }
 
 // Margin keeps the eigenvalues of every Gram matrix at m or more, in the scaled
 // units where the data have size 1, so that the solution stays feasible when it
 // is rounded. A model with no interior is infeasible with a margin.
-func Margin(m float64) Option { return func(o *options) { o.margin = m } }
+func Margin(m float64) Option { return func(o *options) { o.solve.Margin = m } }
 
 // Backoff gives up the given share of the objective, to return a point from the
 // interior of the feasible set and not from its edge. It costs a second solve.
-func Backoff(share float64) Option { return func(o *options) { o.backoff = share } }
+func Backoff(share float64) Option { return func(o *options) { o.solve.Backoff = share } }
+
+// Strict makes an answer that is not verified inaccurate, so that a nil error from
+// Solve is a proof.
+func Strict() Option { return func(o *options) { o.solve.Strict = true } }
+
+// AcceptGap makes a verified point solved if its Gap is within the given share of its
+// objective, or of 1 if that is smaller. The default is 1e-6, and +Inf takes any.
+func AcceptGap(share float64) Option { return func(o *options) { o.solve.AcceptGap = share } }

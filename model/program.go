@@ -6,81 +6,67 @@ import (
 	"sync"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/check"
-	"github.com/sosgen/sosgen/internal/compile"
-	"github.com/sosgen/sosgen/internal/kernel"
+	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/scale"
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
 // Program is a compiled model with the parameters P and the solution S. It owns
 // a workspace, so it serves one goroutine; Clone, Info and Params serve any
 // number. Its results never depend on earlier calls.
 type Program[P any, S Solution] struct {
-	engine
+	workspace
 	assemble func(*Assembly, *P)
 	read     func(Result) S
 	// params keeps the argument of assemble off the heap.
 	params P
 }
 
-// An engine is the part of a Program that does not depend on its types. Its
-// workspaces are made at first use.
-type engine struct {
+// A workspace is the part of a Program that does not depend on its types. Its assembly
+// and its engine are made at first use.
+type workspace struct {
 	*compiled
 	err     error
 	options options
 
 	assembly *Assembly
-	checker  *check.Checker
-	embedded ipm.Solver
-	// view is the problem as the solver gets it.
-	view solverio.Problem
+	engine   *engine.Engine
 }
 
-// compiled is what all programs of one model share. It is immutable.
+// compiled is what all programs of one model share.
 type compiled struct {
-	plan     *plan.Plan
-	analysis *scale.Analysis
-	// runs covers, for each constraint, the entries that depend on parameters.
-	runs [][]kernel.Run
+	plan  *plan.Plan
+	model *engine.Model
 	// fields finds a decision by name, and exprs holds each one's expression.
 	fields map[string]int
 	exprs  []func() dpvar.Expr
-	// recompile runs the compilation again, for the source that it does not keep.
-	recompile func() (*plan.Plan, *compile.Source, error)
+	// recompile runs the compilation again.
+	recompile func() (*plan.Plan, error)
 }
 
-func newCompiled(p *plan.Plan, recompile func() (*plan.Plan, *compile.Source, error)) *compiled {
-	c := &compiled{plan: p, analysis: scale.Analyse(p), recompile: recompile, fields: make(map[string]int)}
-	c.runs = make([][]kernel.Run, len(p.Constraints))
-	for k := 0; k < len(c.runs) && p.Forms() > 0; k++ {
-		first, end := p.Rows(k)
-		c.runs[k] = kernel.Runs(p.Ptr, p.Slots, first, end)
-	}
+func newCompiled(p *plan.Plan, recompile func() (*plan.Plan, error)) *compiled {
+	c := &compiled{plan: p, model: engine.NewModel(p), recompile: recompile, fields: make(map[string]int)}
 	for k := range p.Fields {
 		c.fields[p.Fields[k].Name], c.exprs = k, append(c.exprs, sync.OnceValue(p.Fields[k].Expr))
 	}
 	return c
 }
 
-func (e *engine) usable() error {
-	if e.err == nil && e.compiled == nil {
+func (w *workspace) usable() error {
+	if w.err == nil && w.compiled == nil {
 		return errors.New("model: the Program is empty; get one from generated code, Compile or Build")
 	}
-	return e.err
+	return w.err
 }
 
 // Clone returns a Program for another goroutine. It shares p's tables, and has a
 // clone of p's solver if that has a method Clone() solverio.Solver.
 func (p *Program[P, S]) Clone() *Program[P, S] {
 	o := p.options
-	if s, ok := o.solver.(interface{ Clone() solverio.Solver }); ok {
-		o.solver = s.Clone()
+	if s, ok := o.solve.Solver.(interface{ Clone() solverio.Solver }); ok {
+		o.solve.Solver = s.Clone()
 	}
-	return &Program[P, S]{engine: engine{compiled: p.compiled, err: p.err, options: o}, assemble: p.assemble, read: p.read}
+	return &Program[P, S]{workspace: workspace{compiled: p.compiled, err: p.err, options: o}, assemble: p.assemble, read: p.read}
 }
 
 // Assemble returns the SDP for the given parameters, scaled as solvers get it.
@@ -92,7 +78,8 @@ func (p *Program[P, S]) Assemble(params P) (*solverio.Problem, error) {
 		return nil, err
 	}
 	if p.assembly == nil {
-		p.assembly = newAssembly(p.compiled)
+		p.engine = engine.New(p.model)
+		p.assembly = newAssembly(p.engine.Assembly)
 	}
 	a := p.assembly
 	a.err, p.params = nil, params
@@ -101,11 +88,11 @@ func (p *Program[P, S]) Assemble(params P) (*solverio.Problem, error) {
 	if p.params = none; a.err != nil {
 		return nil, a.err
 	}
-	a.matrix.Stale = false
-	return &a.problem, nil
+	a.sdp.Done()
+	return &a.sdp.Problem, nil
 }
 
-// Solve solves the model for the given parameters, and checks the answer. The
+// Solve solves the model for the given parameters, and verifies the answer. The
 // error is nil only if the status is solved. Otherwise every value in the
 // solution is NaN, and for an outcome [errors.Is] tells [ErrInfeasible],
 // [ErrUnbounded], [ErrInaccurate] and [ErrUnsolved] apart.
@@ -114,13 +101,15 @@ func (p *Program[P, S]) Solve(ctx context.Context, params P, opts ...Option) (S,
 	if err == nil {
 		_, err = p.Assemble(params)
 	}
-	r := Result{}
+	var answer engine.Answer
 	if err == nil {
-		r, err = p.solve(ctx, o)
+		answer, err = p.engine.Solve(ctx, o.solve)
 	}
 	if err != nil {
-		r = p.failure(solverio.Unsolved, err.Error())
-	} else {
+		answer = engine.Failure(solverio.Unsolved, err.Error())
+	}
+	r := p.newResult(answer)
+	if err == nil {
 		err = r.err()
 	}
 	if p.usable() != nil {

@@ -3,6 +3,7 @@ package model
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"reflect"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
 )
@@ -21,8 +23,8 @@ var (
 	ErrInfeasible = errors.New("infeasible")
 	// ErrUnbounded means that the objective has no finite optimum.
 	ErrUnbounded = errors.New("unbounded")
-	// ErrInaccurate means that the solver's answer failed the check, and so
-	// proves nothing either way.
+	// ErrInaccurate means that the solver's answer failed the check, or is not shown
+	// to be optimal, or under [Strict] is not verified.
 	ErrInaccurate = errors.New("inaccurate")
 	// ErrUnsolved means that the solver stopped with no answer.
 	ErrUnsolved = errors.New("unsolved")
@@ -41,38 +43,52 @@ func ResultOf[S Solution](s S) Result { return s.result() }
 // model has none of that name and shape.
 type Result struct {
 	Status solverio.Status
+	// Verified is set if it is proved, with every rounding counted, that the model as
+	// written has an exact solution whose decisions lie within Distance of those
+	// returned, and whose objective is no worse than Objective.
+	Verified bool
 	// Objective is 0 for a solved model that has none.
 	Objective float64
-	// Reason says, unless the status is solved, what went wrong and what to try.
+	// Reason says, unless the answer is verified, what went wrong and what to try.
 	Reason string
 	// Iterations counts those of the solver, over all its attempts.
 	Iterations int
 	// Residual is the largest error of a constraint's identity on its domain,
 	// relative to the size of its known part there.
 	Residual float64
-	// Gap estimates how far Objective may be from the SDP's optimum, in its units.
+	// Gap is how much better than Objective the SDP's optimum may be, in its units.
 	Gap float64
+	// Distance bounds the error of each number that the decisions are made of: a
+	// coefficient, or an entry of a Gram matrix. It is NaN unless the answer is verified.
+	Distance float64
 
 	model *compiled
-	point *point
-}
-
-// A point is a solution of the SDP, unscaled, with what it was solved for.
-type point struct {
-	x, y, terms []float64
-	// decisions holds the user's decisions.
-	decisions []float64
-	// widths holds the scale of each variable of each identity.
-	widths [][]float64
-	// units holds the exponent that each column was scaled by.
-	units []int16
+	point *engine.Point
+	// counterexample is a pointer so that Results can be compared.
+	counterexample *map[monomial.Var]float64
 }
 
 func (r Result) result() Result { return r }
 
-func (e *engine) failure(status solverio.Status, reason string) Result {
-	nan := math.NaN()
-	return Result{Status: status, Objective: nan, Reason: reason, Residual: nan, Gap: nan, model: e.compiled}
+func (w *workspace) newResult(a engine.Answer) Result {
+	r := Result{
+		Status: a.Status, Verified: a.Verified, Objective: a.Objective, Reason: a.Reason, Iterations: a.Iterations,
+		Residual: a.Residual, Gap: a.Gap, Distance: a.Distance, model: w.compiled, point: a.Point,
+	}
+	if a.Counterexample != nil {
+		r.counterexample = new(a.Counterexample)
+	}
+	return r
+}
+
+// Counterexample returns a point of its domain at which a constraint with no decisions
+// is proved false, or nil if none was found. Reason names the constraint. Each value
+// stands for its shortest decimal; on a domain with equalities it may be rounded.
+func (r Result) Counterexample() map[monomial.Var]float64 {
+	if r.counterexample == nil {
+		return nil
+	}
+	return maps.Clone(*r.counterexample)
 }
 
 // unusable returns the solution of a Program that has no tables to read it by.
@@ -135,7 +151,7 @@ func (r Result) Poly(name string) dpvar.Poly {
 	if r.point == nil {
 		return unknown(r.model.plan.Fields[k].Rows, r.model.plan.Fields[k].Cols)
 	}
-	return r.model.exprs[k]().Resolve(r.point.decisions)
+	return r.model.exprs[k]().Resolve(r.point.Decisions)
 }
 
 // Matrix returns a decision that is a matrix of numbers.
@@ -171,12 +187,12 @@ func (r Result) Value(x dpvar.Expr) dpvar.Poly {
 	if r.point == nil {
 		return unknown(x.Dims())
 	}
-	p := x.Resolve(r.point.decisions)
+	p := x.Resolve(r.point.Decisions)
 	var vars []monomial.Var
 	var values []float64
 	for k, t := range r.model.plan.Terms {
 		if _, ok := slices.BinarySearchFunc(p.Vars(), monomial.Var(t.Name), monomial.Compare); ok {
-			vars, values = append(vars, monomial.Var(t.Name)), append(values, r.point.terms[k])
+			vars, values = append(vars, monomial.Var(t.Name)), append(values, r.point.Terms[k])
 		}
 	}
 	if len(vars) == 0 {

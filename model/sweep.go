@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/internal/ordered"
 	"github.com/sosgen/sosgen/solverio"
 	"github.com/sosgen/sosgen/solverio/csdp"
@@ -43,7 +44,7 @@ func Sweep[P any, S Solution](ctx context.Context, prog *Program[P, S], params i
 	if workers <= 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
-	solver := prog.options.with(opts).solver
+	solver := prog.options.with(opts).solve.Solver
 	if solver == nil {
 		solver = new(ipm.Solver)
 	}
@@ -96,5 +97,5 @@ func oneThread(solver solverio.Solver) solverio.Solver {
 
 // noSolution returns a solution in which nothing can pass for an answer.
 func (p *Program[P, S]) noSolution(reason string) S {
-	return unusable[S](p.failure(solverio.Unsolved, reason))
+	return unusable[S](p.newResult(engine.Failure(solverio.Unsolved, reason)))
 }

@@ -26,7 +26,7 @@ func assembleValues(a *Assembly, v *Values) {
 	a.err = v.fill(a.plan, a.inputs)
 	a.Derive()
 	a.Combine()
-	a.gatherAll()
+	a.sdp.Gather()
 }
 
 // Params returns the default parameters, with the given values in their place.

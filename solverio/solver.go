@@ -74,6 +74,8 @@ type Solution struct {
 	Iterations                        int
 	// Reason says why the solver stopped, when the status does not.
 	Reason string
+	// Stop is the kind of that reason.
+	Stop Stop
 }
 
 // Solver solves semidefinite programs.

@@ -38,6 +38,7 @@ type boundOptions struct {
 	settings      find.BoundSettings
 	json, verbose bool
 	solver        solvers.Settings
+	standard      solvers.Standard
 }
 
 func (o *boundOptions) parse(args []string, stderr io.Writer) error {
@@ -57,6 +58,7 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 	flags.StringVar((*string)(&o.settings.Sparsity), "sparsity", "none", "the `kind` of certificate: none, correlative, term, or correlative,term")
 	flags.IntVar(&o.settings.Order, "order", 0, "use `n` rounds of term sparsity (default 1)")
 	flags.BoolVar(&o.settings.Chordal, "chordal", false, "give term sparsity smaller blocks, by a chordal extension")
+	o.standard.Flags(flags)
 	o.solver.Flags(flags)
 	flags.Usage = func() {} // the list of flags would bury an error
 	options, operands := splitOperands(flags, args)
@@ -192,6 +194,7 @@ type boundResult struct {
 	Solver     string                     `json:"solver"`
 	Iterations int                        `json:"iterations"`
 	Seconds    float64                    `json:"seconds"`
+	Verified   bool                       `json:"verified"`
 }
 
 // run returns an error for bad input, and a result for every outcome.
@@ -201,9 +204,10 @@ func (o *boundOptions) run(ctx context.Context) (*boundResult, error) {
 		return nil, err
 	}
 	start := time.Now()
-	bound, err := find.LowerBound(ctx, o.polynomial, o.settings, model.WithSolver(solver))
+	bound, err := find.LowerBound(ctx, o.polynomial, o.settings, append(o.standard.Options(), model.WithSolver(solver))...)
 	r := &boundResult{
 		Status:     bound.Result.Status,
+		Verified:   bound.Result.Verified,
 		Objective:  ifFinite(bound.Value),
 		Minimizers: append([]map[monomial.Var]float64{}, bound.Minimizers...),
 		Solver:     cmp.Or(strings.ToLower(o.solver.Name), solvers.Names[0]),
@@ -211,7 +215,7 @@ func (o *boundOptions) run(ctx context.Context) (*boundResult, error) {
 		Seconds:    time.Since(start).Round(time.Microsecond).Seconds(),
 	}
 	if err == nil {
-		r.Residual, r.Gap = ifFinite(bound.Result.Residual), ifFinite(bound.Result.Gap)
+		r.Residual, r.Gap, r.Reason = ifFinite(bound.Result.Residual), ifFinite(bound.Result.Gap), bound.Result.Reason
 		return r, nil
 	}
 	for _, outcome := range []error{model.ErrInfeasible, model.ErrUnbounded, model.ErrInaccurate, model.ErrUnsolved} {

@@ -45,11 +45,11 @@ func NewBarrier() *model.Program[BarrierParams, BarrierSolution] {
 var barrierTables []byte
 
 var barrierCode = &model.Code[BarrierParams, BarrierSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Barrier](),
 	Fingerprint: "cbb5f732157ab44badeb478d",
 	Tables:      barrierTables,
-	Checksum:    0x7850b91e,
+	Checksum:    0xbc2a1871,
 	Assemble:    assembleBarrier,
 	Read:        readBarrier,
 }

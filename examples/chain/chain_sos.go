@@ -44,11 +44,11 @@ func NewChain() *model.Program[ChainParams, ChainSolution] {
 var chainTables []byte
 
 var chainCode = &model.Code[ChainParams, ChainSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Chain](),
 	Fingerprint: "e0080168ae344ca3573dc959",
 	Tables:      chainTables,
-	Checksum:    0x217a487e,
+	Checksum:    0x464b3dba,
 	Assemble:    assembleChain,
 	Read:        readChain,
 }

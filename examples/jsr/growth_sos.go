@@ -66,11 +66,11 @@ func NewGrowth() *model.Program[GrowthParams, GrowthSolution] {
 var growthTables []byte
 
 var growthCode = &model.Code[GrowthParams, GrowthSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Growth](),
 	Fingerprint: "4e15ceab8dc0711b222e8e3a",
 	Tables:      growthTables,
-	Checksum:    0x97a3f06c,
+	Checksum:    0x6f677767,
 	Assemble:    assembleGrowth,
 	Read:        readGrowth,
 }

@@ -46,7 +46,7 @@ func bound(ctx context.Context, p GrowthParams, from, to float64) (model.Bracket
 		p.Gamma = gamma
 		return p
 	}
-	return model.Bisect(ctx, NewGrowth(), at, from, to, 1e-4)
+	return model.Bisect(ctx, NewGrowth(), at, from, to, 1e-4, model.Strict())
 }
 
 func main() {

@@ -47,11 +47,11 @@ func NewLocalStability() *model.Program[LocalStabilityParams, LocalStabilitySolu
 var localStabilityTables []byte
 
 var localStabilityCode = &model.Code[LocalStabilityParams, LocalStabilitySolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[LocalStability](),
 	Fingerprint: "cf10646ee22a566f75046aac",
 	Tables:      localStabilityTables,
-	Checksum:    0xde9bdcaa,
+	Checksum:    0xa6e48c6f,
 	Assemble:    assembleLocalStability,
 	Read:        readLocalStability,
 }

@@ -43,11 +43,11 @@ func NewLowerBound() *model.Program[LowerBoundParams, LowerBoundSolution] {
 var lowerBoundTables []byte
 
 var lowerBoundCode = &model.Code[LowerBoundParams, LowerBoundSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[LowerBound](),
 	Fingerprint: "bb289ea4fcb9ac3f7080b015",
 	Tables:      lowerBoundTables,
-	Checksum:    0xdb90a681,
+	Checksum:    0x150879e9,
 	Assemble:    assembleLowerBound,
 	Read:        readLowerBound,
 }

@@ -48,11 +48,11 @@ func NewEnvelope() *model.Program[EnvelopeParams, EnvelopeSolution] {
 var envelopeTables []byte
 
 var envelopeCode = &model.Code[EnvelopeParams, EnvelopeSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Envelope](),
 	Fingerprint: "5400f00f850775b7365a6234",
 	Tables:      envelopeTables,
-	Checksum:    0xc2441a53,
+	Checksum:    0x7217ba02,
 	Assemble:    assembleEnvelope,
 	Read:        readEnvelope,
 }

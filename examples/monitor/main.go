@@ -49,7 +49,7 @@ type monitor struct {
 func (m *monitor) check(ctx context.Context, estimate EnvelopeParams) string {
 	ctx, cancel := context.WithTimeout(ctx, m.deadline)
 	defer cancel()
-	switch _, err := m.prog.Solve(ctx, estimate); {
+	switch _, err := m.prog.Solve(ctx, estimate, model.Strict()); {
 	case err == nil:
 		return "certified"
 	case errors.Is(err, model.ErrInfeasible):

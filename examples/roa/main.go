@@ -42,7 +42,7 @@ func run(ctx context.Context, w io.Writer, picture string) error {
 	ellipse := NewEllipse()
 	quadratic := region{v: DefaultLevelParams().V}
 	for _, mu := range []float64{0.5, 1, 2} {
-		sol, err := ellipse.Solve(ctx, EllipseParams{Mu: mu})
+		sol, err := ellipse.Solve(ctx, EllipseParams{Mu: mu}, model.Strict())
 		if err != nil {
 			return err
 		}
@@ -86,6 +86,6 @@ func grow(ctx context.Context) (region, error) {
 			return LevelParams{Mu: p.Mu, V: sol.V}
 		}),
 		func(p LevelParams, sol LevelSolution) float64 { return region{p.V, sol.Rho}.area() },
-		model.AlternateSettings{Rounds: 30})
+		model.AlternateSettings{Rounds: 30}, model.Strict())
 	return region{best.Params.V, best.Solution.Rho}, err
 }

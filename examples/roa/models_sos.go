@@ -46,11 +46,11 @@ func NewEllipse() *model.Program[EllipseParams, EllipseSolution] {
 var ellipseTables []byte
 
 var ellipseCode = &model.Code[EllipseParams, EllipseSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Ellipse](),
 	Fingerprint: "a22a45a7635dbbaf5d7c3187",
 	Tables:      ellipseTables,
-	Checksum:    0xf4640eb3,
+	Checksum:    0x9ada24ea,
 	Assemble:    assembleEllipse,
 	Read:        readEllipse,
 }
@@ -118,11 +118,11 @@ func NewLevel() *model.Program[LevelParams, LevelSolution] {
 var levelTables []byte
 
 var levelCode = &model.Code[LevelParams, LevelSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Level](),
 	Fingerprint: "cd20f15a1ff12de998fec5d5",
 	Tables:      levelTables,
-	Checksum:    0x90fdf8ad,
+	Checksum:    0x1e82594b,
 	Assemble:    assembleLevel,
 	Read:        readLevel,
 }
@@ -219,11 +219,11 @@ func NewReshape() *model.Program[ReshapeParams, ReshapeSolution] {
 var reshapeTables []byte
 
 var reshapeCode = &model.Code[ReshapeParams, ReshapeSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Reshape](),
 	Fingerprint: "0064d789234f337f55be973c",
 	Tables:      reshapeTables,
-	Checksum:    0xce58e04c,
+	Checksum:    0x69d0d614,
 	Assemble:    assembleReshape,
 	Read:        readReshape,
 }

@@ -47,11 +47,11 @@ func NewRobust() *model.Program[RobustParams, RobustSolution] {
 var robustTables []byte
 
 var robustCode = &model.Code[RobustParams, RobustSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Robust](),
 	Fingerprint: "257dcf6a474b7b035faf6937",
 	Tables:      robustTables,
-	Checksum:    0x42a44776,
+	Checksum:    0x6d14e9fc,
 	Assemble:    assembleRobust,
 	Read:        readRobust,
 }

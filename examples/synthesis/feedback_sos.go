@@ -49,11 +49,11 @@ func NewFeedback() *model.Program[FeedbackParams, FeedbackSolution] {
 var feedbackTables []byte
 
 var feedbackCode = &model.Code[FeedbackParams, FeedbackSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Feedback](),
 	Fingerprint: "b1152b24eac854026b3eaf18",
 	Tables:      feedbackTables,
-	Checksum:    0xf1973639,
+	Checksum:    0x676e541d,
 	Assemble:    assembleFeedback,
 	Read:        readFeedback,
 }

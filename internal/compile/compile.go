@@ -41,7 +41,7 @@ type Compiler struct {
 	model  *decl.Model
 	opts   Options
 	plan   *plan.Plan
-	source Source
+	source statements
 	faults []decl.Diagnostic
 
 	symbols map[string]*symbol
@@ -56,21 +56,12 @@ type Compiler struct {
 	objective *Place
 }
 
-// Source is the model as the user stated it, for exact proofs. The plan has its
-// ints, parameters and decisions.
-type Source struct {
-	Variables []Variables
+// statements is what the user has stated. Finish makes the plan's Source of it.
+type statements struct {
+	Variables []plan.Variables
 	Lets      []Formula
-	// Relations is parallel to the plan's Constraints.
 	Relations []*Relation
 	Objective Formula
-}
-
-// Variables is a matrix of independent variables, row by row.
-type Variables struct {
-	Name       string
-	Rows, Cols int
-	Vars       []monomial.Var
 }
 
 // Formula is an expression given as Text or, if that is empty, built in Go.
@@ -104,9 +95,6 @@ func New(m *decl.Model, opts Options) *Compiler {
 	c.declareFields()
 	return c
 }
-
-// Source returns the model as stated. It is complete after Finish.
-func (c *Compiler) Source() *Source { return &c.source }
 
 // Errorf records a fault at a place as a whole.
 func (c *Compiler) Errorf(at Place, format string, args ...any) error {
@@ -156,15 +144,21 @@ func (c *Compiler) Finish() (*plan.Plan, error) {
 	if c.objective != nil {
 		_ = c.guard(*c.objective, l.prepareObjective)
 	}
-	if len(c.faults) == 0 {
+	c.plan.Source = c.source.plain()
+	return l.finish()
+}
+
+// finish writes and reduces the SDP of the constraints that have been prepared.
+func (l *lowering) finish() (*plan.Plan, error) {
+	if len(l.faults) == 0 {
 		l.build()
 	}
-	if len(c.faults) > 0 {
-		return nil, c.Faults()
+	if len(l.faults) > 0 {
+		return nil, l.Faults()
 	}
 	l.arrange()
-	c.plan.Probe = probe(c.plan)
-	return c.plan, nil
+	l.plan.Probe = probe(l.plan)
+	return l.plan, nil
 }
 
 // Faults returns the faults so far, in the order of the fields.

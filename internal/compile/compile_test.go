@@ -87,7 +87,7 @@ func valueOf(z monomial.Basis, k int, at map[monomial.Var]float64) float64 {
 
 // identityAt returns target − Σ g·s − Σ h·λ for the model's one identity.
 func identityAt(t *testing.T, c *compile.Compiler, p *plan.Plan, values plan.Values, xi []float64, at map[monomial.Var]float64) []float64 {
-	text := []byte(c.Source().Relations[0].Require + ")")
+	text := []byte(p.Source.Relations[0].Require + ")")
 	for k := range text {
 		if text[k] == '=' {
 			if text[k+1] == '=' {

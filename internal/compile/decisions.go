@@ -140,7 +140,11 @@ func (c *Compiler) Quadratic(at Place, left, right []Side, sym, psd bool) (block
 			}
 			rows[i], row = dpvar.HCat(blocks[i]...), row+l.Size*l.Basis.Len()
 		}
-		return dpvar.VCat(rows...), nil
+		whole := dpvar.VCat(rows...)
+		if len(left)*len(right) > 1 {
+			c.source.Lets = append(c.source.Lets, Formula{Name: at.Field, Value: whole})
+		}
+		return whole, nil
 	})
 	return blocks, err
 }

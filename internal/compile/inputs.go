@@ -49,7 +49,7 @@ func (c *Compiler) addVariables(name string, s Shape) (dpvar.Expr, error) {
 		vars[k] = monomial.Var(shape.Element(k/s.Cols, k%s.Cols))
 	}
 	c.variables = append(c.variables, vars...)
-	c.source.Variables = append(c.source.Variables, Variables{name, s.Rows, s.Cols, vars})
+	c.source.Variables = append(c.source.Variables, plan.Variables{Name: name, Rows: s.Rows, Cols: s.Cols, Vars: vars})
 	if s.Cols == 1 {
 		return dpvar.Variables(vars...).Expr(), nil
 	}

@@ -27,6 +27,8 @@ type lowering struct {
 	// zeros has one for each user decision, once knownPart has needed them.
 	zeros   []float64
 	shifter *shifter
+	// original is the plan whose degrees Restate keeps, or nil.
+	original *plan.Plan
 }
 
 // A target is the part of an expression that one identity matches.
@@ -80,6 +82,11 @@ func (l *lowering) prepare(r *Relation) error {
 			}
 		}
 	}
+	return l.addConstraint(con, r, d, required, in, cone)
+}
+
+// addConstraint chooses the certificates of r, which requires the given comparisons on d.
+func (l *lowering) addConstraint(con plan.Constraint, r *Relation, d domain, required []comparison, in sparsity.Input, cone plan.Cone) error {
 	least, err := l.setDomain(&con, r, d, required, in.Kind == sparsity.None)
 	if err != nil {
 		return err
@@ -209,6 +216,9 @@ func (l *lowering) addIdentities(k comparison, in sparsity.Input, cone plan.Cone
 			if n := t.basis.Len(); n > 0 {
 				id.Degree = even(max(least, t.basis.Degree(n-1)))
 			}
+		}
+		if l.original != nil {
+			id.Degree = l.original.Identities[len(l.plan.Identities)].Degree
 		}
 		in.Degree = id.Degree
 		chosen, err := l.choose(id, in, cone)

@@ -11,11 +11,11 @@ import (
 )
 
 // Polish moves x, a point over vars, onto the set where ineq ≥ 0 and eq = 0, and
-// then downhill in the scalar f by projected Newton steps. It stays within a
-// tenth of max(1, ‖x‖∞) of x in each coordinate. It returns the new point, f
+// then downhill in the scalar f by projected Newton steps. It stays within
+// reach·max(1, ‖x‖∞) of x in each coordinate. It returns the new point, f
 // there, and the most by which a constraint fails. If a polynomial uses a
 // variable outside vars, the value is NaN and the violation infinite.
-func Polish(f dpvar.Poly, ineq, eq []dpvar.Poly, vars []monomial.Var, x []float64) (point []float64, value, violation float64) {
+func Polish(f dpvar.Poly, ineq, eq []dpvar.Poly, vars []monomial.Var, x []float64, reach float64) (point []float64, value, violation float64) {
 	index := make(map[monomial.Var]int32, len(vars))
 	for i, v := range vars {
 		index[v] = int32(i)
@@ -29,12 +29,13 @@ func Polish(f dpvar.Poly, ineq, eq []dpvar.Poly, vars []monomial.Var, x []float6
 	}
 	p := polisher{
 		f: objective[0], constraints: slices.Concat(equalities, inequalities), equalities: len(equalities),
-		start: x, radius: max(1, floats.Norm(x, math.Inf(1))) / 10,
+		start: x, radius: reach * max(1, floats.Norm(x, math.Inf(1))),
 	}
 	if moved := p.restore(point, nil); p.near(moved) && p.violation(moved, 0) < p.violation(point, 0) {
 		point = moved
 	}
-	for range 40 {
+	const steps = 100
+	for range steps {
 		next := p.descend(point)
 		if next == nil {
 			break

@@ -41,7 +41,7 @@ func TestPolish(t *testing.T) {
 		{"constant", "3", nil, nil, []float64{1, 2}, []float64{1, 2}, 3},
 	} {
 		start := slices.Clone(c.start)
-		x, value, violation := Polish(parse(t, c.f)[0], parse(t, c.ineq...), parse(t, c.eq...), []monomial.Var{"x", "y"}, start)
+		x, value, violation := Polish(parse(t, c.f)[0], parse(t, c.ineq...), parse(t, c.eq...), []monomial.Var{"x", "y"}, start, 0.1)
 		if !near([][]float64{x}, c.want, 1e-9) || !(math.Abs(value-c.value) < 1e-10) || !(violation < 1e-12) {
 			t.Errorf("%s: got %v with the value %v and the violation %v, want %v", c.name, x, value, violation, c.want)
 		}
@@ -53,13 +53,13 @@ func TestPolish(t *testing.T) {
 
 func TestPolishStaysNear(t *testing.T) {
 	vars := []monomial.Var{"x"}
-	if x, value, _ := Polish(parse(t, "x^3")[0], nil, nil, vars, []float64{-2}); x[0] < -2.2 || value > -8 {
+	if x, value, _ := Polish(parse(t, "x^3")[0], nil, nil, vars, []float64{-2}, 0.1); x[0] < -2.2 || value > -8 {
 		t.Errorf("unbounded below: got %v with the value %v", x, value)
 	}
-	if x, _, violation := Polish(parse(t, "x")[0], parse(t, "-1 - x^2"), nil, vars, []float64{0.5}); math.Abs(x[0]-0.5) > 0.11 || violation < 1 {
+	if x, _, violation := Polish(parse(t, "x")[0], parse(t, "-1 - x^2"), nil, vars, []float64{0.5}, 0.1); math.Abs(x[0]-0.5) > 0.11 || violation < 1 {
 		t.Errorf("empty domain: got %v with the violation %v", x, violation)
 	}
-	if _, value, violation := Polish(parse(t, "x*y")[0], nil, nil, vars, []float64{1}); !math.IsNaN(value) || !math.IsInf(violation, 1) {
+	if _, value, violation := Polish(parse(t, "x*y")[0], nil, nil, vars, []float64{1}, 0.1); !math.IsNaN(value) || !math.IsInf(violation, 1) {
 		t.Errorf("unknown variable: got the value %v and the violation %v", value, violation)
 	}
 }
@@ -74,6 +74,6 @@ func TestPolishManyVariables(t *testing.T) {
 			texts = append(texts, fmt.Sprintf("100*(x%d-x%d^2)^2 + (1-x%[1]d)^2", i, i-1))
 		}
 	}
-	x, _, _ = Polish(dpvar.Sum(parse(t, texts...)...), nil, nil, vars, x)
+	x, _, _ = Polish(dpvar.Sum(parse(t, texts...)...), nil, nil, vars, x, 0.1)
 	checkAtoms(t, [][]float64{x}, [][]float64{slices.Repeat([]float64{1}, n)}, 1e-9)
 }

@@ -79,6 +79,18 @@ func list[T any](c *codec, s *[]T, item func(*codec, *T)) {
 	}
 }
 
+// optional codes a pointer that may be nil.
+func optional[T any](c *codec, p **T, item func(*codec, *T)) {
+	present := *p != nil
+	if c.flag(&present); !present {
+		return
+	}
+	if c.reading {
+		*p = new(T)
+	}
+	item(c, *p)
+}
+
 // float stores the bytes in reverse, so that round numbers are short.
 func float(c *codec, x *float64) {
 	var b [8]byte

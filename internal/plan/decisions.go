@@ -154,13 +154,12 @@ func (c Cone) Spread(n, a, b int, f func(column int, sign float64)) {
 	}
 }
 
-// Expand returns the first n decisions at the point x of the SDP. Decision d is
-// at d−1, and n is UserDecisions or Decisions.
-func (p *Plan) Expand(x []float64, n int) []float64 {
-	xi := make([]float64, n)
-	for k, d := range p.Free {
+// EachColumn calls f for each column of the SDP that adds to a decision, with its
+// sign, for the free decisions and then by block. It skips the blocks past decision n.
+func (p *Plan) EachColumn(n int, f func(decision, column int, sign float64)) {
+	for column, d := range p.Free {
 		if int(d) <= n {
-			xi[d-1] = x[k]
+			f(int(d), column, 1)
 		}
 	}
 	for _, block := range p.Blocks {
@@ -170,14 +169,19 @@ func (p *Plan) Expand(x []float64, n int) []float64 {
 		for _, part := range block.Parts {
 			for b, eb := range part.Elements {
 				for a, ea := range part.Elements[:b+1] {
-					sum := 0.0
 					block.Cone.Spread(len(part.Elements), a, b, func(column int, sign float64) {
-						sum += sign * x[part.Column+column]
+						f(block.First+Packed(int(ea), int(eb)), part.Column+column, sign)
 					})
-					xi[block.First-1+Packed(int(ea), int(eb))] = sum
 				}
 			}
 		}
 	}
+}
+
+// Expand returns the first n decisions at the point x of the SDP. Decision d is
+// at d−1, and n is UserDecisions or Decisions.
+func (p *Plan) Expand(x []float64, n int) []float64 {
+	xi := make([]float64, n)
+	p.EachColumn(n, func(decision, column int, sign float64) { xi[decision-1] += sign * x[column] })
 	return xi
 }

@@ -6,6 +6,7 @@
 package plan
 
 import (
+	"fmt"
 	"iter"
 	"math"
 
@@ -44,6 +45,10 @@ type Plan struct {
 	Blocks []Block
 
 	Probe Probe
+
+	// Tables of format 1 have neither of these. The compiler leaves Enclosure nil.
+	Source    *Source
+	Enclosure *Enclosure
 }
 
 // Int is a size or degree, with the value that it was compiled for.
@@ -180,6 +185,15 @@ func (p *Plan) Rows(k int) (first, end int) {
 		return 0, 0
 	}
 	return p.Identities[c.First].First, p.Identities[c.End-1].End
+}
+
+// Label names identity k: its constraint, with a number if that has several.
+func (p *Plan) Label(k int) string {
+	con := &p.Constraints[p.Identities[k].Constraint]
+	if con.End-con.First > 1 {
+		return fmt.Sprintf("%s[%d]", con.Name, k-con.First)
+	}
+	return con.Name
 }
 
 // Triangle returns the number of entries in the upper triangle of order n.

@@ -11,8 +11,8 @@ import (
 
 // Format is the version of the tables and of the generated code that embeds
 // them. A change to either needs a new version, and Decode must still read the
-// old ones.
-const Format = 1
+// old ones. Format 2 adds the Source and the Enclosure to the end of format 1.
+const Format = 2
 
 // Tables start with magic and a byte for the format, and end with the CRC-32 of
 // all before it. The NUL makes git treat them as binary.
@@ -24,7 +24,7 @@ func IsTables(data []byte) bool { return bytes.HasPrefix(data, []byte(magic)) }
 // Encode returns p as tables. Equal plans give equal bytes.
 func (p *Plan) Encode() []byte {
 	c := &codec{data: append([]byte(magic), Format)}
-	p.walk(c)
+	p.walk(c, Format)
 	return binary.LittleEndian.AppendUint32(c.data, crc32.ChecksumIEEE(c.data))
 }
 
@@ -34,20 +34,21 @@ func Decode(data []byte) (*Plan, error) {
 	if end <= len(magic) || !IsTables(data) {
 		return nil, errDamaged
 	}
-	if format := data[len(magic)]; format != Format {
-		return nil, fmt.Errorf("the tables have format %d, and this version of sosgen reads format %d", format, Format)
+	format := int(data[len(magic)])
+	if format < 1 || format > Format {
+		return nil, fmt.Errorf("the tables have format %d, and this version of sosgen reads formats 1 to %d", format, Format)
 	}
 	if Checksum(data) != crc32.ChecksumIEEE(data[:end]) {
 		return nil, errDamaged
 	}
 	c, p := &codec{reading: true, data: data[len(magic)+1 : end]}, new(Plan)
-	if p.walk(c); c.failed || len(c.data) > 0 {
+	if p.walk(c, format); c.failed || len(c.data) > 0 {
 		return nil, errDamaged
 	}
 	return p, nil
 }
 
-func (p *Plan) walk(c *codec) {
+func (p *Plan) walk(c *codec, format int) {
 	number(c, &p.Revision)
 	text(c, &p.Name)
 	text(c, &p.Doc)
@@ -61,12 +62,7 @@ func (p *Plan) walk(c *codec) {
 	c.flag(&p.NoScale)
 
 	list(c, &p.Constants, float)
-	list(c, &p.Terms, func(c *codec, t *Term) {
-		number(c, &t.Op)
-		number(c, &t.A)
-		number(c, &t.B)
-		text(c, &t.Name)
-	})
+	list(c, &p.Terms, term)
 	list(c, &p.FormCoef, float)
 	for _, s := range []*[]int32{
 		&p.FormPtr, &p.FormTerm, &p.Ptr, &p.Index, &p.Slots, &p.B, &p.CIndex, &p.C,
@@ -88,6 +84,70 @@ func (p *Plan) walk(c *codec) {
 			number(c, &part.Column)
 			indices(c, &part.Elements)
 		})
+	})
+	if format >= 2 {
+		optional(c, &p.Source, source)
+		optional(c, &p.Enclosure, enclosure)
+	}
+}
+
+func term(c *codec, t *Term) {
+	number(c, &t.Op)
+	number(c, &t.A)
+	number(c, &t.B)
+	text(c, &t.Name)
+}
+
+func source(c *codec, s *Source) {
+	list(c, &s.Variables, func(c *codec, v *Variables) {
+		text(c, &v.Name)
+		c.ints(&v.Rows, &v.Cols)
+		list(c, &v.Vars, text)
+	})
+	list(c, &s.Lets, formula)
+	list(c, &s.Relations, func(c *codec, r *Relation) {
+		for _, s := range []*string{&r.Require, &r.On, &r.Closure} {
+			text(c, s)
+		}
+		table(c, &r.Value)
+		c.flag(&r.Equality)
+		list(c, &r.Inequalities, table)
+		list(c, &r.Equalities, table)
+		c.ints(&r.Products, &r.Order)
+	})
+	formula(c, &s.Objective)
+}
+
+func formula(c *codec, f *Formula) {
+	text(c, &f.Name)
+	text(c, &f.Text)
+	table(c, &f.Value)
+}
+
+func table(c *codec, t *Table) {
+	if c.ints(&t.Rows, &t.Cols); t.Rows == 0 {
+		return
+	}
+	basis(c, &t.Basis)
+	for _, s := range []*[]int32{&t.Ptr, &t.Monomials, &t.Decisions} {
+		indices(c, s)
+	}
+	list(c, &t.Values, float)
+}
+
+func enclosure(c *codec, e *Enclosure) {
+	text(c, &e.Missing)
+	list(c, &e.Terms, term)
+	for _, s := range []*[]float64{&e.FormCoef, &e.CoefRadius, &e.ConstantRadius} {
+		list(c, s, float)
+	}
+	for _, s := range []*[]int32{&e.FormPtr, &e.FormTerm, &e.Slots, &e.Exact} {
+		indices(c, s)
+	}
+	list(c, &e.Strays, func(c *codec, s *Stray) {
+		number(c, &s.Row)
+		number(c, &s.Column)
+		number(c, &s.Form)
 	})
 }
 

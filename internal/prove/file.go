@@ -1,31 +1,32 @@
 package prove
 
 import (
+	"cmp"
 	"math/big"
 
 	"github.com/sosgen/sosgen/internal/certificate"
+	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/rational"
 )
 
-// file fills the sketch with x, and returns the objective's value too. It leaves
-// out the parts of identities that are zero, on which nothing rests.
-func (s *system) file(x []*big.Rat) (f *certificate.File, bound *big.Rat) {
-	f = &certificate.File{Format: certificate.Format, Version: certificate.Version, Model: s.sketch.model}
+// file fills the sketch with the decisions x and the objective's value. It leaves out
+// the parts of identities that are zero, on which nothing rests.
+func (s *sketch) file(x []*big.Rat, bound *big.Rat) *certificate.File {
+	f := &certificate.File{Format: certificate.Format, Version: certificate.Version, Model: s.model}
 	if o := f.Model.Objective; o != nil {
-		bound = new(big.Rat).Set(s.goal.at(s.Arith, x))
-		f.Model.Objective = &certificate.Objective{Sense: o.Sense, Of: o.Of, Bound: rational.Format(bound)}
+		o.Bound = rational.Format(bound)
 	}
 	for i, d := range f.Model.Decisions {
-		f.Proof.Decisions = append(f.Proof.Decisions, decisionValue(x, d, s.sketch.decisions[i]))
+		f.Proof.Decisions = append(f.Proof.Decisions, decisionValue(x, d, s.decisions[i]))
 	}
-	for i, arg := range s.sketch.arguments {
+	for i, arg := range s.arguments {
 		filled := certificate.Argument{Name: f.Model.Constraints[i].Name, Centre: arg.centre}
 		for _, id := range arg.identities {
 			filled.Identities = append(filled.Identities, id.fill(x))
 		}
 		f.Proof.Constraints = append(f.Proof.Constraints, filled)
 	}
-	return f, bound
+	return f
 }
 
 func decisionValue(x []*big.Rat, d certificate.Decision, unknowns []unknown) certificate.Value {
@@ -35,18 +36,27 @@ func decisionValue(x []*big.Rat, d certificate.Decision, unknowns []unknown) cer
 			v.Coefficients = append(v.Coefficients, rational.Format(value(x, u)))
 		}
 	}
-	for _, g := range gramsOf(d, unknowns) {
-		all := make([]int, g.order)
+	count, order := d.Grams()
+	for k := 0; k < count && d.Kind == certificate.SOS; k++ {
+		all := make([]int, order)
 		for i := range all {
 			all[i] = i
 		}
-		v.Grams = append(v.Grams, g.format(x, all))
+		v.Grams = append(v.Grams, triangle(unknowns[k*plan.Triangle(order):]).format(x, all))
 	}
 	return v
 }
 
+// value returns a decision, which is zero if the SDP has no column for it.
+func value(x []*big.Rat, u unknown) *big.Rat { return cmp.Or(x[u], zero) }
+
+// A triangle is the packed decisions of a Gram matrix.
+type triangle []unknown
+
+func (g triangle) at(i, j int) unknown { return g[plan.Packed(i, j)] }
+
 // format returns the part of g on the given rows and columns.
-func (g gram) format(x []*big.Rat, rows []int) certificate.Gram {
+func (g triangle) format(x []*big.Rat, rows []int) certificate.Gram {
 	lower := make(certificate.Gram, len(rows))
 	for a, i := range rows {
 		for _, j := range rows[:a+1] {
@@ -59,7 +69,7 @@ func (g gram) format(x []*big.Rat, rows []int) certificate.Gram {
 func (id identity) fill(x []*big.Rat) certificate.Identity {
 	var filled certificate.Identity
 	for _, part := range id.squares {
-		g, q := gram{len(part.shape.Basis), part.unknowns}, certificate.Squares{Weight: part.shape.Weight}
+		g, q := triangle(part.unknowns), certificate.Squares{Weight: part.shape.Weight}
 		var live []int
 		for i, z := range part.shape.Basis {
 			if value(x, g.at(i, i)).Sign() == 0 {

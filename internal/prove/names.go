@@ -35,7 +35,7 @@ func newNamer(in Input, m *certificate.Model) *namer {
 	for _, f := range in.Plan.Fields {
 		n.taken[declaredName(f)] = true
 	}
-	for _, let := range in.Source.Lets {
+	for _, let := range in.Plan.Source.Lets {
 		n.taken[let.Name] = true
 	}
 	for _, p := range in.Plan.Params {
@@ -44,7 +44,7 @@ func newNamer(in Input, m *certificate.Model) *namer {
 	for _, k := range in.Plan.Ints {
 		n.taken[k.Name], m.Ints = true, append(m.Ints, certificate.Int{Name: k.Name, Value: k.Value})
 	}
-	for _, v := range in.Source.Variables {
+	for _, v := range in.Plan.Source.Variables {
 		n.taken[v.Name], m.Variables = true, append(m.Variables, certificate.Variable{Name: v.Name, Rows: v.Rows, Cols: v.Cols})
 		for _, x := range v.Vars {
 			n.texts[x] = string(x)

@@ -9,35 +9,38 @@ import (
 	"github.com/sosgen/sosgen/internal/rational"
 )
 
-// project moves x a little, so that the system's rows and the extra ones are
-// exactly zero.
+// project moves x a little, so that every row is exactly zero. If the rows contradict
+// each other, it returns one of them and false.
 //
 // Most rows own unknowns that no other row has: the entries of the plain sum of
 // squares. Those absorb the row's residual, once elimination has met the rest.
-func (s *system) project(a *rational.Arith, e *estimate, x []*big.Rat, extra []row) error {
-	rows := slices.Concat(extra, s.rows)
-	uses := countUses(rows, s.size)
+func (s *System) project(e *estimate, x []*big.Rat) (row, bool) {
+	uses := countUses(s.rows, len(x))
 	var coupled []row
-	owned := make([][]term, len(rows))
-	for i, r := range rows {
+	owned := make([][]term, len(s.rows))
+	for i, r := range s.rows {
+		// An unknown can absorb no more than a small share of its room.
+		const share = 0.1
+		reach := 0.0
 		for _, t := range r.terms {
-			if uses[t.unknown] == 1 && e.role[t.unknown] != objective {
-				owned[i] = append(owned[i], t)
+			if uses[t.unknown] == 1 && e.role[t.unknown] != objective && e.reach(t) > 0 {
+				owned[i], reach = append(owned[i], t), max(reach, e.reach(t))
 			}
 		}
-		if owned[i] == nil {
-			coupled = append(coupled, r)
+		if owned[i] == nil || math.Abs(float(r.at(s.Arith, x))) > share*reach {
+			r.terms = slices.DeleteFunc(slices.Clone(r.terms), func(t term) bool { return e.room[t.unknown] == 0 })
+			owned[i], coupled = nil, append(coupled, r)
 		}
 	}
-	if r, ok := eliminate(a, e, x, coupled); !ok {
-		return s.unmet(r)
+	if r, ok := eliminate(s.Arith, e, x, coupled); !ok {
+		return r, false
 	}
-	for i, r := range rows {
+	for i, r := range s.rows {
 		if owned[i] != nil {
-			absorb(a, e, x, r, owned[i])
+			absorb(s.Arith, e, x, r, owned[i])
 		}
 	}
-	return nil
+	return row{}, true
 }
 
 func countUses(rows []row, size int) []int {
@@ -77,7 +80,11 @@ func absorb(a *rational.Arith, e *estimate, x []*big.Rat, r row, owned []term) {
 	for k, t := range owned {
 		const shareBits = 8
 		if u := t.unknown; u != widest.unknown {
-			step := dyadic(-whole*weights[k]/norm/float(t.coef), max(math.Abs(whole)/most, 0x1p-44)*e.room[u], shareBits)
+			share := -whole * weights[k] / norm / float(t.coef)
+			if share-share != 0 {
+				continue
+			}
+			step := dyadic(big.NewFloat(share), max(math.Abs(whole)/most, math.Ldexp(1, shareBits-slices.Max(e.bits)))*e.room[u], shareBits)
 			x[u], residual = a.Plus(x[u], step), a.Plus(residual, a.Times(t.coef, step))
 		}
 	}

@@ -1,20 +1,19 @@
 package prove
 
 import (
-	"errors"
 	"math"
 	"math/big"
-	"strconv"
+
+	"github.com/sosgen/sosgen/internal/precise"
+	"github.com/sosgen/sosgen/internal/rational"
 )
 
-// fineBits keeps all that a float64 knows.
-const fineBits = 52
-
-// An estimate is a Point with what rounding needs to know of each unknown.
+// An estimate is a numerical solution, with what rounding needs to know of each unknown.
 type estimate struct {
-	Point
+	x []big.Float
+	accuracy
 	// room is the size beside which a change must be small: for the entry (i, j)
-	// of a Gram matrix Q, √(Q[i,i]·Q[j,j]).
+	// of a matrix Q, √(Q[i,i]·Q[j,j]). An unknown with no room stays at zero.
 	room []float64
 	role []role
 }
@@ -28,87 +27,82 @@ const (
 	objective
 )
 
-func (s *system) estimate(p Point) (*estimate, error) {
-	e := &estimate{Point: p, room: make([]float64, s.size), role: make([]role, s.size)}
-	for u := range e.room {
-		const huge = 1e300
-		if !(math.Abs(p.X[u]) < huge && math.Abs(p.Unit[u]) < huge) {
-			return nil, errors.New("the numerical solution is not finite")
+// floatCost is that of an operation on big.Float, in package rational's steps.
+const floatCost = 100
+
+func newFloat() *big.Float { return new(big.Float).SetPrec(precise.Bits) }
+
+func (s *System) fromFloats(values []float64) *estimate {
+	x := make([]big.Float, len(values))
+	for u, value := range values {
+		if value-value != 0 {
+			rational.Fail("the numerical solution is not finite")
 		}
-		e.room[u] = max(math.Abs(p.X[u]), p.Unit[u], 1/huge)
+		x[u].SetFloat64(value)
+	}
+	return s.newEstimate(x, floatAccuracy)
+}
+
+func (s *System) newEstimate(x []big.Float, a accuracy) *estimate {
+	e := &estimate{x: x, accuracy: a, room: make([]float64, len(x)), role: make([]role, len(x))}
+	for u := range s.free {
+		// A value that is small beside its unit may still be what a small matrix rests on.
+		if e.room[u], _ = newFloat().Abs(&x[u]).Float64(); e.room[u] == 0 {
+			e.room[u] = s.unit[u]
+		}
 	}
 	for _, t := range s.goal.terms {
 		e.role[t.unknown] = objective
 	}
-	for _, g := range s.grams {
+	for _, g := range s.grams() {
 		root := make([]float64, g.order)
 		for i := range root {
-			if u := g.at(i, i); u != fixed {
-				root[i] = math.Sqrt(max(p.X[u], 1e-20*p.Unit[u], 1e-300))
-			}
+			diagonal, _ := x[g.at(i, i)].Float64()
+			root[i] = math.Sqrt(max(diagonal, 0))
 			for j := range i + 1 {
-				if u := g.at(i, j); u != fixed {
-					e.room[u], e.role[u] = root[i]*root[j], max(e.role[u], gramEntry)
-				}
+				u := g.at(i, j)
+				e.room[u], e.role[u] = root[i]*root[j], max(e.role[u], gramEntry)
 			}
 		}
 	}
-	return e, nil
+	return e
 }
 
 // round returns the point to about the given number of bits: Gram entries as
 // dyadic fractions, and what users read as decimals.
 func (e *estimate) round(bits int) []*big.Rat {
 	x := make([]*big.Rat, len(e.room))
-	for u := range x {
-		switch e.role[u] {
-		case gramEntry:
-			x[u] = dyadic(e.X[u], e.room[u], bits)
-		case objective:
-			x[u] = decimal(e.X[u], e.room[u], fineBits)
+	for u, room := range e.room {
+		switch {
+		case room == 0:
+			x[u] = zero
+		case e.role[u] == gramEntry:
+			x[u] = dyadic(&e.x[u], room, bits)
+		case e.role[u] == objective:
+			x[u] = decimal(&e.x[u], max(bits, 52))
 		default:
-			x[u] = decimal(e.X[u], e.room[u], bits)
+			x[u] = decimal(&e.x[u], bits)
 		}
 	}
 	return x
 }
 
-// dyadic rounds x to a multiple of the power of two near room·2^-bits.
-func dyadic(x, room float64, bits int) *big.Rat {
-	_, e := math.Frexp(room)
-	if r := new(big.Rat).SetFloat64(math.Ldexp(math.Round(math.Ldexp(x, bits-e)), e-bits)); r != nil {
-		return r
+// dyadic rounds x towards zero, to a multiple of the power of two near room·2^-bits.
+func dyadic(x *big.Float, room float64, bits int) *big.Rat {
+	_, exp := math.Frexp(room)
+	n, _ := new(big.Float).SetMantExp(x, bits-exp).Int(nil)
+	if n == nil {
+		rational.Fail("the numerical solution is not finite")
 	}
-	return zero
-}
-
-// decimal rounds x to a multiple of the power of ten near room·2^-bits.
-func decimal(x, room float64, bits int) *big.Rat {
-	digits := math.Floor(math.Log10(math.Abs(x)/room) + float64(bits)*math.Log10(2))
-	if !(digits >= 0) {
-		return zero
-	}
-	r, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', max(int(digits)-1, 0), 64))
+	rounded := new(big.Float).SetInt(n)
+	r, _ := rounded.SetMantExp(rounded, exp-bits).Rat(nil)
 	return r
 }
 
-// simplest returns the first convergent of the continued fraction of x that lies
-// within tolerance of it.
-func simplest(x, tolerance float64) *big.Rat {
-	if !(math.Abs(x) > tolerance) || math.IsInf(x, 0) {
-		return zero
-	}
-	p, q, lastP, lastQ := 1.0, 0.0, 0.0, 1.0
-	for rest := math.Abs(x); ; rest = 1 / (rest - math.Floor(rest)) {
-		a := math.Floor(rest)
-		p, q, lastP, lastQ = a*p+lastP, a*q+lastQ, p, q
-		if !(max(p, q) < 1<<53) {
-			return new(big.Rat).SetFloat64(x)
-		}
-		if math.Abs(p/q-math.Abs(x)) <= tolerance {
-			return big.NewRat(int64(math.Copysign(p, x)), int64(q))
-		}
-	}
+// decimal rounds x to the decimal digits that the given bits hold.
+func decimal(x *big.Float, bits int) *big.Rat {
+	r, _ := new(big.Rat).SetString(x.Text('e', int(float64(bits)*math.Log10(2))-1))
+	return r
 }
 
 func float(x *big.Rat) float64 {

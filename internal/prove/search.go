@@ -1,149 +1,108 @@
-// Package prove turns a numerical solution into an exact certificate, by the
-// rounding and projection of Peyrl and Parrilo (2008).
+// Package prove finds an exact solution of a model's SDP, and writes it as a
+// certificate.
 //
-// The model's own texts, evaluated with its unknowns as extra indeterminates,
-// give an exact linear system. A point inside the cone is rounded to rationals
-// and moved onto that system. Nothing here needs to be trusted: a result counts
-// only once package certificate has read it back and checked it.
+// A point inside the cone is rounded to rationals and projected onto the exact
+// equations (Peyrl and Parrilo, 2008). If every solution is singular, rounding
+// leaves the cone. The kernels are then read off a solution of the greatest rank,
+// the matrices are restricted to that face, and the search goes on there, where
+// there is an interior (Monniaux and Corbineau, 2011). A wrong guess costs only time:
+// a point is returned only if it solves the equations exactly and lies in the cone.
+//
+// Methods fail as those of package rational do, by a panic that rational.Catch
+// turns into an error.
 package prove
 
 import (
-	"bytes"
-	"context"
-	"errors"
-	"fmt"
 	"math/big"
-	"slices"
 
-	"github.com/sosgen/sosgen/internal/certificate"
-	"github.com/sosgen/sosgen/internal/compile"
-	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/rational"
+	"github.com/sosgen/sosgen/internal/precise"
 )
 
-// Input is a compiled model at given parameters.
-type Input struct {
-	Plan   *plan.Plan
-	Source *compile.Source
-	// Terms and Values hold the plan's terms and slots at those parameters.
-	Terms  []float64
-	Values plan.Values
+// mostGuesses limits the faces that one search tries, each of which costs a solve.
+const mostGuesses = 8
+
+// Round returns an exact solution near x, which lies inside the cone, or nil.
+// Coarse rounding goes first, since it makes a shorter certificate.
+func (s *System) Round(x []float64) []*big.Rat {
+	return s.roundAny(s.fromFloats(x), 24, 52, 104)
 }
 
-// Point is a numerical solution in the user's units. Unit holds the size that
-// the scaling expects of each unknown, which tells small from zero.
-type Point struct{ X, Unit []float64 }
-
-// Solver returns a point as far inside the cone as it can, having given up the
-// share backoff of the objective.
-type Solver func(backoff float64) (Point, error)
-
-// Found is a certificate that the checker has accepted.
-type Found struct {
-	JSON      []byte
-	Statement string
-	// Bound is the objective's value, or nil if there is none.
-	Bound *big.Rat
-}
-
-// The prover may work this many times as hard as sosgen verify does by default.
-const effort = 10
-
-var errBoundary = errors.New("no rational point was found near the numerical one, which may lie on the edge of the cone, or just outside it; " +
-	"leave a small margin in the constraints, raise deg, or remove terms that are forced to zero")
-
-// Search looks for a certificate at growing back-offs. An error that is not
-// ctx's says why there is none.
-func Search(ctx context.Context, in Input, solve Solver) (found *Found, err error) {
-	defer rational.Catch(&err)
-	s := newSystem(rational.NewArith(ctx, effort*rational.DefaultWork), newSketch(in))
-	// Within a stage the cheap method goes first at every back-off.
-	stages := [][]float64{{1e-8, 1e-7, 1e-6, 5e-6}, {1e-4}, {1e-3}, {1e-2}}
-	if s.sketch.model.Objective == nil {
-		stages = [][]float64{{0}}
-	}
-	search := searcher{ctx: ctx, system: s, singularWork: rational.DefaultWork}
-	for _, backoffs := range stages {
-		if x := search.stage(backoffs, solve); x != nil {
-			return s.certify(ctx, x)
-		}
-	}
-	return nil, search.reason
-}
-
-type searcher struct {
-	ctx context.Context
-	*system
-	// singularWork is what is left for points on the edge of the cone.
-	singularWork int64
-	// reason explains the failures so far.
-	reason error
-}
-
-// stage returns an exact solution, or nil.
-func (s *searcher) stage(backoffs []float64, solve Solver) []*big.Rat {
-	points := map[float64]*estimate{}
-	for _, backoff := range backoffs {
-		p, err := solve(backoff)
-		if err == nil {
-			points[backoff], err = s.estimate(p)
-		}
-		if err != nil {
-			s.note(err)
-		} else if x := s.interior(points[backoff]); x != nil {
-			return x
-		}
-	}
-	for _, backoff := range backoffs {
-		if p := points[backoff]; p != nil {
-			if x := s.singular(p, slices.Max(backoffs)); x != nil {
-				return x
+// roundAny rounds e to each number of bits in turn, until that gives a solution.
+func (s *System) roundAny(e *estimate, bits ...int) []*big.Rat {
+	for _, n := range bits {
+		x := e.round(n)
+		if r, ok := s.project(e, x); !ok {
+			if s.guesses == 0 {
+				s.Reason = s.unmet(r)
 			}
+			return nil
 		}
-	}
-	s.note(errBoundary)
-	return nil
-}
-
-// note keeps the first reason for failure, and ends the search if ctx has ended.
-func (s *searcher) note(reason error) {
-	if err := s.ctx.Err(); err != nil {
-		panic(rational.Error{Err: err})
-	}
-	if s.reason == nil {
-		s.reason = reason
-	}
-}
-
-// interior returns an exact solution near p with definite Gram matrices, or nil.
-// Coarse rounding goes first, since it makes a shorter file.
-func (s *searcher) interior(p *estimate) []*big.Rat {
-	for _, bits := range []int{24, fineBits} {
-		x := p.round(bits)
-		// The rows are the model's alone, so no other point could meet them either.
-		if err := s.project(s.Arith, p, x, nil); err != nil {
-			panic(rational.Error{Err: err})
-		}
-		if s.inCone(x, s.IsDefinite) {
+		if s.inCone(x) {
 			return x
 		}
 	}
 	return nil
 }
 
-// certify writes the certificate of x, and checks what a reader of it would see.
-func (s *system) certify(ctx context.Context, x []*big.Rat) (*Found, error) {
-	file, bound := s.file(x)
-	data, err := file.Marshal()
-	if err != nil {
-		return nil, err
+// Search returns an exact solution, or nil. It starts from centre, a solution of the
+// greatest rank, or asks o for one if that is nil. With an objective, it aims to come
+// within allowance of the optimum on the face that it finds, and settles for less.
+func (s *System) Search(o Oracle, centre []float64, allowance float64) []*big.Rat {
+	s.guesses = 0
+	if centre == nil {
+		return s.search(o, o(s, false), allowance)
 	}
-	if file, err = certificate.Read(bytes.NewReader(data), effort*certificate.DefaultBytes); err != nil {
-		return nil, fmt.Errorf("the checker cannot read the certificate: %w", err)
+	return s.search(o, s.fromFloats(centre), allowance)
+}
+
+func (s *System) search(o Oracle, centre *estimate, allowance float64) []*big.Rat {
+	if centre == nil {
+		return nil
 	}
-	statement, err := certificate.Check(ctx, file, effort*rational.DefaultWork)
-	if err != nil {
-		return nil, fmt.Errorf("the checker refused the certificate: %w", err)
+	if x := s.roundAny(centre, centre.bits...); x != nil {
+		return s.improve(o, centre, x, allowance)
 	}
-	return &Found{JSON: data, Statement: statement, Bound: bound}, nil
+	for f := range s.faces(centre) {
+		inner := s.restrict(f)
+		if inner == nil {
+			continue
+		}
+		if s.guesses++; s.guesses > mostGuesses {
+			break
+		}
+		if y := inner.search(o, o(inner, false), allowance); y != nil {
+			return s.lift(f, inner, y)
+		}
+	}
+	return nil
+}
+
+// improve returns an exact solution near the optimum, given one, x, near a point
+// inside the cone. It steps from the optimum towards that point, by as little as
+// survives rounding.
+func (s *System) improve(o Oracle, centre *estimate, x []*big.Rat, allowance float64) []*big.Rat {
+	if len(s.goal.terms) == 0 {
+		return x
+	}
+	optimum := o(s, true)
+	if optimum == nil {
+		return x
+	}
+	distance := 0.0
+	for _, t := range s.goal.terms {
+		change, _ := newFloat().Sub(&centre.x[t.unknown], &optimum.x[t.unknown]).Float64()
+		distance += float(t.coef) * change
+	}
+	for share := max(min(allowance/100/max(distance, 0), 1e-3), 1e-60); share < 1; share *= 10 {
+		between := make([]big.Float, len(x))
+		for u := range between {
+			step := newFloat().Sub(&centre.x[u], &optimum.x[u])
+			between[u].SetPrec(precise.Bits).Add(&optimum.x[u], step.Mul(step, big.NewFloat(share)))
+		}
+		s.Spend(len(x), 3*floatCost)
+		if y := s.roundAny(s.newEstimate(between, optimum.accuracy), optimum.bits...); y != nil {
+			return y
+		}
+	}
+	return x
 }

@@ -5,13 +5,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/certificate"
-	"github.com/sosgen/sosgen/internal/compile"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 
-// A sketch is a certificate without its numbers.
+// A sketch is a certificate without its numbers. Its unknowns are the plan's
+// decisions, counted from 0.
 type sketch struct {
 	model certificate.Model
 	// decisions holds the unknowns of each of the model's decisions, in the order
@@ -19,12 +18,6 @@ type sketch struct {
 	decisions [][]unknown
 	arguments []argument
 }
-
-// An unknown is a plan's decision less one, which is its place in a Point.
-type unknown int32
-
-// fixed stands for a decision that reduction has made zero.
-const fixed unknown = -1
 
 type argument struct {
 	centre     []certificate.Shift
@@ -48,25 +41,23 @@ type sketcher struct {
 	*namer
 	// firsts holds the first of the plan's decisions in each of the model's.
 	firsts []int
-	// live tells the decisions that the SDP holds.
-	live []bool
 }
 
 func newSketch(in Input) *sketch {
-	p, source := in.Plan, in.Source
-	s := &sketcher{live: liveDecisions(p)}
+	p, source := in.Plan, in.Plan.Source
+	s := new(sketcher)
 	s.model.Name = p.Name
 	s.namer = newNamer(in, &s.model)
 	s.addFields(p.Fields)
 	for _, let := range source.Lets {
 		if let.Text != "" {
 			s.model.Lets = append(s.model.Lets, certificate.Definition{Name: let.Name, Is: let.Text})
-		} else if mentions(source, let.Name) {
+		} else {
 			s.addTable(let.Name, let.Value)
 		}
 	}
-	for k, r := range source.Relations {
-		s.addRelation(r)
+	for k := range source.Relations {
+		s.addRelation(p.Constraints[k].Name, &source.Relations[k])
 		s.addArgument(&p.Constraints[k])
 	}
 	if p.Sense != plan.Feasibility {
@@ -82,30 +73,6 @@ func newSketch(in Input) *sketch {
 	return &s.sketch
 }
 
-// mentions reports whether some text of the model may use name.
-func mentions(source *compile.Source, name string) bool {
-	return strings.Contains(source.Objective.Text, name) ||
-		slices.ContainsFunc(source.Lets, func(f compile.Formula) bool { return strings.Contains(f.Text, name) }) ||
-		slices.ContainsFunc(source.Relations, func(r *compile.Relation) bool {
-			return strings.Contains(r.Require, name) || strings.Contains(r.On, name)
-		})
-}
-
-func liveDecisions(p *plan.Plan) []bool {
-	live := make([]bool, p.Decisions+1)
-	for _, d := range p.Free {
-		live[d] = true
-	}
-	for _, block := range p.Blocks {
-		for _, part := range block.Parts {
-			for _, d := range partDecisions(block, part) {
-				live[d] = true
-			}
-		}
-	}
-	return live
-}
-
 // partDecisions returns the lower triangle of a diagonal part of a Gram matrix.
 func partDecisions(block plan.Block, part plan.Part) []int {
 	var decisions []int
@@ -119,11 +86,9 @@ func partDecisions(block plan.Block, part plan.Part) []int {
 
 // unknowns returns those of count decisions in a row.
 func (s *sketcher) unknowns(first, count int) []unknown {
-	unknowns := slices.Repeat([]unknown{fixed}, count)
+	unknowns := make([]unknown, count)
 	for k := range unknowns {
-		if s.live[first+k] {
-			unknowns[k] = unknown(first + k - 1)
-		}
+		unknowns[k] = unknown(first + k - 1)
 	}
 	return unknowns
 }
@@ -176,16 +141,9 @@ func (s *sketcher) addQuadratic(blocks []plan.Field) {
 		Rows: piece.Row + last.Rows*piece.Basis.Len(), Cols: piece.Col + last.Cols*piece.Right.Len(),
 	}
 	s.addDecision(q, last.SOS, piece.First)
-	var rows []dpvar.Expr
-	for _, b := range blocks {
-		if b.Pieces[0].Col == 0 {
-			rows = append(rows, b.Expr())
-		} else {
-			rows[len(rows)-1] = dpvar.HCat(rows[len(rows)-1], b.Expr())
-		}
-	}
-	if mentions(s.Source, name) {
-		s.addTable(name, dpvar.VCat(rows...))
+	if len(blocks) == 1 && s.Plan.Source.Mentions(name) {
+		// The Source has the blocks joined, if there are several.
+		s.addTable(name, plan.NewTable(last.Expr()))
 	}
 }
 
@@ -196,35 +154,31 @@ func declaredName(f plan.Field) string {
 }
 
 // addTable states what Go code built, and returns its name.
-func (s *sketcher) addTable(name string, x dpvar.Expr) string {
-	t, monomials := certificate.Table{Name: name}, s.basis(x.Basis())
-	t.Rows, t.Cols = x.Dims()
-	for k := range t.Rows * t.Cols {
-		i, j := k/t.Cols, k%t.Cols
-		for sum := range x.Terms(i, j) {
-			for n, d := range sum.Decisions {
-				term := certificate.Term{Row: i, Col: j, Coefficient: exactly(sum.Values[n]), Monomial: monomials[sum.Monomial]}
-				if d != 0 {
-					after, _ := slices.BinarySearch(s.firsts, int(d)+1)
-					term.Decision, term.Unknown = s.model.Decisions[after-1].Name, int(d)-s.firsts[after-1]
-				}
-				t.Terms = append(t.Terms, term)
+func (s *sketcher) addTable(name string, x plan.Table) string {
+	t, monomials := certificate.Table{Name: name, Rows: x.Rows, Cols: x.Cols}, s.basis(x.Basis)
+	for element := range t.Rows * t.Cols {
+		for k := x.Ptr[element]; k < x.Ptr[element+1]; k++ {
+			term := certificate.Term{Row: element / t.Cols, Col: element % t.Cols, Coefficient: exactly(x.Values[k]), Monomial: monomials[x.Monomials[k]]}
+			if d := int(x.Decisions[k]); d != 0 {
+				after, _ := slices.BinarySearch(s.firsts, d+1)
+				term.Decision, term.Unknown = s.model.Decisions[after-1].Name, d-s.firsts[after-1]
 			}
+			t.Terms = append(t.Terms, term)
 		}
 	}
 	s.model.Tables = append(s.model.Tables, t)
 	return name
 }
 
-func (s *sketcher) addRelation(r *compile.Relation) {
-	c := certificate.Constraint{Name: r.At.Field, Require: r.Require}
-	table := func(role string, x dpvar.Expr) string { return s.addTable(s.fresh(c.Name+"_"+role), x) }
+func (s *sketcher) addRelation(name string, r *plan.Relation) {
+	c := certificate.Constraint{Name: name, Require: r.Require}
+	table := func(role string, x plan.Table) string { return s.addTable(s.fresh(c.Name+"_"+role), x) }
 	if c.Require == "" {
 		name := table("value", r.Value)
-		switch rows, cols := r.Value.Dims(); {
+		switch {
 		case r.Equality:
 			c.Require = name + " == 0"
-		case rows == cols && !r.Value.Sub(r.Value.T()).IsZero():
+		case r.Value.Rows == r.Value.Cols && !r.Value.Symmetric():
 			// Rounding has left the two triangles a little apart.
 			c.Require = fmt.Sprintf("(%s + %[1]s')/2 >= 0", name)
 		default:
@@ -236,10 +190,10 @@ func (s *sketcher) addRelation(r *compile.Relation) {
 		on = append(on, r.On)
 	}
 	for k, g := range r.Inequalities {
-		on = append(on, table(fmt.Sprint("g", k), g.Expr())+" >= 0")
+		on = append(on, table(fmt.Sprint("g", k), g)+" >= 0")
 	}
 	for k, h := range r.Equalities {
-		on = append(on, table(fmt.Sprint("h", k), h.Expr())+" == 0")
+		on = append(on, table(fmt.Sprint("h", k), h)+" == 0")
 	}
 	c.On = strings.Join(on, ", ")
 	s.model.Constraints = append(s.model.Constraints, c)

@@ -1,35 +1,52 @@
 package prove
 
 import (
-	"cmp"
+	"errors"
 	"fmt"
-	"maps"
+	"math"
 	"math/big"
-	"slices"
 
-	"github.com/sosgen/sosgen/internal/certificate"
+	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/precise"
 	"github.com/sosgen/sosgen/internal/rational"
 )
 
-// A system holds the exact conditions on a sketch's unknowns: every row is zero
-// and every Gram matrix semidefinite.
-type system struct {
-	*certificate.Scope
-	sketch *sketch
-	// size is one more than the last unknown.
-	size  int
-	rows  []row
-	grams []gram
-	goal  row
+// System is an SDP with rational data: every row is zero and every matrix
+// semidefinite. Its unknowns are the free numbers, and then each matrix's packed
+// triangle. A nonnegative number is a matrix of order 1.
+type System struct {
+	*searcher
+	free   int
+	orders []int
+	rows   []row
+	goal   row
+	// unit is the size that the scaling expects of each unknown, a power of two.
+	unit []float64
+	// optimum is set once the precise solver has minimised goal.
+	optimum *precise.Result
 }
+
+// A searcher is what a System shares with its faces.
+type searcher struct {
+	*rational.Arith
+	// Reason says why no solution has been found.
+	Reason error
+	// describe names the coefficient that a row matches.
+	describe func(row int) (constraint, monomial string)
+	// guesses counts the faces tried with the present Oracle.
+	guesses int
+}
+
+// An unknown is a place in a point.
+type unknown int32
 
 // A row is an affine function of the unknowns.
 type row struct {
 	terms    []term
 	constant *big.Rat
-	// The row matches the coefficient of monomial in constraint.
-	constraint string
-	monomial   rational.Monomial
+	// number is its place in the System.
+	number int
 }
 
 type term struct {
@@ -37,120 +54,60 @@ type term struct {
 	coef    *big.Rat
 }
 
-func byUnknown(s, t term) int { return cmp.Compare(s.unknown, t.unknown) }
+var errBoundary = errors.New("no rational point was found near the numerical one, which may lie on the edge of the cone, or just outside it; " +
+	"leave a small margin in the constraints, raise deg, or remove terms that are forced to zero")
 
-// A gram is a symmetric matrix, given by its lower triangle.
-type gram struct {
-	order   int
-	entries []unknown
-}
-
-func (g gram) at(i, j int) unknown {
-	i, j = max(i, j), min(i, j)
-	return g.entries[i*(i+1)/2+j]
-}
-
-func newSystem(a *rational.Arith, sketch *sketch) *system {
-	m := &sketch.model
-	s := &system{Scope: certificate.NewScope(a, m), sketch: sketch}
-	for i, d := range m.Decisions {
-		s.Assign(d, s.indeterminates(sketch.decisions[i]))
-		s.grams = append(s.grams, gramsOf(d, sketch.decisions[i])...)
+// NewSystem returns the exact form of p's SDP at e's parameters, where column k is
+// expected to have the size 2^exponents[k].
+func NewSystem(e *expand.Expander, p *plan.Plan, v plan.Values, exponents []int16) *System {
+	exact := e.System(p, v)
+	s := &System{searcher: &searcher{Arith: e.Arith, Reason: errBoundary}, free: p.Cone.Free}
+	s.describe = func(r int) (constraint, monomial string) {
+		return p.Constraints[p.Identities[exact.Rows[r].Identity].Constraint].Name, e.Name(&exact.Rows[r])
 	}
-	for i, c := range m.Constraints {
-		rational.Within(c.Name, func() { s.addConstraint(c, sketch.arguments[i]) })
+	for range p.Cone.Nonneg {
+		s.orders = append(s.orders, 1)
 	}
-	if m.Objective != nil {
-		rational.Within("the objective", func() {
-			for _, r := range s.split(s.Goal(m.Objective), "") {
-				if s.goal = r; r.monomial != "" {
-					rational.Fail("read exactly, it depends on %s", r.monomial.Format(s.Name))
-				}
+	s.orders = append(s.orders, p.Cone.PSD...)
+	for _, exp := range exponents {
+		s.unit = append(s.unit, math.Ldexp(1, int(exp)))
+	}
+	convert := func(from expand.Row, number int) row {
+		r := row{constant: zero, number: number, terms: make([]term, 0, len(from.Terms))}
+		for _, t := range from.Terms {
+			if e.MustBeRational(t.Symbols); t.Column == plan.Constant {
+				r.constant = t.Coef
+			} else {
+				r.terms = append(r.terms, term{unknown(t.Column), t.Coef})
 			}
-		})
+		}
+		return r
 	}
+	for number, r := range exact.Rows {
+		s.rows = append(s.rows, convert(r, number))
+	}
+	s.goal = convert(exact.Objective, 0)
 	return s
 }
 
-func gramsOf(d certificate.Decision, unknowns []unknown) []gram {
-	if d.Kind != certificate.SOS {
-		return nil
-	}
-	count, order := d.Grams()
-	grams, size := make([]gram, count), len(unknowns)/count
-	for k := range grams {
-		grams[k] = gram{order, unknowns[k*size : (k+1)*size]}
+// A gram is a symmetric matrix of consecutive unknowns.
+type gram struct{ order, first int }
+
+func (g gram) at(i, j int) int { return g.first + plan.Packed(i, j) }
+
+func (s *System) grams() []gram {
+	grams, first := make([]gram, len(s.orders)), s.free
+	for k, n := range s.orders {
+		grams[k], first = gram{n, first}, first+plan.Triangle(n)
 	}
 	return grams
 }
 
-// indeterminates numbers the unknowns after the model's variables.
-func (s *system) indeterminates(unknowns []unknown) []rational.Poly {
-	polys := make([]rational.Poly, len(unknowns))
-	for k, u := range unknowns {
-		if u != fixed {
-			polys[k] = rational.Power(s.Variables()+rational.Var(u), 1).Poly()
-			s.size = max(s.size, int(u)+1)
-		}
-	}
-	return polys
-}
-
-func (s *system) addConstraint(c certificate.Constraint, arg argument) {
-	claims, domain := s.Expand(c, arg.centre)
-	if len(claims) != len(arg.identities) {
-		rational.Fail("it makes %d claims, and the program has %d identities", len(claims), len(arg.identities))
-	}
-	for k, claim := range claims {
-		// rest becomes the certificate less the claim.
-		rest := s.Map(claim.Matrix, func(p rational.Poly) rational.Poly { return s.Sub(nil, p) })
-		for _, q := range arg.identities[k].squares {
-			s.AddSquares(rest, domain, q.shape, s.indeterminates(q.unknowns))
-			s.grams = append(s.grams, gram{len(q.shape.Basis), q.unknowns})
-		}
-		for _, m := range arg.identities[k].multiples {
-			s.AddMultiple(rest, domain, m.shape, s.indeterminates(m.unknowns))
-		}
-		for i := range rest.Rows {
-			for j := range i + 1 {
-				s.rows = append(s.rows, s.split(rest.At(i, j), c.Name)...)
-			}
-		}
-	}
-}
-
-// split returns the coefficient of each monomial of p in the model's variables.
-func (s *system) split(p rational.Poly, constraint string) []row {
-	byMonomial := map[rational.Monomial]*row{}
-	for m, c := range p {
-		z, rest := m.Split(s.Variables())
-		r := byMonomial[z]
-		if r == nil {
-			r = &row{constraint: constraint, monomial: z}
-			byMonomial[z] = r
-		}
-		if rest.Degree() > 1 {
-			rational.Fail("read exactly, it is not affine in the decisions")
-		}
-		if rest == "" {
-			r.constant = c
-		}
-		for v := range rest.Factors() {
-			r.terms = append(r.terms, term{unknown(v - s.Variables()), c})
-		}
-	}
-	rows := make([]row, 0, len(byMonomial))
-	for _, z := range slices.SortedFunc(maps.Keys(byMonomial), rational.Compare) {
-		r := byMonomial[z]
-		slices.SortFunc(r.terms, byUnknown)
-		rows = append(rows, *r)
-	}
-	return rows
-}
+var zero = new(big.Rat)
 
 // at returns the value of r at x.
 func (r row) at(a *rational.Arith, x []*big.Rat) *big.Rat {
-	sum := cmp.Or(r.constant, zero)
+	sum := r.constant
 	for _, t := range r.terms {
 		if x[t.unknown].Sign() != 0 {
 			sum = a.Plus(sum, a.Times(t.coef, x[t.unknown]))
@@ -159,25 +116,17 @@ func (r row) at(a *rational.Arith, x []*big.Rat) *big.Rat {
 	return sum
 }
 
-var zero = new(big.Rat)
+// Objective returns what the SDP minimises, at x.
+func (s *System) Objective(x []*big.Rat) *big.Rat { return s.goal.at(s.Arith, x) }
 
-func value(x []*big.Rat, u unknown) *big.Rat {
-	if u == fixed {
-		return zero
-	}
-	return x[u]
-}
-
-// inCone reports whether every Gram matrix passes the test at x.
-func (s *system) inCone(x []*big.Rat, test func([][]*big.Rat) bool) bool {
-	for _, g := range s.grams {
+// inCone reports whether every matrix is definite at x, but for rows of zeros.
+func (s *System) inCone(x []*big.Rat) bool {
+	for _, g := range s.grams() {
 		lower := make([][]*big.Rat, g.order)
 		for i := range lower {
-			for j := range i + 1 {
-				lower[i] = append(lower[i], value(x, g.at(i, j)))
-			}
+			lower[i] = x[g.at(0, i) : g.at(i, i)+1]
 		}
-		if !test(lower) {
+		if !s.IsDefinite(lower) {
 			return false
 		}
 	}
@@ -185,8 +134,8 @@ func (s *system) inCone(x []*big.Rat, test func([][]*big.Rat) bool) bool {
 }
 
 // unmet explains a row that contradicts the others.
-func (s *system) unmet(r row) error {
+func (s *System) unmet(r row) error {
+	constraint, monomial := s.describe(r.number)
 	return fmt.Errorf("%s: with every number read exactly, the coefficient of %s cannot be matched; "+
-		"the numerical solution rests on a cancellation that only rounding gives, or on an equality that holds only nearly",
-		r.constraint, r.monomial.Format(s.Name))
+		"the numerical solution rests on a cancellation that only rounding gives, or on an equality that holds only nearly", constraint, monomial)
 }

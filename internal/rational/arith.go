@@ -90,6 +90,12 @@ func (a *Arith) Spend(count int, cost int64) {
 // Spent returns the steps taken so far.
 func (a *Arith) Spent() int64 { return a.spent }
 
+// Left returns the steps that may still be taken.
+func (a *Arith) Left() int64 { return a.limit - a.spent }
+
+// Allow sets the steps that may still be taken, whatever has been spent.
+func (a *Arith) Allow(steps int64) { a.limit = a.spent + steps }
+
 // Afford fails if Spend would, but records nothing.
 func (a *Arith) Afford(count int, cost int64) {
 	if count > 0 && cost > (a.limit-a.spent)/int64(count) {

@@ -88,8 +88,8 @@ func (m Monomial) Split(v Var) (before, rest Monomial) {
 	return m[:n], m[n:]
 }
 
-// without returns m less its power of v, and the exponent of that power.
-func (m Monomial) without(v Var) (Monomial, int) {
+// Without returns m less its power of v, and the exponent of that power.
+func (m Monomial) Without(v Var) (Monomial, int) {
 	before, rest := m.Split(v)
 	if rest != "" {
 		if u, k := rest.first(); u == v {

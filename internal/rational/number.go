@@ -95,14 +95,23 @@ func inverse(x *big.Rat) *big.Rat {
 	return new(big.Rat).Inv(x)
 }
 
-// root returns the kth root of x, which must be rational and not negative.
+// root is Root for a value that must be rational.
 func (a *Arith) root(x *big.Rat, k int) *big.Rat {
+	r := a.Root(x, k)
+	if r == nil {
+		Fail("the value is irrational, so %w; write a decimal in its place", ErrIrrational)
+	}
+	return r
+}
+
+// Root returns the kth root of x, which must not be negative, or nil if that is irrational.
+func (a *Arith) Root(x *big.Rat, k int) *big.Rat {
 	if x.Sign() < 0 {
 		Fail("a root of the negative number %.40s is not real", Format(x))
 	}
 	n, d := a.wholeRoot(x.Num(), k), a.wholeRoot(x.Denom(), k)
 	if n == nil || d == nil {
-		Fail("the value is irrational, so %w; write a decimal in its place", ErrIrrational)
+		return nil
 	}
 	return new(big.Rat).SetFrac(n, d)
 }

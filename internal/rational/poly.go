@@ -188,7 +188,7 @@ func (a *Arith) diff(p Poly, v Var) Poly {
 	derivative := Poly{}
 	for m, c := range p {
 		a.Spend(1, 50+int64(len(m)))
-		if rest, k := m.without(v); k > 0 {
+		if rest, k := m.Without(v); k > 0 {
 			a.AddTerm(derivative, a.Times(c, big.NewRat(int64(k), 1)), rest.Times(Power(v, k-1)))
 		}
 	}
@@ -199,7 +199,7 @@ func (a *Arith) diff(p Poly, v Var) Poly {
 func (a *Arith) antiderivative(p Poly, v Var) Poly {
 	integral := Poly{}
 	for m, c := range p {
-		rest, k := m.without(v)
+		rest, k := m.Without(v)
 		a.AddTerm(integral, a.Times(c, big.NewRat(1, int64(k+1))), rest.Times(Power(v, k+1)))
 	}
 	return integral

@@ -26,7 +26,9 @@ func (s *Scaler) Enlarge(v plan.Values) (changed bool) {
 	for r := range before {
 		before[r] -= s.ideal(r)
 	}
-	if Misjudged(before) {
+	// A change by less than this logarithm is not worth another solve.
+	const slight = 5
+	if slices.ContainsFunc(before, func(x float64) bool { return finite(x) && math.Abs(x) > slight }) {
 		return s.setExponents(v, true)
 	}
 	copy(s.width, widths)

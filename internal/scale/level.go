@@ -2,7 +2,6 @@ package scale
 
 import (
 	"math"
-	"slices"
 
 	"github.com/sosgen/sosgen/internal/plan"
 )
@@ -109,26 +108,4 @@ func (s *Scaler) sweep() (change float64) {
 		change, s.level[n] = max(change, math.Abs(level-s.level[n])), level
 	}
 	return change
-}
-
-// misjudged is the logarithm of the error in a level that is worth another solve.
-const misjudged = 5
-
-// Misjudged reports whether Relevel would change the levels.
-func Misjudged(sizes []float64) bool {
-	return slices.ContainsFunc(sizes, func(x float64) bool { return finite(x) && math.Abs(x) > misjudged })
-}
-
-// Relevel brings each node to size 1, given the logarithm of the size that a
-// solution gave it at the present levels. It reports whether an exponent changed.
-func (s *Scaler) Relevel(v plan.Values, sizes []float64) (changed bool) {
-	if !Misjudged(sizes) {
-		return false
-	}
-	for n, x := range sizes {
-		if finite(x) {
-			s.level[n] -= math.Round(x)
-		}
-	}
-	return s.setExponents(v, false)
 }

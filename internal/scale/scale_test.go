@@ -68,14 +68,14 @@ func TestWidthsEncloseTheDomain(t *testing.T) {
 		f := newFixture(t, "X^2 + Y^2 >= A", on)
 		f.choose(50)
 		for i, width := range f.Widths(0) {
-			if !f.Bounded(0) || width < reach[i]*(1-1e-6) || width > 2.1*reach[i] {
-				t.Errorf("%s: width %d is %v, bounded %v; want %v to twice that", on, i, width, f.Bounded(0), reach[i])
+			if f.Adjustable() || width < reach[i]*(1-1e-6) || width > 2.1*reach[i] {
+				t.Errorf("%s: width %d is %v, bounded %v; want %v to twice that", on, i, width, !f.Adjustable(), reach[i])
 			}
 		}
 	}
 	for _, on := range []string{"X^2 <= 1", "X*Y <= 1", "X^2 + 2*X*Y + Y^2 <= 1", "X^2 + Y^2 >= 1", "X^2 + (R - 50)*Y^2 <= 1"} {
 		f := newFixture(t, "X^2 + Y^2 >= A", on)
-		if f.choose(50); f.Bounded(0) {
+		if f.choose(50); !f.Adjustable() {
 			t.Errorf("%s counts as bounded", on)
 		}
 	}
@@ -122,10 +122,8 @@ func TestChooseForgetsOtherScales(t *testing.T) {
 	fresh.choose(1e3)
 	for name, move := range map[string]func(f *fixture) bool{
 		"Choose":  func(f *fixture) bool { return f.choose(1e-8) },
-		"Zoom":    func(f *fixture) bool { return f.Zoom(f.values, 0, []float64{5, -5}) },
-		"Relevel": func(f *fixture) bool { return f.Relevel(f.values, []float64{20, 0}) },
+		"Focus":   func(f *fixture) bool { return f.Focus(f.values, func(int) float64 { return 1e-30 }) },
 		"Enlarge": func(f *fixture) bool { return f.Enlarge(f.values) },
-		"Reset":   func(f *fixture) bool { return f.Reset(f.values) },
 	} {
 		f := newFixture(t, require, "")
 		if f.choose(1e3); !move(f) {

@@ -21,7 +21,7 @@ type Scaler struct {
 	// By axis.
 	width, oldWidth []float64
 	bounded         []bool
-	limit, anchor   []float64
+	limit           []float64
 	// monomial is, by row, the size of its monomial at the widths.
 	monomial        []float64
 	level, oldLevel []float64
@@ -43,7 +43,6 @@ func New(a *Analysis) *Scaler {
 		Analysis: a,
 		RowExp:   make([]int16, rows), ColExp: make([]int16, a.plan.Cone.Len()),
 		width: vector(len(a.axes)), oldWidth: vector(len(a.axes)), bounded: make([]bool, len(a.axes)), limit: vector(len(a.axes)),
-		anchor:   vector(len(a.axes)),
 		monomial: vector(rows), level: vector(nodes), oldLevel: vector(nodes),
 		idealExp: make([]int16, rows), lead: make([]int16, a.leaders()), oldLead: make([]int16, a.leaders()),
 		fit:    newFit(a),
@@ -100,14 +99,6 @@ func (s *Scaler) guessWidths(v plan.Values, trust float64) {
 // Adjustable reports whether some variable's width is a guess.
 func (s *Scaler) Adjustable() bool { return slices.Contains(s.bounded, false) }
 
-// Bounded reports whether identity k's domain bounds all its variables.
-func (s *Scaler) Bounded(k int) bool {
-	return !slices.Contains(s.bounded[s.firstAxis[k]:s.firstAxis[k+1]], false)
-}
-
-// BoundsVariable reports whether identity k's domain bounds the i-th variable of its basis.
-func (s *Scaler) BoundsVariable(k, i int) bool { return s.bounded[s.firstAxis[k]+i] }
-
 // Widths returns the size of each variable of identity k's basis.
 func (s *Scaler) Widths(k int) []float64 {
 	widths := slices.Clone(s.width[s.firstAxis[k]:s.firstAxis[k+1]])
@@ -117,40 +108,27 @@ func (s *Scaler) Widths(k int) []float64 {
 	return widths
 }
 
-// Offset returns the logarithm of how many anchors the origin of identity k's basis
-// lies from the user's, which is -Inf unless it is centred.
-func (s *Scaler) Offset(v plan.Values, k int) float64 {
-	d, offset := &s.domains[s.plan.Identities[k].Constraint], math.Inf(-1)
-	for i := s.firstAxis[k]; i < s.firstAxis[k+1]; i++ {
-		if bound := s.axes[i].bound; bound >= 0 {
-			offset = max(offset, log2(v.At(d.centre[bound]))-s.anchor[i])
+// Focus scales for the neighbourhood of the origin, whatever the domains allow. A
+// variable's width becomes the least at which one of its own powers in a right-hand
+// side reaches the size that the given function returns for that identity. It reports
+// whether an exponent changed.
+func (s *Scaler) Focus(v plan.Values, size func(identity int) float64) (changed bool) {
+	least := slices.Repeat([]float64{math.Inf(1)}, s.variables)
+	for _, r := range s.Known {
+		factors, first := s.factors(r)
+		if nodes := s.Nodes[r]; len(factors) == 1 && nodes[0] == nodes[1] {
+			n := s.axes[first+int(factors[0].Index)].variable
+			if width := (log2(size(int(s.Identity[r]))) - log2(v.At(s.plan.B[r]))) / float64(factors[0].Exp); finite(width) {
+				least[n] = min(least[n], width)
+			}
 		}
 	}
-	return offset
-}
-
-// Reset takes 1 for every width that no domain gives. It reports whether an exponent changed.
-func (s *Scaler) Reset(v plan.Values) (changed bool) {
-	for i, bounded := range s.bounded {
-		if s.width[i] = 0; bounded {
-			s.width[i] = s.limit[i]
+	for i, axis := range s.axes {
+		if finite(least[axis.variable]) {
+			s.width[i] = 0
 		}
 	}
-	return s.apply(v)
-}
-
-// Anchor records the present widths, for Zoom and Offset.
-func (s *Scaler) Anchor() { copy(s.anchor, s.width) }
-
-// Zoom sets the width of each variable of identity k to 2^zoom times its anchor, in
-// every identity, as far as the domains allow. It reports whether an exponent changed.
-func (s *Scaler) Zoom(v plan.Values, k int, zoom []float64) (changed bool) {
-	by := make([]float64, s.variables)
-	for i, t := range zoom {
-		by[s.axes[s.firstAxis[k]+i].variable] = t
-	}
-	copy(s.width, s.anchor)
-	return s.move(v, by)
+	return s.move(v, least)
 }
 
 func (s *Scaler) move(v plan.Values, by []float64) (changed bool) {
@@ -165,14 +143,14 @@ func (s *Scaler) move(v plan.Values, by []float64) (changed bool) {
 	return s.apply(v)
 }
 
-// Follow moves the widths to where the dual solution y, of the SDP as now
+// Follow moves the widths to where the dual solution y, which is not
 // scaled, puts its mass. It reports whether an exponent changed.
 func (s *Scaler) Follow(v plan.Values, y []float64) (changed bool) {
 	// second[n] is the size of variable n's second moment, relative to its width.
 	second := slices.Repeat([]float64{math.Inf(-1)}, s.variables)
 	for k := range s.plan.Identities {
 		id := &s.plan.Identities[k]
-		size := func(r int) float64 { return log2(y[r]) + float64(s.RowExp[r]) - s.monomial[r] }
+		size := func(r int) float64 { return log2(y[r]) - s.monomial[r] }
 		if id.Equality || id.Rows > 1 || id.First == id.End {
 			continue
 		}
@@ -180,7 +158,7 @@ func (s *Scaler) Follow(v plan.Values, y []float64) (changed bool) {
 		base, first := s.factors(int32(id.First))
 		for r := id.First + 1; r < id.End; r++ {
 			factors, _ := s.factors(int32(r))
-			if i, ok := squareOver(factors, base); ok && finite(size(r)-size(id.First)) {
+			if i, ok := squareOver(factors, base); ok && finite(size(r)-size(id.First)) && !math.IsNaN(y[r]+y[id.First]) {
 				n := s.axes[first+i].variable
 				second[n] = max(second[n], size(r)-size(id.First))
 			}

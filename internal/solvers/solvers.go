@@ -33,7 +33,7 @@ type Settings struct {
 func (s *Settings) Flags(flags *flag.FlagSet) {
 	flags.StringVar(&s.Name, "solver", Names[0], "the solver's `name`: "+strings.Join(Names, ", "))
 	flags.Float64Var(&s.Tolerance, "tolerance", 0, "the largest relative `error` of a solved problem (default 1e-7)")
-	flags.IntVar(&s.MaxIterations, "iterations", 0, "stop after `n` iterations (default 200)")
+	flags.IntVar(&s.MaxIterations, "iterations", 0, "stop after `n` iterations in all (default 200 for each run of the solver)")
 	flags.DurationVar(&s.TimeLimit, "time-limit", 0, "stop a solve after this `time`, such as 30s (default none)")
 	flags.IntVar(&s.Threads, "threads", 0, "use at most `n` threads in a solve (default all cores)")
 	flags.Var(&s.MemoryLimit, "memory", "refuse a problem that needs more than this `size`, such as 500MiB (default 8GiB)")

@@ -30,12 +30,17 @@ type answer struct {
 	fatal error
 }
 
-func solve(ctx context.Context, prog program, solver solverio.Solver, t task) answer {
+// solveOptions returns those that the flags ask for, with the given solver.
+func (c *command) solveOptions(solver solverio.Solver) []model.Option {
+	return append(c.standard.Options(), model.WithSolver(solver))
+}
+
+func (c *command) solve(ctx context.Context, prog program, solver solverio.Solver, t task) answer {
 	a := answer{task: t, invalid: t.from.Err}
 	if a.invalid != nil {
 		return a
 	}
-	result, err := prog.solve(ctx, t.values, solver)
+	result, err := prog.solve(ctx, t.values, c.solveOptions(solver))
 	_, badParam := errors.AsType[*model.ParamError](err)
 	_, tooLarge := errors.AsType[*solverio.MemoryError](err)
 	switch {

@@ -21,7 +21,7 @@ func (c *command) csvFormat(given []string) format {
 			elements++
 		}
 	}
-	header = append(header, "iterations", "reason")
+	header = append(header, "iterations", "reason", "verified")
 	for i, name := range header {
 		if strings.Contains(name, ",") {
 			header[i] = params.Text(name)
@@ -48,7 +48,7 @@ func (c *command) csvFormat(given []string) format {
 		} else {
 			row = append(row, strconv.Itoa(a.result.Iterations), csvCell(a.result.Reason))
 		}
-		return strings.Join(row, ",") + "\n"
+		return strings.Join(append(row, strconv.FormatBool(a.result.Verified)), ",") + "\n"
 	}}
 }
 

@@ -31,6 +31,7 @@ type options struct {
 	json, csv, verbose      bool
 	exportPath, certificate string
 	solver                  solvers.Settings
+	standard                solvers.Standard
 }
 
 func (o *options) flags() *flag.FlagSet {
@@ -59,6 +60,7 @@ func (o *options) flags() *flag.FlagSet {
 	flags.BoolVar(&o.verbose, "v", false, "print the sizes and the solver's progress on standard error")
 	flags.Func("export", "do not solve, but write the SDP to `file`: .dat-s, .cbf or .mat, and .gz to compress", pathFlag(&o.exportPath))
 	flags.Func("certificate", "prove the result in exact arithmetic, and write the proof to `file` for sosgen verify", pathFlag(&o.certificate))
+	o.standard.Flags(flags)
 	o.solver.Flags(flags)
 	return flags
 }

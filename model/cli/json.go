@@ -44,8 +44,10 @@ func (c *command) jsonRecord(a *answer) string {
 		o = o.with("reason", a.result.Reason, a.result.Reason != "").
 			with("iterations", a.result.Iterations, true).
 			with("residual", a.result.Residual, a.measured(a.result.Residual)).
-			with("gap", a.result.Gap, a.measured(a.result.Gap))
+			with("gap", a.result.Gap, a.measured(a.result.Gap)).
+			with("counterexample", a.result.Counterexample(), a.result.Counterexample() != nil)
 	}
+	o = append(o, member{"verified", a.result.Verified})
 	var id any = a.from.ID
 	if a.from.NumericID {
 		id = json.Number(a.from.ID)

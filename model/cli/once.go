@@ -19,7 +19,7 @@ func (c *command) once(ctx context.Context, t task) (int, error) {
 	if err != nil {
 		return exitUsage, err
 	}
-	a := solve(ctx, c.prog, solver, t)
+	a := c.solve(ctx, c.prog, solver, t)
 	if a.fatal != nil {
 		return a.exitCode(), a.fatal
 	}
@@ -48,7 +48,7 @@ func (c *command) locate(t task, err error) error {
 }
 
 func (c *command) prove(ctx context.Context, t task, solver solverio.Solver) (int, error) {
-	proof, err := c.prog.prove(ctx, t.values, solver)
+	proof, err := c.prog.prove(ctx, t.values, c.solveOptions(solver))
 	if err != nil && ctx.Err() != nil {
 		err = errInterrupted
 	}

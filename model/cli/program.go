@@ -13,8 +13,8 @@ type program interface {
 	clone() program
 	check(model.Values) error
 	assemble(model.Values) (*solverio.Problem, error)
-	solve(context.Context, model.Values, solverio.Solver) (model.Result, error)
-	prove(context.Context, model.Values, solverio.Solver) (*model.Proof, error)
+	solve(context.Context, model.Values, []model.Option) (model.Result, error)
+	prove(context.Context, model.Values, []model.Option) (*model.Proof, error)
 }
 
 type typed[P any, S model.Solution] struct{ prog *model.Program[P, S] }
@@ -34,19 +34,19 @@ func (t typed[P, S]) assemble(values model.Values) (*solverio.Problem, error) {
 	return t.prog.Assemble(p)
 }
 
-func (t typed[P, S]) solve(ctx context.Context, values model.Values, solver solverio.Solver) (model.Result, error) {
+func (t typed[P, S]) solve(ctx context.Context, values model.Values, opts []model.Option) (model.Result, error) {
 	p, err := t.prog.Params(values)
 	if err != nil {
 		return model.Result{}, err
 	}
-	sol, err := t.prog.Solve(ctx, p, model.WithSolver(solver))
+	sol, err := t.prog.Solve(ctx, p, opts...)
 	return model.ResultOf(sol), err
 }
 
-func (t typed[P, S]) prove(ctx context.Context, values model.Values, solver solverio.Solver) (*model.Proof, error) {
+func (t typed[P, S]) prove(ctx context.Context, values model.Values, opts []model.Option) (*model.Proof, error) {
 	p, err := t.prog.Params(values)
 	if err != nil {
 		return nil, err
 	}
-	return t.prog.Prove(ctx, p, model.WithSolver(solver))
+	return t.prog.Prove(ctx, p, opts...)
 }

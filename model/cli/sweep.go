@@ -124,7 +124,7 @@ func (c *command) workerStarter(workers int, f format) func() func(context.Conte
 			if err != nil {
 				return line{answer: answer{fatal: err}}
 			}
-			a := solve(ctx, prog, solver, t)
+			a := c.solve(ctx, prog, solver, t)
 			return line{a, f.render(&a)}
 		}
 	}

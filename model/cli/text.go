@@ -32,6 +32,9 @@ func (c *command) report(a *answer) string {
 	if !a.solved() {
 		return text + "  " + a.result.Reason + "\n"
 	}
+	if !a.result.Verified {
+		text += "  " + a.result.Reason + "\n"
+	}
 	if c.info.Sense != "" {
 		text += "  " + c.objective(a) + "\n"
 	}
@@ -107,6 +110,9 @@ func (c *command) summary(a *answer) string {
 			text += fmt.Sprintf(", %s = %s", f.Name, rounded(a.result.Float(f.Name)))
 			shown++
 		}
+	}
+	if !a.result.Verified {
+		text += ", " + printable(a.result.Reason)
 	}
 	return text + "\n"
 }

@@ -36,7 +36,7 @@ func SOS[P Polynomial](ctx context.Context, p P, opts ...model.Option) (h dpvar.
 		if order = rows; rows != cols {
 			return fmt.Errorf("the polynomial is %d×%d; give a scalar or a symmetric matrix", rows, cols)
 		}
-		b.Nonnegative(constraint, p.Expr())
+		b.Require(constraint, in.name+" >= 0")
 		return nil
 	})
 	if err != nil {
@@ -60,6 +60,9 @@ func SOS[P Polynomial](ctx context.Context, p P, opts ...model.Option) (h dpvar.
 func advise(err error, remedy string) error {
 	if !errors.Is(err, model.ErrInfeasible) {
 		return err
+	}
+	if strings.Contains(err.Error(), " is false") {
+		remedy = "no sum of squares is negative"
 	}
 	cause, _, _ := strings.Cut(strings.TrimPrefix(err.Error(), model.ErrInfeasible.Error()), "; ")
 	return fmt.Errorf("%w%s; %s", model.ErrInfeasible, cause, remedy)

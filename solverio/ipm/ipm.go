@@ -79,7 +79,12 @@ type Solver struct {
 	work *work
 }
 
-var _ solverio.Solver = (*Solver)(nil)
+var _ solverio.Limited = (*Solver)(nil)
+
+// Effort returns the tolerance and the limits on iterations and time.
+func (s *Solver) Effort() solverio.Effort {
+	return solverio.Effort{Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, TimeLimit: s.TimeLimit}
+}
 
 // Clone returns a *Solver with the same settings and a workspace of its own, for
 // use by another goroutine. The two share the Progress function.
@@ -113,13 +118,15 @@ func (it Iteration) String() string {
 type settings struct {
 	tolerance  float64
 	iterations int
+	timeLimit  time.Duration
+	feasible   bool
 	threads    int
 	memory     int64
 	progress   func(Iteration)
 	start      time.Time
 }
 
-func (s *Solver) settings() (settings, error) {
+func (s *Solver) settings(ctx context.Context) (settings, error) {
 	if !(s.Tolerance >= 0 && s.Tolerance < 1) {
 		return settings{}, fmt.Errorf("ipm: Tolerance is %g; use a value below 1, or 0 for the default", s.Tolerance)
 	}
@@ -128,9 +135,12 @@ func (s *Solver) settings() (settings, error) {
 			s.MaxIterations, s.TimeLimit, s.Threads, s.MemoryLimit)
 	}
 	procs := runtime.GOMAXPROCS(0)
+	effort := solverio.Effort{Tolerance: cmp.Or(s.Tolerance, defaultTolerance), MaxIterations: cmp.Or(s.MaxIterations, defaultIterations), TimeLimit: s.TimeLimit}.Within(ctx)
 	return settings{
-		tolerance:  cmp.Or(s.Tolerance, defaultTolerance),
-		iterations: cmp.Or(s.MaxIterations, defaultIterations),
+		tolerance:  effort.Tolerance,
+		iterations: effort.MaxIterations,
+		timeLimit:  effort.TimeLimit,
+		feasible:   effort.Feasible,
 		threads:    min(cmp.Or(s.Threads, procs), procs),
 		memory:     cmp.Or(s.MemoryLimit, defaultMemory),
 		progress:   s.Progress,
@@ -142,7 +152,7 @@ func (s *Solver) settings() (settings, error) {
 // for a malformed or oversized problem, a bad setting or an ended context. The
 // next call overwrites the Solution.
 func (s *Solver) Solve(ctx context.Context, p *solverio.Problem) (*solverio.Solution, error) {
-	set, err := s.settings()
+	set, err := s.settings(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -156,9 +166,9 @@ func (s *Solver) Solve(ctx context.Context, p *solverio.Problem) (*solverio.Solu
 		s.la, s.work = dense.NewContext(set.threads), nil
 	}
 	limited := ctx
-	if s.TimeLimit > 0 {
+	if set.timeLimit > 0 {
 		var cancel context.CancelFunc
-		limited, cancel = context.WithTimeout(ctx, s.TimeLimit)
+		limited, cancel = context.WithTimeout(ctx, set.timeLimit)
 		defer cancel()
 	}
 	s.la.SetDone(limited.Done())

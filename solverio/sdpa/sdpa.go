@@ -45,6 +45,11 @@ func (s *Solver) Solve(ctx context.Context, p *solverio.Problem) (*solverio.Solu
 	return program.Solve(ctx, p, external.Settings(*s))
 }
 
+// Effort returns the tolerance and the limits on iterations and time.
+func (s *Solver) Effort() solverio.Effort {
+	return solverio.Effort{Tolerance: s.Tolerance, MaxIterations: s.MaxIterations, TimeLimit: s.TimeLimit}
+}
+
 // Clone returns a Solver with the same settings and the same Log.
 func (s *Solver) Clone() solverio.Solver {
 	clone := *s

@@ -68,11 +68,11 @@ func NewNumbers() *model.Program[NumbersParams, NumbersSolution] {
 var numbersTables []byte
 
 var numbersCode = &model.Code[NumbersParams, NumbersSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Numbers](),
 	Fingerprint: "98fe8dd5e5cf7887479e329c",
 	Tables:      numbersTables,
-	Checksum:    0x4f41209c,
+	Checksum:    0xfed10e3a,
 	Assemble:    assembleNumbers,
 	Read:        readNumbers,
 }
@@ -186,11 +186,11 @@ func NewDerived() *model.Program[DerivedParams, DerivedSolution] {
 var derivedTables []byte
 
 var derivedCode = &model.Code[DerivedParams, DerivedSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Derived](),
 	Fingerprint: "56c0c4cf0baea30e3982ba7f",
 	Tables:      derivedTables,
-	Checksum:    0x0eadbb52,
+	Checksum:    0xcdc6abc6,
 	Assemble:    assembleDerived,
 	Read:        readDerived,
 }
@@ -290,11 +290,11 @@ func newPolynomials() *model.Program[polynomialsParams, polynomialsSolution] {
 var polynomialsTables []byte
 
 var polynomialsCode = &model.Code[polynomialsParams, polynomialsSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[polynomials](),
 	Fingerprint: "a316f3516f8d2bce013ed996",
 	Tables:      polynomialsTables,
-	Checksum:    0x526ec840,
+	Checksum:    0xfcc8d129,
 	Assemble:    assemblePolynomials,
 	Read:        readPolynomials,
 }
@@ -404,11 +404,11 @@ func NewDefined() *model.Program[DefinedParams, DefinedSolution] {
 var definedTables []byte
 
 var definedCode = &model.Code[DefinedParams, DefinedSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Defined](),
 	Fingerprint: "1677f32b9efd8abcf6048485",
 	Tables:      definedTables,
-	Checksum:    0x7a063fef,
+	Checksum:    0x266798df,
 	Assemble:    assembleDefined,
 	Read:        readDefined,
 }
@@ -463,11 +463,11 @@ func NewWide() *model.Program[WideParams, WideSolution] {
 var wideTables []byte
 
 var wideCode = &model.Code[WideParams, WideSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Wide](),
 	Fingerprint: "141026127abebcf24cb3226e",
 	Tables:      wideTables,
-	Checksum:    0x5ac1f65c,
+	Checksum:    0xe119c6e5,
 	Assemble:    assembleWide,
 	Read:        readWide,
 }
@@ -521,11 +521,11 @@ func NewBare() *model.Program[BareParams, BareSolution] {
 var bareTables []byte
 
 var bareCode = &model.Code[BareParams, BareSolution]{
-	Format:      1,
+	Format:      2,
 	Model:       reflect.TypeFor[Bare](),
 	Fingerprint: "1ccc5e755203fd3571cb87ef",
 	Tables:      bareTables,
-	Checksum:    0x18c53b05,
+	Checksum:    0x0ab5764d,
 	Assemble:    assembleBare,
 	Read:        readBare,
 }

@@ -46,7 +46,7 @@ type Program struct {
 	Run func(ctx context.Context, job *Job) error
 }
 
-func (s Settings) withDefaults() (Settings, error) {
+func (s Settings) withDefaults(ctx context.Context) (Settings, error) {
 	if !(s.Tolerance >= 0 && s.Tolerance < 1) {
 		return s, fmt.Errorf("the Tolerance is %g; use a value below 1, or 0 for the default", s.Tolerance)
 	}
@@ -55,8 +55,8 @@ func (s Settings) withDefaults() (Settings, error) {
 			s.MaxIterations, s.TimeLimit, s.Threads, s.MemoryLimit)
 	}
 	procs := runtime.GOMAXPROCS(0)
-	s.Tolerance = cmp.Or(s.Tolerance, 1e-7)
-	s.MaxIterations = cmp.Or(s.MaxIterations, 200)
+	effort := solverio.Effort{Tolerance: cmp.Or(s.Tolerance, 1e-7), MaxIterations: cmp.Or(s.MaxIterations, 200), TimeLimit: s.TimeLimit}.Within(ctx)
+	s.Tolerance, s.MaxIterations, s.TimeLimit = effort.Tolerance, effort.MaxIterations, effort.TimeLimit
 	s.Threads = min(cmp.Or(s.Threads, procs), procs)
 	s.MemoryLimit = cmp.Or(s.MemoryLimit, 8<<30)
 	return s, nil
@@ -78,7 +78,7 @@ func (prog *Program) Solve(ctx context.Context, p *solverio.Problem, set Setting
 }
 
 func (prog *Program) solve(ctx context.Context, p *solverio.Problem, set Settings) (*solverio.Solution, error) {
-	set, err := set.withDefaults()
+	set, err := set.withDefaults(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -71,8 +71,8 @@ func (r *runner) search(ctx context.Context, p *solverio.Problem) (*solverio.Sol
 		s.best = &solverio.Solution{X: at.x, Y: at.y, Z: at.z, Primal: nan, Dual: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan,
 			Reason: fmt.Sprintf("%s gave no usable point (%s)", r.prog.Name, failure)}
 	}
-	if ctx.Err() != nil {
-		s.best.Reason = "the time limit was reached"
+	if s.best.Stop = solverio.Stalled; ctx.Err() != nil {
+		s.best.Stop, s.best.Reason = solverio.TimeLimit, "the time limit was reached"
 	}
 	return s.best, nil
 }

@@ -1,0 +1,129 @@
+package engine
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/assemble"
+	"github.com/sosgen/sosgen/internal/compile"
+	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/rational"
+	"github.com/sosgen/sosgen/internal/verify"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// A frame is the model's SDP with each constraint expanded about some centre.
+type frame struct {
+	*assemble.Assembly
+	// enclosed is the SDP unscaled, with bounds on its distance from the model as written.
+	enclosed verify.Problem
+	// missing is empty, or says why there are no such bounds. Nothing is then verified.
+	missing string
+	// firstRowExp holds the exponents of the rows at the first scale of this solve.
+	firstRowExp []int16
+	// leaders lists the plan's Leaders.
+	leaders []int
+}
+
+func newFrame(a *assemble.Assembly) frame {
+	return frame{Assembly: a, enclosed: verify.Problem{SDP: &a.Plan.SDP, Values: a.Values}, leaders: slices.Collect(a.Plan.Leaders())}
+}
+
+func (f *frame) enclose(e *plan.Enclosure) {
+	f.enclosed.Enclose(e, f.Terms)
+	f.missing, f.firstRowExp = e.Missing, append(f.firstRowExp[:0], f.Scaler.RowExp...)
+}
+
+// isLeader reports whether a column is a number of its own or on a diagonal.
+func (f *frame) isLeader(column int32) bool {
+	_, found := slices.BinarySearch(f.leaders, int(column))
+	return found
+}
+
+// centreOf returns the point that a constraint is expanded about.
+func centreOf(con *plan.Constraint, values plan.Values) expand.Point {
+	centre := expand.Point{}
+	for i, v := range con.Centred {
+		centre[v] = values.At(con.Centre[i])
+	}
+	return centre
+}
+
+func (f *frame) widths() [][]float64 {
+	widths := make([][]float64, len(f.Plan.Identities))
+	for k := range widths {
+		widths[k] = f.Scaler.Widths(k)
+	}
+	return widths
+}
+
+// movable reports whether a constraint has the same certificates about every centre.
+func (f *frame) movable(k int) bool {
+	con := &f.Plan.Constraints[k]
+	return !f.Plan.NoScale && (con.Cone == "" || con.Cone == "sos") && !strings.Contains(con.Sparsity, "term")
+}
+
+// restate compiles the model again from its exact text, about the given centres. Each
+// coefficient is then rounded once, however much cancels in it.
+func (s *search) restate(e *expand.Expander, centres []expand.Point) *frame {
+	p := s.home.Plan
+	round := func(m expand.Matrix, move func(expand.Poly) expand.Poly) dpvar.Expr {
+		table := e.Table(m, move)
+		return table.Expr()
+	}
+	constraints := make([]compile.Restatement, len(p.Constraints))
+	for k, centre := range centres {
+		maps.DeleteFunc(centre, func(_ monomial.Var, x float64) bool { return x == 0 })
+		shift, stated, r := e.Shift(centre), e.Constraint(k), &constraints[k]
+		convert := func(list []expand.Comparison) (converted []compile.Comparison) {
+			for _, c := range list {
+				converted = append(converted, compile.Comparison{Value: round(c.Matrix, shift), Equality: c.Equality, Second: c.Second})
+			}
+			return converted
+		}
+		r.Required, r.Conditions, r.Centred = convert(stated.Required), convert(stated.Conditions), slices.SortedFunc(maps.Keys(centre), monomial.Compare)
+		for _, v := range r.Centred {
+			r.Centre = append(r.Centre, centre[v])
+		}
+	}
+	restated, err := compile.Restate(p, constraints, round(expand.Matrix{Rows: 1, Cols: 1, Data: []expand.Poly{e.Objective()}}, e.Shift(nil)))
+	if err != nil {
+		rational.Fail("%w", err)
+	}
+	a := assemble.New(assemble.Prepare(restated))
+	copy(a.Terms, s.home.Terms)
+	restated.Combine(a.Values, a.Terms)
+	if slices.ContainsFunc(a.Values.Data, func(x float64) bool { return math.IsInf(x, 0) || math.IsNaN(x) }) {
+		rational.Fail("a coefficient overflows")
+	}
+	a.Scale()
+	a.Gather()
+	a.Done()
+	f := newFrame(a)
+	f.enclose(e.Enclose(restated, a.Values))
+	return &f
+}
+
+// expander returns the exact model at the assembled parameters, with the given work
+// allowed beyond that of expanding it.
+func (s *search) expander(work int64) *expand.Expander {
+	if s.exact == nil {
+		s.exact = expand.New(rational.NewArith(s.timed, 0), s.home.Plan, s.home.Terms)
+	}
+	s.exact.Allow(expand.Work(s.home.Plan) + work)
+	return s.exact
+}
+
+// exactly runs f on the exact model, if that is known, and returns why f gave up.
+func (s *search) exactly(f func(*expand.Expander)) (err error) {
+	defer rational.Catch(&err)
+	if s.home.missing != "" {
+		rational.Fail("%s", s.home.missing)
+	}
+	f(s.expander(solveWork))
+	return nil
+}

@@ -1,0 +1,88 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// A remedy is what to try when the answer so far is not good enough.
+type remedy struct {
+	name    string
+	applies func(*search) bool
+	apply   func(*search)
+}
+
+// remedies is the whole policy of a solve, from the cheapest to the dearest.
+var remedies = [...]remedy{
+	{"drop zeros", (*search).hasZeros, (*search).dropZeros},
+	{"back off early", (*search).mayBackOff, (*search).backOff},
+	{"step inside", (*search).open, (*search).stepInside},
+	{"round on a face", (*search).mayRound, (*search).roundOnFace},
+	{"find a counterexample", (*search).mayBeFalse, (*search).refute},
+	{"tighten", (*search).mayTighten, func(s *search) { s.solve(true); s.stepInside() }},
+	{"enlarge", (*search).open, func(s *search) { s.rescaled(s.frame.Scaler.Enlarge(s.frame.Values)) }},
+	{"follow the moments", (*search).hasPoint, (*search).followMoments},
+	{"recentre", (*search).mayRestate, (*search).recentre},
+	{"round again", (*search).mayRound, (*search).roundOnFace},
+	{"attain the bound", (*search).mayAttain, (*search).attain},
+	{"raise the precision", (*search).mayRaisePrecision, (*search).raisePrecision},
+	{"back off", (*search).mayBackOff, (*search).backOff},
+}
+
+// hasZeros reports whether a parameter has made a coefficient zero, which can leave
+// the SDP with no interior.
+func (s *search) hasZeros() bool {
+	return s.open() && s.Margin == 0 && slices.Contains(s.frame.Values.Data[:s.frame.Values.Base], 0)
+}
+
+// dropZeros repeats the compiler's reduction, now that the values are known.
+func (s *search) dropZeros() {
+	if s.restrict(nil, true); len(s.face.columns) == s.face.wholeWidth {
+		s.face = nil
+		return
+	}
+	s.solve(false)
+}
+
+// mayTighten reports whether the solver could do better, and has cause to. An objective
+// that is small, but clearly not zero, deserves as many digits as any other.
+func (s *search) mayTighten() bool {
+	c := s.last.point
+	if c == nil || s.last.tight || s.last.stop != solverio.NoStop {
+		return false
+	}
+	share := s.gap(c) / math.Abs(c.objective)
+	return s.open() || !c.heldBack && !s.backedOff && s.AcceptGap == 0 && sharp/2 < share && share < resolved
+}
+
+func (s *search) roundOnFace() { s.searchExactly(s.frame, solveWork) }
+
+func (s *search) mayRaisePrecision() bool {
+	believed := s.near == nil && s.contested && (s.against.balanced || s.TakeRays)
+	return s.mayRestate() && !believed || s.doubtsGap()
+}
+
+func (s *search) raisePrecision() {
+	if s.best == nil && s.near == nil {
+		_ = s.solvePrecisely(verdictWork)
+	} else {
+		s.obstacle = s.solvePrecisely(solveWork)
+	}
+}
+
+func (s *search) hasPoint() bool { return s.open() && s.last.point != nil }
+
+func (s *search) mayRestate() bool { return s.open() && s.Margin == 0 }
+
+// followMoments scales each variable to where the dual puts its mass.
+func (s *search) followMoments() {
+	const rounds = 2
+	for k := 0; k < rounds && s.hasPoint(); k++ {
+		changed := s.frame.Scaler.Follow(s.frame.Values, s.last.y)
+		if s.rescaled(changed); !changed {
+			return
+		}
+	}
+}

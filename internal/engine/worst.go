@@ -1,0 +1,253 @@
+package engine
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/sosgen/sosgen/internal/assemble"
+	"github.com/sosgen/sosgen/internal/ball"
+	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/moment"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/scale"
+	"github.com/sosgen/sosgen/internal/witness"
+	"github.com/sosgen/sosgen/monomial"
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// The remedies of this file look at the points of a domain where a constraint is at its
+// worst. The dual of an identity is much like a measure that sits on those.
+
+// userColumns marks the columns that the user's decisions are made of.
+func userColumns(p *plan.Plan) []bool {
+	user := make([]bool, p.Cone.Len())
+	p.EachColumn(p.UserDecisions, func(_, column int, _ float64) { user[column] = true })
+	return user
+}
+
+// identitiesWithoutDecisions returns those whose rows hold none of the user's decisions.
+func identitiesWithoutDecisions(p *plan.Plan) (identities []int) {
+	user := userColumns(p)
+	for k, id := range p.Identities {
+		if !slices.ContainsFunc(p.Index[p.Ptr[id.First]:p.Ptr[id.End]], func(column int32) bool { return user[column] }) {
+			identities = append(identities, k)
+		}
+	}
+	return identities
+}
+
+// atomsOf returns the points that the dual y of scalar identity k sits on, if its moments
+// are flat, in its variables over their widths.
+func atomsOf(p *plan.Plan, k int, y, widths []float64) [][]float64 {
+	id := &p.Identities[k]
+	moments, known := make([]float64, id.Basis.Len()), make([]bool, id.Basis.Len())
+	for _, place := range id.Vanishing {
+		known[place] = true
+	}
+	for r := id.First; r < id.End; r++ {
+		place := p.RowMonomial[r]
+		moments[place], known[place] = y[r], !math.IsNaN(y[r])
+		for _, f := range id.Basis.Factors(int(place)) {
+			moments[place] /= math.Pow(widths[f.Index], float64(f.Exp))
+		}
+	}
+	return moment.Minimizers(id.Basis, moments, known)
+}
+
+// starts returns where to look for the worst point of identity k: at the atoms of the dual
+// y, which may be nil, at its mean, and at the centre.
+func (f *frame) starts(k int, y []float64) (points []expand.Point) {
+	p, widths := f.Plan, f.Scaler.Widths(k)
+	id := &p.Identities[k]
+	add := func(u []float64) {
+		point := centreOf(&p.Constraints[id.Constraint], f.Values)
+		for i, v := range id.Basis.Vars() {
+			point[v] += u[i] * widths[i]
+		}
+		if !slices.ContainsFunc(slices.Collect(maps.Values(point)), func(x float64) bool { return x-x != 0 }) {
+			points = append(points, point)
+		}
+	}
+	if y != nil && id.Rows*id.Cols == 1 && len(widths) > 0 {
+		for _, u := range atomsOf(p, k, y, widths) {
+			add(u)
+		}
+	}
+	mean, mass := make([]float64, len(widths)), 0.0
+	for r := id.First; r < id.End && y != nil; r++ {
+		factors := id.Basis.Factors(int(p.RowMonomial[r]))
+		switch nodes := f.Analysis.Nodes[r]; {
+		case nodes[0] != nodes[1] || math.IsNaN(y[r]):
+		case len(factors) == 0:
+			mass += y[r]
+		case len(factors) == 1 && factors[0].Exp == 1:
+			mean[factors[0].Index] += y[r] / widths[factors[0].Index]
+		}
+	}
+	if slices.ContainsFunc(mean, func(x float64) bool { return x != 0 }) {
+		for i := range mean {
+			mean[i] /= mass
+		}
+		add(mean)
+	}
+	add(make([]float64, len(widths)))
+	return points
+}
+
+// newClaim returns identity k of p as a claim about the points of its domain, at the given
+// values of the user's decisions. With none given, it is nil if the identity holds any.
+func newClaim(e *expand.Expander, p *plan.Plan, k int, decisions, widths []float64) *witness.Claim {
+	id := &p.Identities[k]
+	stated := e.Constraint(id.Constraint)
+	m := stated.Claims[k-p.Constraints[id.Constraint].First]
+	m.Data = slices.Clone(m.Data)
+	for i, element := range m.Data {
+		if decisions != nil {
+			m.Data[i] = e.Resolve(element, decisions)
+		} else if !element.Known() {
+			return nil
+		}
+	}
+	sizes := make(map[monomial.Var]float64, len(widths))
+	for i, v := range id.Basis.Vars() {
+		sizes[v] = widths[i]
+	}
+	return witness.NewClaim(e, stated, m, id.Equality, sizes)
+}
+
+func (s *search) mayBeFalse() bool {
+	return !s.feasible() && !s.last.belied && s.against.counterexample == nil && s.against.status != solverio.Unbounded && len(s.model.decisionFree()) > 0
+}
+
+// refute looks for a point of a domain where a constraint with no decisions fails.
+func (s *search) refute() {
+	f := s.frame
+	_ = s.exactly(func(e *expand.Expander) {
+		for _, k := range s.model.decisionFree() {
+			claim := newClaim(e, f.Plan, k, nil, f.Scaler.Widths(k))
+			if claim == nil {
+				continue
+			}
+			if point := claim.Counterexample(f.starts(k, s.last.y)); point != nil {
+				term := ""
+				if s.against.identity == k {
+					term = s.against.unmatched
+				}
+				s.against = evidence{status: solverio.Infeasible, proved: true, counterexample: point, reason: func() string { return refuted(f.Plan, k, point, term) }}
+				return
+			}
+		}
+	})
+}
+
+// recentre expands each constraint about its worst point, from the exact text, scales for
+// what happens there, and solves again. A point that only passed elsewhere no longer counts.
+func (s *search) recentre() {
+	from, y := s.frame, s.last.y
+	decisions := make([]float64, from.Plan.UserDecisions)
+	if c := cmp.Or(s.last.point, s.near, s.best); c != nil {
+		decisions = c.frame.Plan.Expand(c.x, len(decisions))
+	}
+	var f *frame
+	_ = s.exactly(func(e *expand.Expander) {
+		centres, moved := make([]expand.Point, len(from.Plan.Constraints)), !from.signsAreCertain()
+		for k, con := range from.Plan.Constraints {
+			centres[k] = centreOf(&con, from.Values)
+			// The identities of a constraint share its centre, which the first inequality chooses.
+			first := slices.IndexFunc(from.Plan.Identities[con.First:con.End], func(id plan.Identity) bool { return !id.Equality && len(id.Basis.Vars()) > 0 })
+			if first < 0 || !from.movable(k) {
+				continue
+			}
+			first += con.First
+			claim := newClaim(e, from.Plan, first, decisions, from.Scaler.Widths(first))
+			starts := from.starts(first, y)
+			if s.last.ray {
+				// A false ray has its mass beyond the scale, and does not say where.
+				starts = append(starts, claim.Scatter(starts[0])...)
+			}
+			if worst := claim.Worst(starts); worst != nil && !maps.Equal(worst, centres[k]) {
+				centres[k], moved = worst, true
+			}
+		}
+		if moved {
+			f = s.restate(e, centres)
+		}
+	})
+	if f == nil || f.missing != "" {
+		return
+	}
+	f.Rescale(f.Scaler.Focus(f.Values, f.constantTerm))
+	passed := s.near
+	s.enter(f)
+	s.near = nil
+	s.solve(true)
+	if s.stepInside(); s.mayBeFalse() {
+		s.refute()
+	}
+	// The pass stands if this centre has nothing to say against it.
+	if passed != nil && !s.last.ray && s.exhausted() == solverio.NoStop {
+		s.offer(passed)
+	}
+}
+
+// constantTerm returns the size of identity k at its centre, as far as that is known. That
+// of a bound is at least what its accuracy is measured against.
+func (f *frame) constantTerm(k int) (size float64) {
+	p := f.Plan
+	for r := p.Identities[k].First; r < p.Identities[k].End; r++ {
+		if p.Identities[k].Basis.Degree(int(p.RowMonomial[r])) > 0 {
+			continue
+		}
+		if size = max(size, math.Abs(f.Values.At(p.B[r]))); slices.ContainsFunc(f.Scaler.Bounds, func(b scale.Bound) bool { return b.Row == r }) {
+			size = max(size, 1)
+		}
+	}
+	return size
+}
+
+// boundsPolynomial reports whether the model is f ≥ γ on a domain, with γ as the objective.
+func boundsPolynomial(t *assemble.Tables) bool {
+	p, others := t.Plan, false
+	if len(t.Analysis.Bounds) != 1 || len(p.C) != 1 || len(p.Identities) != 1 || p.Identities[0].Rows != 1 || p.Identities[0].Equality {
+		return false
+	}
+	bound, user := t.Analysis.Bounds[0], userColumns(p)
+	for _, column := range p.Index {
+		others = others || user[column] && int(column) != bound.Column
+	}
+	return !others && p.Identities[0].Basis.Degree(int(p.RowMonomial[bound.Row])) == 0
+}
+
+// mayAttain reports whether a point of the domain could show how good a bound is.
+func (s *search) mayAttain() bool {
+	return s.feasible() && s.model.boundsPolynomial() && (s.open() || s.doubtsGap())
+}
+
+// doubtsGap reports whether only a dual point speaks for the gap of a bound on a domain,
+// and the model is so small that more is cheap. A domain can be so thin that a point just
+// outside it passes for one inside.
+func (s *search) doubtsGap() bool {
+	p, c := s.home.Plan, s.best
+	return s.feasible() && !c.heldBack && s.model.boundsPolynomial() && c.objective-s.shown > sharp*c.size() &&
+		len(p.Constraints[0].Inequalities)+len(p.Constraints[0].Equalities) > 0 && preciseWork(p) <= confirmWork
+}
+
+// attain looks for a point of the domain where the polynomial is least. No bound is above that.
+func (s *search) attain() {
+	c := s.best
+	f := c.frame
+	_ = s.exactly(func(e *expand.Expander) {
+		claim := newClaim(e, f.Plan, 0, f.Plan.Expand(c.x, f.Plan.UserDecisions), c.widths[0])
+		worst := claim.Worst(f.starts(0, c.y)[:1])
+		if worst == nil {
+			return
+		}
+		if point, slack := claim.Confirm(worst); point != nil {
+			bound := f.Scaler.Bounds[0]
+			least := f.objective(c.x) - slack*math.Abs(f.Values.At(bound.Cost)/bound.A)
+			s.shown = max(s.shown, least-8*ball.Unit*(math.Abs(least)+math.Abs(c.objective)))
+		}
+	})
+}
