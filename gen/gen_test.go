@@ -23,7 +23,7 @@ func TestGoldenCode(t *testing.T) {
 	t.Parallel()
 	out, err := gen.Generate(t.Context(), gen.Config{
 		Dir:    "internal/golden",
-		Types:  []string{"Numbers", "Derived", "polynomials", "Defined", "Wide", "Bare"},
+		Types:  []string{"Numbers", "Derived", "polynomials", "Defined", "Wide", "Bare", "Dip"},
 		Set:    map[string]int{"N": 3},
 		Output: "golden_sos.go",
 	})

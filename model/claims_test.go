@@ -3,9 +3,13 @@ package model_test
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
+	"maps"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -113,4 +117,56 @@ func TestClaims(t *testing.T) {
 		n.add(t, p)
 	}
 	n.check(t)
+}
+
+// Each form is nonnegative and has a zero, so it is true plus a margin and false less one.
+// Its numbers are short, as a person would write them.
+var claimForms = map[string]func(n func(lo, hi int) string) (left, on string){
+	"far from the origin": func(n func(lo, hi int) string) (string, string) {
+		return fmt.Sprintf("(X - %s)^4 + (Y + %s)^2", n(0, 3), n(0, 3)), ""
+	},
+	"a curved valley": func(n func(lo, hi int) string) (string, string) {
+		return fmt.Sprintf("(X - %s)^2 + %s*(Y - X^2 - X)^2", n(0, 1), n(0, 2)), ""
+	},
+	"a wide domain": func(n func(lo, hi int) string) (string, string) {
+		return fmt.Sprintf("(X - %s)^6", n(-1, 1)), fmt.Sprintf("-%s <= X <= %s", n(0, 3), n(2, 4))
+	},
+	"a disc": func(n func(lo, hi int) string) (string, string) {
+		r, c := n(-1, 2), n(0, 3)
+		return fmt.Sprintf("5*%s + 3*(X - %s) + 4*Y", r, c), fmt.Sprintf("(X - %s)^2 + Y^2 <= %s^2", c, r)
+	},
+	"a circle": func(n func(lo, hi int) string) (string, string) {
+		r := n(-1, 2)
+		return fmt.Sprintf("%s^2/2 + X*Y", r), fmt.Sprintf("X^2 + Y^2 == %s^2", r)
+	},
+	"mixed units": func(n func(lo, hi int) string) (string, string) {
+		return fmt.Sprintf("((%[1]s*X)^2 - 3)^2 + (%[1]s*X - %[2]s*Y)^4", n(-4, 4), n(-4, 4)), ""
+	},
+	"a matrix": func(n func(lo, hi int) string) (string, string) {
+		return fmt.Sprintf("[(X - %[1]s)^2 + %[2]s^2, %[2]s*Y; %[2]s*Y, Y^2 + (X - %[1]s)^4]", n(0, 2), n(-2, 2)), ""
+	},
+}
+
+func TestRandomClaims(t *testing.T) {
+	for _, name := range slices.Sorted(maps.Keys(claimForms)) {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			var n tally
+			rng := rand.New(rand.NewPCG(11, 12))
+			number := func(lo, hi int) string { return fmt.Sprintf("%de%d", 1+rng.IntN(9), lo+rng.IntN(hi-lo+1)) }
+			for k := range 20 {
+				left, on := claimForms[name](number)
+				p := problem{Name: name, Vars: []string{"X", "Y"}, On: on, True: k%2 == 0}
+				margin := [...]string{"-", ""}[k%2] + number(-6, 0)
+				if left[0] == '[' {
+					margin += "*eye(2)"
+				}
+				p.Require = left + " >= " + margin
+				n.add(t, p)
+			}
+			if n.check(t); n.refuted < n.falsehoods {
+				t.Errorf("%d of %d false claims have a counterexample", n.refuted, n.falsehoods)
+			}
+		})
+	}
 }

@@ -18,8 +18,8 @@
 // [Build] do the same work at run time. Either way the algebra is done once, and
 // a [Program] turns each set of parameters into an SDP at the speed of memory.
 //
-// Every answer is checked. Solve returns a nil error only when the certificate's
-// residual is negligible on the domain and its Gram matrices are positive
-// semidefinite; otherwise every value is NaN. [Program.Prove] goes further, to
-// a proof in rational arithmetic.
+// Solve tries to prove every answer, with all rounding counted, and says in
+// [Result.Verified] whether it has. With [Strict] its error is nil only then. Unless
+// the error is nil, every value is NaN. [Program.Prove] writes a proof in rational
+// arithmetic that others can check.
 package model

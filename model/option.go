@@ -56,7 +56,7 @@ func (o *options) check() error {
 func NoReduce() Option { return func(o *options) { o.compile.NoReduce = true } }
 
 // NoScale compiles the SDP in the user's units, neither centred nor scaled. The
-// answer is checked as ever, so it is more often inaccurate.
+// answer is verified as ever, so it is more often inaccurate.
 func NoScale() Option { return func(o *options) { o.compile.NoScale = true } }
 
 // Set gives an int field a value at compilation, as sosgen's flag -set does.

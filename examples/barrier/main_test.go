@@ -23,7 +23,7 @@ func Example() {
 }
 
 func TestBarrierMeetsItsConditions(t *testing.T) {
-	sol, err := NewBarrier().Solve(t.Context(), DefaultBarrierParams())
+	sol, err := NewBarrier().Solve(t.Context(), DefaultBarrierParams(), model.Strict())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,7 +54,7 @@ func TestNoBarrierForADiscThatIsReached(t *testing.T) {
 	if err != nil || !slices.ContainsFunc(path, func(p plot.Point) bool { return math.Hypot(p.X+1, p.Y+1) < radius }) {
 		t.Fatalf("the trajectory misses the disc: %v", err)
 	}
-	if _, err := NewBarrier().Solve(t.Context(), BarrierParams{Radius: radius}); !errors.Is(err, model.ErrInfeasible) {
+	if _, err := NewBarrier().Solve(t.Context(), BarrierParams{Radius: radius}, model.Strict()); !errors.Is(err, model.ErrInfeasible) {
 		t.Errorf("got %v, want infeasible", err)
 	}
 }

@@ -14,7 +14,7 @@ import (
 // The decrease is checked against the system's equations, written out afresh.
 func TestStableOnSmallDiscs(t *testing.T) {
 	const n, radius = 100, 0.5
-	sol, err := NewChain().Solve(t.Context(), DefaultChainParams())
+	sol, err := NewChain().Solve(t.Context(), DefaultChainParams(), model.Strict())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -51,7 +51,7 @@ func TestStableOnSmallDiscs(t *testing.T) {
 }
 
 func TestInfeasibleOnUnitDiscs(t *testing.T) {
-	if _, err := NewChain().Solve(t.Context(), ChainParams{R: 1}); !errors.Is(err, model.ErrInfeasible) {
+	if _, err := NewChain().Solve(t.Context(), ChainParams{R: 1}, model.Strict()); !errors.Is(err, model.ErrInfeasible) {
 		t.Errorf("got %v, want infeasible", err)
 	}
 }

@@ -14,7 +14,7 @@ import (
 
 func TestLyapunovFunctionDecreasesOnTheBall(t *testing.T) {
 	params := DefaultLocalStabilityParams()
-	sol, err := NewLocalStability().Solve(t.Context(), params)
+	sol, err := NewLocalStability().Solve(t.Context(), params, model.Strict())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,7 +42,7 @@ func TestLyapunovFunctionDecreasesOnTheBall(t *testing.T) {
 }
 
 func TestLargerBallHasNoProof(t *testing.T) {
-	if _, err := NewLocalStability().Solve(t.Context(), LocalStabilityParams{R: 1}); !errors.Is(err, model.ErrInfeasible) {
+	if _, err := NewLocalStability().Solve(t.Context(), LocalStabilityParams{R: 1}, model.Strict()); !errors.Is(err, model.ErrInfeasible) {
 		t.Errorf("got %v, want infeasible", err)
 	}
 }

@@ -27,7 +27,7 @@ func system(diagonal, u, v float64) *mat.Dense {
 
 func TestLyapunovMatrixHoldsOnTheDisc(t *testing.T) {
 	params := DefaultRobustParams()
-	sol, err := NewRobust().Solve(t.Context(), params)
+	sol, err := NewRobust().Solve(t.Context(), params, model.Strict())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,7 +54,7 @@ func TestUnstableSystemsHaveNoProof(t *testing.T) {
 	const edge = -(states - 1) / (4 * math.Sqrt2)
 	prog := NewRobust()
 	for _, diagonal := range []float64{1, edge + 0.05} {
-		if _, err := prog.Solve(t.Context(), RobustParams{Diagonal: diagonal}); !errors.Is(err, model.ErrInfeasible) {
+		if _, err := prog.Solve(t.Context(), RobustParams{Diagonal: diagonal}, model.Strict()); !errors.Is(err, model.ErrInfeasible) {
 			t.Errorf("diagonal %g: got %v, want infeasible", diagonal, err)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/plot"
 )
 
@@ -21,7 +22,7 @@ func parse(t *testing.T, text string) dpvar.Poly {
 // to the input bound, and fall as fast as certified.
 func TestSimulation(t *testing.T) {
 	p := DefaultFeedbackParams()
-	sol, err := NewFeedback().Solve(t.Context(), p)
+	sol, err := NewFeedback().Solve(t.Context(), p, model.Strict())
 	if err != nil || sol.Rate < 0.5 {
 		t.Fatalf("the rate is %v: %v", sol.Rate, err)
 	}
@@ -59,7 +60,7 @@ func TestSimulation(t *testing.T) {
 func TestRates(t *testing.T) {
 	prog := NewFeedback()
 	for text, want := range map[string]float64{"X^2 + X*Y + Y^2": 1, "2*X^2 + 2*X*Y + Y^2": 2} {
-		sol, err := prog.Solve(t.Context(), FeedbackParams{V: parse(t, text), Level: 1, Limit: 10})
+		sol, err := prog.Solve(t.Context(), FeedbackParams{V: parse(t, text), Level: 1, Limit: 10}, model.Strict())
 		if err != nil || math.Abs(sol.Rate-want) > 1e-6*want {
 			t.Errorf("%s: got %v, %v; want %v", text, sol.Rate, err, want)
 		}

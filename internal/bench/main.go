@@ -37,6 +37,7 @@ var sections = []section{
 	{"kernels", "Dense kernels", benchKernels},
 	{"sdplib", "The embedded solver on SDPLIB", benchSDPLIB},
 	{"sos", "The embedded solver on sum-of-squares programs", benchSOS},
+	{"verify", "The cost of verifying", benchVerify},
 	{"repeat", "Repeated solves", benchRepeat},
 	{"sparse", "Sparse certificates", benchSparse},
 	{"sweep", "Sweeps", benchSweep},

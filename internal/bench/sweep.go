@@ -9,14 +9,14 @@ import (
 )
 
 func benchSweep(ctx context.Context, r *report) error {
-	prog, err := model.Compile(&paper.VanDerPol{})
+	prog, err := model.Compile(&paper.Camel{})
 	if err != nil {
 		return err
 	}
 	sweep := func(rows, workers int) func() error {
 		params := func(yield func(model.Values) bool) {
 			for i := range rows {
-				if !yield(model.Values{"Mu": 0.5 + 1.5*float64(i)/float64(rows)}) {
+				if !yield(model.Values{"Tilt": 0.5 + 1.5*float64(i)/float64(rows)}) {
 					return
 				}
 			}
@@ -31,7 +31,7 @@ func benchSweep(ctx context.Context, r *report) error {
 		}
 	}
 	rows := r.size(10_000, 20)
-	r.notef("`model.Sweep` over the Van der Pol level model, with μ from 0.5 to 2. The peak heap includes garbage.")
+	r.notef("`model.Sweep` over the six-hump camel function, with the coefficient of xy from 0.5 to 2. The peak heap includes garbage.")
 	for _, c := range []struct {
 		figure
 		measure        func(func() error) (float64, error)

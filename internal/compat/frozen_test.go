@@ -48,6 +48,7 @@ func checkFrozenResults(t *testing.T, out string) {
 	for _, line := range lines {
 		var got struct {
 			ID, Status string
+			Verified   bool
 			Objective  float64
 			Values     struct{ Copy [2][2]float64 }
 		}
@@ -56,7 +57,7 @@ func checkFrozenResults(t *testing.T, out string) {
 		}
 		want, known := frozenOptimum[got.ID]
 		copied := append(got.Values.Copy[0][:], got.Values.Copy[1][:]...)
-		if !known || got.Status != "solved" || math.Abs(got.Objective-want) > 1e-6*math.Abs(want) || !floats.EqualApprox(copied, []float64{1, 2, 3, 4}, 1e-6) {
+		if !known || got.Status != "solved" || !got.Verified || math.Abs(got.Objective-want) > 1e-6*math.Abs(want) || !floats.EqualApprox(copied, []float64{1, 2, 3, 4}, 1e-6) {
 			t.Errorf("want the objective %g, got %s", want, line)
 		}
 	}

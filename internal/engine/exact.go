@@ -41,7 +41,11 @@ func (s *search) searchExactly(f *frame, work int64) {
 	s.obstacle = s.exactly(func(e *expand.Expander) {
 		oracle := prove.FloatOracle(func(p *solverio.Problem) []float64 { return slices.Clone(pointOf(s.call(p, true), p)) })
 		system := s.system(e, f, work)
-		s.accept(f, system, system.Search(oracle, nil, s.allowance()), nil)
+		var centre []float64
+		if s.anchor != nil && s.anchor.frame == f && len(s.zero) == 0 {
+			centre = s.anchor.x
+		}
+		s.accept(f, system, system.Search(oracle, centre, s.allowance()), nil)
 	})
 }
 

@@ -52,7 +52,8 @@ func (s *search) newCandidate(f *frame, x, y []float64) *candidate {
 // judge takes over x, moves it onto the equations, and says what it shows.
 func (s *search) judge(x, y []float64) *candidate {
 	f := s.frame
-	c, given := s.newCandidate(f, x, y), append(s.scratch(1, len(x))[:0], x...)
+	c, given := s.newCandidate(f, x, y), s.scratch(1, len(x))
+	copy(given, x)
 	verdict := s.verifier.Verify(&f.enclosed, x)
 	if verdict.Proved {
 		c.prove(verdict.Objective, verdict.Moves)

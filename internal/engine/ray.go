@@ -58,7 +58,7 @@ func (s *search) findContradiction() bool {
 		if possible {
 			continue
 		}
-		if len(s.zero) == 0 {
+		if !s.isGuess() {
 			s.accuse(evidence{
 				status: solverio.Infeasible, proved: f.signsAreCertain(), reason: func() string { return unreachable(f.Tables, row) },
 				unmatched: termOf(f.Tables, row), identity: int(f.Analysis.Identity[row]),
@@ -75,7 +75,13 @@ func (f *frame) signsAreCertain() bool {
 	return len(f.enclosed.Strays) == 0 && !slices.ContainsFunc(f.Plan.B, uncertain) && !slices.ContainsFunc(f.Plan.Slots, uncertain)
 }
 
-// isMoot reports whether the ray y of the view says nothing of the model: because the face
+// isGuess reports whether the view may lack solutions that the model has: on a guessed face,
+// or about a centre where irrational terms have cancelled.
+func (s *search) isGuess() bool {
+	return len(s.zero) > 0 || s.frame != &s.home && len(s.frame.enclosed.Strays) > 0
+}
+
+// isMoot reports whether the ray y of the view says nothing of the model: because the view
 // is only a guess, or because the rounding of the right-hand side may be all that it sees.
 func (s *search) isMoot(y []float64) bool {
 	rounding := 0.0
@@ -85,7 +91,7 @@ func (s *search) isMoot(y []float64) bool {
 		}
 	}
 	gain := floats.Dot(s.view.B, y)
-	return len(s.zero) > 0 || gain > 0 && rounding >= gain
+	return s.isGuess() || gain > 0 && rounding >= gain
 }
 
 // judgeInfeasible records what the ray y of the view shows.

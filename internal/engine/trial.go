@@ -90,7 +90,7 @@ func (s *search) unscaled(x []float64) []float64 {
 // solve solves the model in the present frame and face, and judges the answer.
 func (s *search) solve(tight bool) {
 	if s.findContradiction() {
-		s.last = trial{status: solverio.Infeasible, ray: len(s.zero) == 0}
+		s.last = trial{status: solverio.Infeasible, ray: !s.isGuess()}
 		return
 	}
 	optimises, factor := s.optimises(), s.setView()

@@ -126,3 +126,13 @@ type VanDerPol struct {
 	Level model.Constraint `require:"(X^2 + Y^2)*(V - Rho) + Lambda*Rate >= 0"`
 	Goal  model.Objective  `max:"Rho"`
 }
+
+// Camel bounds the six-hump camel function from below. With a Tilt of 1 the minimum is −1.0316285.
+type Camel struct {
+	X, Y  model.Var[float64]
+	Tilt  model.Param[float64] `default:"1"`
+	Gamma model.Free[float64]
+
+	Below model.Constraint `require:"4*X^2 - 2.1*X^4 + X^6/3 + Tilt*X*Y - 4*Y^2 + 4*Y^4 >= Gamma"`
+	Goal  model.Objective  `max:"Gamma"`
+}

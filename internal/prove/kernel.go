@@ -86,15 +86,22 @@ func (s *System) faces(e *estimate) iter.Seq[face] {
 			factors = append(factors, s.factorise(e, g))
 		}
 		tried := map[string]bool{}
+		offer := func(f face) bool {
+			key := fmt.Sprint(f)
+			fresh := f != nil && !tried[key]
+			tried[key] = true
+			return !fresh || yield(f)
+		}
 		for _, c := range cuts(factors, e.accuracy) {
 			// The error of a kernel is between the gap's ratio and its fourth root, by how
 			// degenerate the problem is.
 			for _, power := range []float64{0.75, 0.45, 0.25} {
-				f := s.guess(factors, c.least, math.Pow(c.ratio, power), e.relations)
-				if key := fmt.Sprint(f); f != nil && !tried[key] {
-					if tried[key] = true; !yield(f) {
-						return
-					}
+				if !offer(s.guess(factors, c.least, math.Pow(c.ratio, power), e.relations)) {
+					return
+				}
+				// The closest guess is seldom wrong. A looser one often is, and what is exposed never.
+				if power == 0.75 && !offer(s.exposed(factors, c)) {
+					return
 				}
 			}
 		}
@@ -105,10 +112,7 @@ func (s *System) faces(e *estimate) iter.Seq[face] {
 func (s *System) guess(factors []*factor, least, tolerance float64, relations bool) face {
 	guessed := make(face, len(factors))
 	for k, f := range factors {
-		rank := 0
-		for rank < len(f.pivots) && f.pivots[rank] >= least {
-			rank++
-		}
+		rank := f.rank(least)
 		w := f.dependence(rank)
 		s.Spend(len(w)*rank, int64(rank+20)*floatCost)
 		b, ok := f.fractions(w, rank, tolerance)

@@ -10,10 +10,9 @@ import (
 // The projections below end a solve early when the answer has an interior, or
 // is a matter of linear algebra. They use the factorisation that the next step needs anyway.
 
-// projectPoint tries to end a problem with no objective at once, by the least change
-// of X in the barrier's metric that removes the residual. It stores the result
-// if that is well inside the cone and feasible to rounding; then Y = Z = 0 is
-// optimal.
+// projectPoint makes the least change of X in the barrier's metric that removes the
+// residual. It stores the result if that is well inside the cone and feasible to
+// rounding. With no objective, Y = Z = 0 is then optimal.
 func (w *work) projectPoint(tolerance float64) bool {
 	// The change has the squared length yᵀ·rp/μ in that metric.
 	clear(w.u)
@@ -40,14 +39,25 @@ func (w *work) projectPoint(tolerance float64) bool {
 			for _, b := range w.blocks {
 				dense.Axpy(1, b.dx.Data, b.x.Data)
 			}
-			w.pointError = e
-			w.storePrimal(&w.point, w.primalUnit/w.tau)
-			clear(w.point.Y)
-			clear(w.point.Z)
+			if w.storePrimal(&w.point, w.primalUnit/w.tau); w.normC == 0 {
+				w.pointError = e
+				clear(w.point.Y)
+				clear(w.point.Z)
+			}
 			return true
 		}
 	}
 	return false
+}
+
+// projectOptimum removes the residual of the last iterate, unless that is already far below
+// the gap. Near an optimum, only the barrier's metric knows where X has room to move.
+func (w *work) projectOptimum(now *quality, tolerance float64) {
+	const negligible = 1e-5
+	if w.normC > 0 && !w.methods[w.level].wide && now.PrimalResidual > negligible*now.Gap {
+		w.factor()
+		w.projectPoint(tolerance)
+	}
 }
 
 // wellInside reports whether X + dX is at least a quarter of X.

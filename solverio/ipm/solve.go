@@ -71,7 +71,7 @@ func (w *work) examine(p *solverio.Problem, set settings, objective bool) *solve
 	}
 	w.pointError, w.rayError, w.wideWork = math.Inf(1), math.Inf(1), 0
 	var reason string
-	for attempt, at := range w.origins(set.feasible) {
+	for attempt, at := range w.origins() {
 		reason = w.follow(p, set, at, attempt > 0)
 		if reason != reasonStalled || w.pointError <= max(set.tolerance, retryAbove) || w.rayError <= rayLimit {
 			break
@@ -102,9 +102,8 @@ func (w *work) examine(p *solverio.Problem, set settings, objective bool) *solve
 //
 // A large Z makes the primal residual small beside the gap. That straightens the
 // path when no X is strictly feasible, but costs a few iterations and as many
-// digits of X. Problems with large or many matrices are the ones that gain. So does
-// a caller that wants a feasible X: the last iterate is one once Z starts above its optimum.
-func (w *work) origins(feasible bool) [2]origin {
+// digits of X. Problems with large or many matrices are the ones that gain.
+func (w *work) origins() [2]origin {
 	const far = 1 << 14
 	if w.normC == 0 {
 		// Z has no scale of its own, so it is X/τ that varies.
@@ -115,11 +114,7 @@ func (w *work) origins(feasible bool) [2]origin {
 		order = max(order, float64(b.n))
 	}
 	count := float64(len(w.blocks))
-	least := 1.0
-	if feasible {
-		least = 256
-	}
-	first := powerOfTwo(max(least, min(1<<20, math.Pow(order/5.5, 4)), min(256, count*count/16)))
+	first := powerOfTwo(max(1, min(1<<20, math.Pow(order/5.5, 4)), min(256, count*count/16)))
 	if first > 100 {
 		return [2]origin{{first, 1}, {1, 1}}
 	}
@@ -141,6 +136,9 @@ func (w *work) follow(p *solverio.Problem, set settings, at origin, persist bool
 		before := w.pointError
 		w.keep(&now)
 		if w.finished(set.tolerance) || watch.stalled(&now, w.pointError <= set.tolerance) {
+			if set.feasible && w.pointError < before && w.pointError <= set.tolerance {
+				w.projectOptimum(&now, set.tolerance)
+			}
 			break
 		}
 		if w.costly() && watch.slow(w.pointError/before) && w.maySettle(set.tolerance) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -174,5 +175,29 @@ func TestBadParameterIsNamedAndLeavesNoValue(t *testing.T) {
 	params.F = parse(t, "X[0]^3")
 	if _, err := newPolynomials().Solve(t.Context(), params); err == nil || !strings.Contains(err.Error(), "F has a term in X[0]^3") {
 		t.Errorf("a cubic F: error %v", err)
+	}
+}
+
+// Floor is the product in float64, or a neighbour of it, so only the decimals can tell.
+func TestGeneratedCodeCountsEveryRounding(t *testing.T) {
+	rng, prog, truths := rand.New(rand.NewPCG(11, 3)), NewDip(), 0
+	decimal := func(x float64) *big.Rat {
+		r, _ := new(big.Rat).SetString(fmt.Sprint(x))
+		return r
+	}
+	for range 60 {
+		p := DipParams{Centre: float64(rng.IntN(2000)) / 10, Gain: float64(1+rng.IntN(99)) / 10, Level: float64(1+rng.IntN(99)) / 100}
+		p.Floor = p.Gain * p.Level * [...]float64{1, 1, 1 - 1e-15, 1 + 1e-15}[rng.IntN(4)]
+		holds := new(big.Rat).Mul(decimal(p.Gain), decimal(p.Level)).Cmp(decimal(p.Floor)) >= 0
+		sol, err := prog.Solve(t.Context(), p)
+		if sol.Verified != holds || !holds && !errors.Is(err, model.ErrInfeasible) {
+			t.Errorf("%+v is %v, but got %v, verified %v", p, holds, err, sol.Verified)
+		}
+		if holds {
+			truths++
+		}
+	}
+	if truths < 15 || truths > 45 {
+		t.Errorf("%d of 60 statements are true; the test needs both kinds", truths)
 	}
 }

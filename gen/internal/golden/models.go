@@ -12,7 +12,7 @@ import (
 	"github.com/sosgen/sosgen/model"
 )
 
-//go:generate go tool sosgen -type Numbers,Derived,polynomials,Defined,Wide,Bare -set N=3 -output golden_sos.go
+//go:generate go tool sosgen -type Numbers,Derived,polynomials,Defined,Wide,Bare,Dip -set N=3 -output golden_sos.go
 
 // Numbers has a parameter and a decision of each numeric type. Each decision
 // must equal a parameter.
@@ -100,4 +100,12 @@ type Wide struct {
 // Bare has no parameter, decision or constraint.
 type Bare struct {
 	X model.Var[float64]
+}
+
+// Dip holds if Gain·Level is at least Floor, and otherwise fails at Centre.
+type Dip struct {
+	X                          model.Var[float64]
+	Centre, Gain, Level, Floor model.Param[float64] `default:"1"`
+
+	Above model.Constraint `require:"(X - Centre)^4 + Gain*Level >= Floor"`
 }
