@@ -1,6 +1,6 @@
 package dpvar
 
-import "github.com/sosgen/sosgen/internal/kernel"
+import "github.com/sosgen/sosgen/internal/linalg/kernel"
 
 // Table is a constraint whose algebra has been done: for each entry of its rows
 // in an SDP, the coefficient that goes there. Generated code gets one from

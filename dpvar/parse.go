@@ -9,8 +9,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/sosgen/sosgen/internal/budget"
-	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/internal/lang/budget"
+	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/monomial"
 )
 

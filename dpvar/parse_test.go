@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/internal/budget"
+	"github.com/sosgen/sosgen/internal/lang/budget"
 	"github.com/sosgen/sosgen/monomial"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/budget"
+	"github.com/sosgen/sosgen/internal/lang/budget"
 	"github.com/sosgen/sosgen/monomial"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/sosgen/sosgen/gen/internal/source"
-	"github.com/sosgen/sosgen/internal/decl"
-	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/internal/front/decl"
+	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

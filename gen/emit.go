@@ -12,7 +12,7 @@ import (
 	"golang.org/x/tools/imports"
 
 	"github.com/sosgen/sosgen/gen/internal/source"
-	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

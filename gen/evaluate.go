@@ -13,10 +13,10 @@ import (
 	"text/template"
 
 	"github.com/sosgen/sosgen/gen/internal/driver"
-	"github.com/sosgen/sosgen/internal/budget"
-	"github.com/sosgen/sosgen/internal/compile"
-	"github.com/sosgen/sosgen/internal/decl"
-	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/exact/expand"
+	"github.com/sosgen/sosgen/internal/front/decl"
+	"github.com/sosgen/sosgen/internal/lang/budget"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

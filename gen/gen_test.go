@@ -13,7 +13,7 @@ import (
 	"golang.org/x/tools/txtar"
 
 	"github.com/sosgen/sosgen/gen"
-	"github.com/sosgen/sosgen/internal/testmodule"
+	"github.com/sosgen/sosgen/internal/dev/testmodule"
 	"github.com/sosgen/sosgen/model"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/internal/testmodule"
+	"github.com/sosgen/sosgen/internal/dev/testmodule"
 )
 
 func TestRenamedModelLeavesNothingBehind(t *testing.T) {

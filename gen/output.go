@@ -11,8 +11,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/sosgen/sosgen/internal/atomicfile"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/platform/atomicfile"
 )
 
 // Output is the result of generation, not yet on disk.

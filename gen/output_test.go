@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sosgen/sosgen/internal/dev/testmodule"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/testmodule"
 )
 
 func tables(name string) string { return string((&plan.Plan{Name: name}).Encode()) }

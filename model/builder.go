@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/compile"
-	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/front/decl"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -66,7 +66,7 @@ func caller(name string) compile.Place {
 		var f runtime.Frame
 		f, more = frames.Next()
 		ours := false
-		for _, prefix := range []string{"runtime.", "slices.", module + "model.", module + "dpvar.", module + "monomial.", module + "internal/compile."} {
+		for _, prefix := range []string{"runtime.", "slices.", module + "model.", module + "dpvar.", module + "monomial.", module + "internal/lower/compile."} {
 			ours = ours || strings.HasPrefix(f.Function, prefix)
 		}
 		if !ours {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/internal/paper"
+	"github.com/sosgen/sosgen/internal/dev/paper"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/solverio"
 	"github.com/sosgen/sosgen/solverio/ipm"

@@ -6,8 +6,8 @@ import (
 	"reflect"
 	"sync"
 
-	"github.com/sosgen/sosgen/internal/compile"
-	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/front/decl"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/model"
 )

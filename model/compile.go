@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/compile"
-	"github.com/sosgen/sosgen/internal/decl"
-	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/internal/front/decl"
+	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/sosgen/sosgen/internal/budget"
-	"github.com/sosgen/sosgen/internal/compile"
 	"github.com/sosgen/sosgen/internal/engine"
+	"github.com/sosgen/sosgen/internal/lang/budget"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )

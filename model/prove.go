@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/atomicfile"
-	"github.com/sosgen/sosgen/internal/compile"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/platform/atomicfile"
 	"github.com/sosgen/sosgen/solverio"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/paper"
+	"github.com/sosgen/sosgen/internal/dev/paper"
 	"github.com/sosgen/sosgen/model"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/compile"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 )
 
 // Cone is a set of Gram matrices. The zero value is the positive semidefinite ones.

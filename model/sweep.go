@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/engine"
-	"github.com/sosgen/sosgen/internal/ordered"
+	"github.com/sosgen/sosgen/internal/platform/ordered"
 	"github.com/sosgen/sosgen/solverio"
 	"github.com/sosgen/sosgen/solverio/csdp"
 	"github.com/sosgen/sosgen/solverio/ipm"

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/sosgen/sosgen/solverio/internal/standard"
+	"github.com/sosgen/sosgen/internal/conic/standard"
 )
 
 // term is the coefficient of an element of x in an equality or the objective.

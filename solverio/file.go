@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/sosgen/sosgen/internal/atomicfile"
+	"github.com/sosgen/sosgen/internal/platform/atomicfile"
 )
 
 // File is a problem read from a file, with the way back from a [Solution] to

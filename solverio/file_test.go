@@ -13,8 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sosgen/sosgen/internal/dev/planted"
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/internal/planted"
 	"github.com/sosgen/sosgen/solverio/ipm"
 )
 

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sosgen/sosgen/solverio/internal/standard"
+	"github.com/sosgen/sosgen/internal/conic/standard"
 )
 
 // sdpaBlock is one diagonal block of the matrices of an SDPA file.

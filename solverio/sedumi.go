@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/csc"
-	"github.com/sosgen/sosgen/solverio/internal/standard"
+	"github.com/sosgen/sosgen/internal/conic/standard"
 )
 
 // The data types and array classes of a Level 5 MAT-file.

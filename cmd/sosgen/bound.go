@@ -14,8 +14,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sosgen/sosgen/internal/expr"
-	"github.com/sosgen/sosgen/internal/solvers"
+	"github.com/sosgen/sosgen/internal/command/solvers"
+	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/find"
 	"github.com/sosgen/sosgen/monomial"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/internal/testmodule"
+	"github.com/sosgen/sosgen/internal/dev/testmodule"
 )
 
 func TestGenerateFlags(t *testing.T) {

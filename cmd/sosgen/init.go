@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sosgen/sosgen/internal/scaffold"
+	"github.com/sosgen/sosgen/internal/command/scaffold"
 )
 
 func runInit(ctx context.Context, args []string, stdout, stderr io.Writer) int {

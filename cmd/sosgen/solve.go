@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sosgen/sosgen/internal/solvers"
+	"github.com/sosgen/sosgen/internal/command/solvers"
 	"github.com/sosgen/sosgen/solverio"
 )
 

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/internal/solvers"
+	"github.com/sosgen/sosgen/internal/command/solvers"
 	"github.com/sosgen/sosgen/solverio"
 )
 

@@ -8,8 +8,8 @@ import (
 	"io"
 	"os"
 
-	"github.com/sosgen/sosgen/internal/certificate"
-	"github.com/sosgen/sosgen/internal/rational"
+	"github.com/sosgen/sosgen/internal/exact/certificate"
+	"github.com/sosgen/sosgen/internal/exact/rational"
 )
 
 func runVerify(ctx context.Context, args []string, stdout, stderr io.Writer) int {

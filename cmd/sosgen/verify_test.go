@@ -9,7 +9,7 @@ import (
 )
 
 func TestVerify(t *testing.T) {
-	const good = "../../internal/certificate/testdata/features.json"
+	const good = "../../internal/exact/certificate/testdata/features.json"
 	data, err := os.ReadFile(good)
 	if err != nil {
 		t.Fatal(err)

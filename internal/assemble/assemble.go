@@ -4,9 +4,9 @@ package assemble
 
 import (
 	"github.com/sosgen/sosgen/csc"
-	"github.com/sosgen/sosgen/internal/kernel"
+	"github.com/sosgen/sosgen/internal/assemble/scale"
+	"github.com/sosgen/sosgen/internal/linalg/kernel"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/scale"
 	"github.com/sosgen/sosgen/solverio"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sosgen/sosgen/internal/certificate"
-	"github.com/sosgen/sosgen/internal/rational"
-	"github.com/sosgen/sosgen/internal/testmodule"
+	"github.com/sosgen/sosgen/internal/dev/testmodule"
+	"github.com/sosgen/sosgen/internal/exact/certificate"
+	"github.com/sosgen/sosgen/internal/exact/rational"
 )
 
 // The optimum of the frozen model, for each row of its parameter files.

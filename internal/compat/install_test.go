@@ -14,7 +14,7 @@ import (
 	"golang.org/x/mod/module"
 	"golang.org/x/mod/zip"
 
-	"github.com/sosgen/sosgen/internal/testmodule"
+	"github.com/sosgen/sosgen/internal/dev/testmodule"
 )
 
 const (

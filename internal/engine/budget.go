@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sosgen/sosgen/internal/compile"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/solverio"
 )
 

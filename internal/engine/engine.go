@@ -14,7 +14,7 @@ import (
 	"sync"
 
 	"github.com/sosgen/sosgen/internal/assemble"
-	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/verify"
 	"github.com/sosgen/sosgen/solverio"

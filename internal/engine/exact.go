@@ -8,12 +8,12 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/ball"
-	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/engine/precise"
+	"github.com/sosgen/sosgen/internal/engine/prove"
+	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/exact/expand"
+	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/precise"
-	"github.com/sosgen/sosgen/internal/prove"
-	"github.com/sosgen/sosgen/internal/rational"
 	"github.com/sosgen/sosgen/solverio"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"math/big"
 
-	"github.com/sosgen/sosgen/internal/expand"
-	"github.com/sosgen/sosgen/internal/prove"
+	"github.com/sosgen/sosgen/internal/engine/prove"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 )
 
 // Remedies lists the names of the remedies, in order.

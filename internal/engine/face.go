@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/internal/lower/reduce"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/reduce"
 	"github.com/sosgen/sosgen/solverio"
 )
 

@@ -8,10 +8,10 @@ import (
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/assemble"
-	"github.com/sosgen/sosgen/internal/compile"
-	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/exact/expand"
+	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/rational"
 	"github.com/sosgen/sosgen/internal/verify"
 	"github.com/sosgen/sosgen/monomial"
 )

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/expand"
-	"github.com/sosgen/sosgen/internal/moment"
-	"github.com/sosgen/sosgen/internal/rational"
+	"github.com/sosgen/sosgen/internal/engine/moment"
+	"github.com/sosgen/sosgen/internal/exact/expand"
+	"github.com/sosgen/sosgen/internal/exact/rational"
 )
 
 // Tightness is what tells where a solved inequality is tight.

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sosgen/sosgen/internal/ball"
-	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/verify"
 	"github.com/sosgen/sosgen/solverio"

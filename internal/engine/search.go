@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/expand"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sosgen/sosgen/internal/kernel"
+	"github.com/sosgen/sosgen/internal/linalg/kernel"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )

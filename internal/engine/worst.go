@@ -7,12 +7,12 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/assemble"
-	"github.com/sosgen/sosgen/internal/ball"
-	"github.com/sosgen/sosgen/internal/expand"
-	"github.com/sosgen/sosgen/internal/moment"
+	"github.com/sosgen/sosgen/internal/assemble/scale"
+	"github.com/sosgen/sosgen/internal/engine/moment"
+	"github.com/sosgen/sosgen/internal/engine/witness"
+	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/scale"
-	"github.com/sosgen/sosgen/internal/witness"
 	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
 )

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/decl"
+	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/monomial"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/internal/paper"
+	"github.com/sosgen/sosgen/internal/dev/paper"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/model"
 )

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/ball"
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

@@ -3,7 +3,7 @@ package verify
 import (
 	"math"
 
-	"github.com/sosgen/sosgen/internal/ball"
+	"github.com/sosgen/sosgen/internal/exact/ball"
 )
 
 // An order says which column takes up the residual of each row.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/ball"
+	"github.com/sosgen/sosgen/internal/exact/ball"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

@@ -1,7 +1,7 @@
 package verify
 
 import (
-	"github.com/sosgen/sosgen/internal/ball"
+	"github.com/sosgen/sosgen/internal/exact/ball"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )

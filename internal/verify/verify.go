@@ -16,8 +16,8 @@ package verify
 import (
 	"math"
 
-	"github.com/sosgen/sosgen/internal/ball"
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 

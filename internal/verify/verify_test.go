@@ -6,9 +6,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/sosgen/sosgen/internal/ball"
+	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/rational"
 	"github.com/sosgen/sosgen/internal/verify"
 	"github.com/sosgen/sosgen/solverio"
 )

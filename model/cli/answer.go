@@ -6,7 +6,7 @@ import (
 	"errors"
 	"os/exec"
 
-	"github.com/sosgen/sosgen/internal/params"
+	"github.com/sosgen/sosgen/internal/command/params"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/solverio"
 )

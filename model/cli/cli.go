@@ -23,7 +23,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/sosgen/sosgen/internal/params"
+	"github.com/sosgen/sosgen/internal/command/params"
 	"github.com/sosgen/sosgen/model"
 )
 

@@ -14,7 +14,7 @@ import (
 	"testing"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/certificate"
+	"github.com/sosgen/sosgen/internal/exact/certificate"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/cli"
 	"github.com/sosgen/sosgen/solverio"

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sosgen/sosgen/internal/expr"
-	"github.com/sosgen/sosgen/internal/solvers"
+	"github.com/sosgen/sosgen/internal/command/solvers"
+	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/model"
 )
 

@@ -8,7 +8,7 @@ import (
 	"math"
 	"os"
 
-	"github.com/sosgen/sosgen/internal/params"
+	"github.com/sosgen/sosgen/internal/command/params"
 )
 
 // An input is the file or stream that -params names.

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sosgen/sosgen/internal/ordered"
-	"github.com/sosgen/sosgen/internal/params"
+	"github.com/sosgen/sosgen/internal/command/params"
+	"github.com/sosgen/sosgen/internal/platform/ordered"
 	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
 )

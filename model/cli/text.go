@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/params"
+	"github.com/sosgen/sosgen/internal/command/params"
 	"github.com/sosgen/sosgen/model"
 )
 

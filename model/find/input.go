@@ -11,9 +11,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/compile"
-	"github.com/sosgen/sosgen/internal/decl"
-	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/internal/front/decl"
+	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/monomial"
 )

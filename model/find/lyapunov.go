@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
-	"github.com/sosgen/sosgen/internal/expr"
+	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/monomial"
 )

@@ -19,7 +19,7 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/sosgen/sosgen/internal/atomicfile"
+	"github.com/sosgen/sosgen/internal/platform/atomicfile"
 )
 
 // Sizes are in points.

@@ -11,8 +11,8 @@ import (
 	"io"
 	"time"
 
+	"github.com/sosgen/sosgen/internal/solver/external"
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/internal/external"
 )
 
 // Solver runs CSDP. The zero value works. It keeps nothing between solves.

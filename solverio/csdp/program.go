@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sosgen/sosgen/solverio/internal/external"
+	"github.com/sosgen/sosgen/internal/solver/external"
 )
 
 var program = external.Program{Name: "csdp", Package: "coinor-csdp", Unit: 1, Attempts: len(attempts), Run: run}

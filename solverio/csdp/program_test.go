@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/sosgen/sosgen/solverio/internal/external"
+	"github.com/sosgen/sosgen/internal/solver/external"
 )
 
 const solution = "1.5e+00 -2 \n1 1 1 2 3 \n1 2 2 2 4 \n2 1 2 2 5 \n2 2 1 1 6 \n"

@@ -1,7 +1,7 @@
 package ipm
 
 import (
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
 
 // A cell is a position in a lower triangle: r ≥ c.

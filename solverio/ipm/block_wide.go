@@ -1,6 +1,6 @@
 package ipm
 
-import "github.com/sosgen/sosgen/internal/dense"
+import "github.com/sosgen/sosgen/internal/linalg/dense"
 
 // wideScratch is one thread's workspace for the wide products of a block.
 type wideScratch struct {

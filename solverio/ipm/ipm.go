@@ -40,7 +40,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 	"github.com/sosgen/sosgen/solverio"
 )
 

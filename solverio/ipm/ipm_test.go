@@ -14,8 +14,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/internal/dev/planted"
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/internal/planted"
 )
 
 // solve returns a solution that later solves leave alone.

@@ -3,7 +3,7 @@ package ipm
 import (
 	"math"
 
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
 
 // These bound the residual of the Newton system, as a share of the iterate's own.

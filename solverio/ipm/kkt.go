@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/sosgen/sosgen/internal/sparse"
+	"github.com/sosgen/sosgen/internal/linalg/sparse"
 )
 
 // A kkt solves the reduced Newton system

@@ -3,7 +3,7 @@ package ipm
 import (
 	"math"
 
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
 
 // denseKKT eliminates dy and then dx by Cholesky factorisations.

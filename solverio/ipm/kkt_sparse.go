@@ -3,8 +3,8 @@ package ipm
 import (
 	"math"
 
-	"github.com/sosgen/sosgen/internal/dense"
-	"github.com/sosgen/sosgen/internal/sparse"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
+	"github.com/sosgen/sosgen/internal/linalg/sparse"
 )
 
 // A sparsePattern places the blocks and the scalar columns in a sparse matrix.

@@ -3,7 +3,7 @@ package ipm
 import (
 	"math"
 
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
 
 // newton is the workspace of the Newton system of the embedding.

@@ -3,7 +3,7 @@ package ipm
 import (
 	"math"
 
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
 
 // The methods in this file are the kernels of a block. They have closed forms at

@@ -3,7 +3,7 @@ package ipm
 import (
 	"math"
 
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 	"github.com/sosgen/sosgen/solverio"
 )
 

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sosgen/sosgen/internal/dev/planted"
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/internal/planted"
 )
 
 // An awkward problem is built around a known answer from small integers, so the

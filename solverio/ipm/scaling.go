@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/dense"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 	"github.com/sosgen/sosgen/solverio"
 )
 

@@ -1,6 +1,6 @@
 package ipm
 
-import "github.com/sosgen/sosgen/internal/dense"
+import "github.com/sosgen/sosgen/internal/linalg/dense"
 
 // constraints holds a block's share of A, by increasing row.
 type constraints struct {

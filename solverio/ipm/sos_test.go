@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sosgen/sosgen/internal/dev/planted"
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/internal/planted"
 )
 
 // cycle returns the relaxation of the greatest cut of a cycle of n vertices, as a

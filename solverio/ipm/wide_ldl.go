@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/dense"
-	"github.com/sosgen/sosgen/internal/sparse"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
+	"github.com/sosgen/sosgen/internal/linalg/sparse"
 )
 
 // wideLDL factors a symmetric quasi-definite matrix as UᵀD⁻¹U, where D is the

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sosgen/sosgen/solverio/internal/external"
+	"github.com/sosgen/sosgen/internal/solver/external"
 )
 
 var program = external.Program{Name: "sdpa", Package: "sdpa", SparseSchur: true, Unit: unit, Attempts: len(attempts), Run: run}

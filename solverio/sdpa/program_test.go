@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/solverio/internal/external"
+	"github.com/sosgen/sosgen/internal/solver/external"
 )
 
 const result = `phase.value  = pdOPT

@@ -14,7 +14,7 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/sosgen/sosgen/internal/gotool"
+	"github.com/sosgen/sosgen/internal/platform/gotool"
 )
 
 // ResultVariable is the environment variable that names the file to which the

@@ -23,7 +23,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/sosgen/sosgen/internal/gotool"
+	"github.com/sosgen/sosgen/internal/platform/gotool"
 )
 
 // Package is a parsed and type-checked package whose type errors are held back.

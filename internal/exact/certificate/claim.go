@@ -1,0 +1,121 @@
+package certificate
+
+import (
+	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/lang/expr"
+)
+
+// Claim says that a symmetric matrix, often 1×1, is positive semidefinite on the
+// domain or, if Zero, that a scalar is zero there.
+type Claim struct {
+	rational.Matrix
+	Zero bool
+}
+
+// Domain is the set where each inequality is nonnegative and each equality zero.
+type Domain struct{ Inequalities, Equalities []rational.Poly }
+
+// Expand returns what c claims and where, with the origin moved to centre.
+//
+// Both follow the text: relation by relation, the two comparisons of an interval
+// in turn, and the elements of each row by row.
+func (s *Scope) Expand(c Constraint, centre []Shift) ([]Claim, Domain) {
+	move := s.translation(centre)
+	var domain Domain
+	if c.On != "" {
+		s.known("the domain", func() {
+			for _, claim := range s.relations(c.On, move) {
+				switch {
+				case !claim.IsScalar():
+					rational.Fail("the domain holds a matrix inequality; list scalar ones")
+				case claim.Zero:
+					domain.Equalities = append(domain.Equalities, claim.Data[0])
+				default:
+					domain.Inequalities = append(domain.Inequalities, claim.Data[0])
+				}
+			}
+		})
+	}
+	return s.relations(c.Require, move), domain
+}
+
+// translation returns the map from p(x) to p(x + centre). It is one to one on
+// points, so a claim holds on its domain if it does when both are moved.
+func (s *Scope) translation(centre []Shift) func(rational.Poly) rational.Poly {
+	images := map[rational.Var]rational.Poly{}
+	for _, shift := range centre {
+		x := s.factor(shift.Variable)
+		v, ok := x.Variable()
+		if !ok || images[v] != nil {
+			rational.Fail("the centre lists %.60q, which is not a variable or comes twice", shift.Variable)
+		}
+		images[v] = rational.Poly{}
+		s.Add(images[v], x)
+		s.AddTerm(images[v], s.Number(shift.At), "")
+	}
+	return s.Substitution(images)
+}
+
+func (s *Scope) relations(text string, move func(rational.Poly) rational.Poly) []Claim {
+	s.Spend(len(text), parseCost)
+	relations, err := expr.ParseRelations(text)
+	if err != nil {
+		rational.Fail("%.60q: %w", text, err)
+	}
+	var claims []Claim
+	for _, r := range relations {
+		for k, op := range r.Ops {
+			greater, less := s.Eval(text, r.Sides[k]), s.Eval(text, r.Sides[k+1])
+			if op == expr.LE {
+				greater, less = less, greater
+			}
+			m := s.Map(s.Difference(greater, less), move)
+			if op != expr.EQ && !m.IsVector() {
+				mustBeSymmetric(m)
+				claims = append(claims, Claim{Matrix: m})
+				continue
+			}
+			for _, p := range m.Data {
+				claims = append(claims, Claim{rational.Scalar(p), op == expr.EQ})
+			}
+		}
+	}
+	return claims
+}
+
+func mustBeSymmetric(m rational.Matrix) {
+	if m.Rows != m.Cols {
+		rational.Fail("an inequality needs a column or a square matrix, not a %s one", m.Shape())
+	}
+	for i := range m.Rows {
+		for j := range i {
+			if !m.At(i, j).Equal(m.At(j, i)) {
+				rational.Fail("the matrix is not exactly symmetric: elements [%d,%d] and [%[2]d,%[1]d] differ; write (M + M')/2", j, i)
+			}
+		}
+	}
+}
+
+// Weight returns the product of the listed inequalities of d.
+func (s *Scope) Weight(d Domain, factors []int) rational.Poly {
+	w := rational.Int(1)
+	for _, k := range factors {
+		if !inRange(k, len(d.Inequalities)) {
+			rational.Fail("the weight uses inequality %d, and the domain has %d, numbered from 0", k, len(d.Inequalities))
+		}
+		w = s.Mul(w, d.Inequalities[k])
+	}
+	return w
+}
+
+// Goal returns the value of the objective's expression.
+func (s *Scope) Goal(o *Objective) rational.Poly {
+	if o.Sense != "min" && o.Sense != "max" {
+		rational.Fail(`the sense is %.20q; write "min" or "max"`, o.Sense)
+	}
+	m := s.Text(o.Of)
+	if !m.IsScalar() {
+		rational.Fail("it is %s, and must be a scalar", m.Shape())
+	}
+	return m.Data[0]
+}

@@ -1,0 +1,107 @@
+package expand
+
+import (
+	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/plan"
+)
+
+// Constraint is a constraint in the user's variables.
+type Constraint struct {
+	// Required and Conditions follow the text, and then what Go code gave.
+	Required, Conditions []Comparison
+	// Claims holds what each of the constraint's identities must match.
+	Claims []Matrix
+	// The domain is where each of Inequalities is nonnegative and each of Equalities zero.
+	Inequalities, Equalities []Poly
+}
+
+// Comparison says that its matrix, the greater side less the lesser, is
+// nonnegative, or is zero.
+type Comparison struct {
+	Matrix
+	Equality bool
+	// Second marks the upper end of an interval, which follows its lower end.
+	Second bool
+}
+
+// Constraint returns constraint k.
+func (e *Expander) Constraint(k int) *Constraint {
+	c := e.stated[k]
+	if c == nil {
+		guard(e.plan.Constraints[k].Name, func() { c = e.constraint(&e.plan.Source.Relations[k]) })
+		e.stated[k] = c
+	}
+	return c
+}
+
+func (e *Expander) constraint(r *plan.Relation) *Constraint {
+	c := &Constraint{Required: e.comparisons(r.Require), Conditions: e.comparisons(r.On)}
+	if r.Require == "" {
+		c.Required = []Comparison{{Matrix: e.table(r.Value), Equality: r.Equality}}
+	}
+	for _, g := range r.Inequalities {
+		c.Conditions = append(c.Conditions, Comparison{Matrix: e.table(g)})
+	}
+	for _, h := range r.Equalities {
+		c.Conditions = append(c.Conditions, Comparison{Matrix: e.table(h), Equality: true})
+	}
+	for _, k := range c.Conditions {
+		for _, p := range k.Data {
+			if !p.Known() {
+				rational.Fail("read exactly, the domain holds a decision")
+			}
+		}
+		if k.Equality {
+			c.Equalities = append(c.Equalities, k.Data...)
+		} else {
+			c.Inequalities = append(c.Inequalities, k.Data...)
+		}
+	}
+	for i := range c.Required {
+		switch k := &c.Required[i]; {
+		case k.Equality:
+			c.Claims = append(c.Claims, k.Matrix)
+		case k.Rows == k.Cols:
+			k.Matrix = e.symmetricPart(k.Matrix)
+			c.Claims = append(c.Claims, k.Matrix)
+		default:
+			for _, p := range k.Data {
+				c.Claims = append(c.Claims, scalar(p))
+			}
+		}
+	}
+	return c
+}
+
+func (e *Expander) comparisons(text string) (list []Comparison) {
+	if text == "" {
+		return nil
+	}
+	relations, err := parser.ParseRelations(text)
+	if err != nil {
+		rational.Fail("%w", err)
+	}
+	for _, r := range relations {
+		for i, op := range r.Ops {
+			difference := e.sum(expr.Term{X: r.Sides[i], Minus: op == expr.LE}, expr.Term{X: r.Sides[i+1], Minus: op != expr.LE})
+			list = append(list, Comparison{difference, op == expr.EQ, i > 0})
+		}
+	}
+	return list
+}
+
+// symmetricPart returns (M + Mᵀ)/2, which has the same quadratic form as M. The
+// compiler accepts a matrix whose triangles differ by rounding.
+func (e *Expander) symmetricPart(m Matrix) Matrix {
+	s := e.each(m, func(p Poly) Poly { return p })
+	for j := range m.Cols {
+		for i := range j {
+			if upper, lower := m.At(i, j), m.At(j, i); !upper.equal(lower) {
+				s.Data[i*m.Cols+j] = e.combine(half, upper, half, lower)
+				s.Data[j*m.Cols+i] = s.Data[i*m.Cols+j]
+			}
+		}
+	}
+	return s
+}

@@ -1,0 +1,192 @@
+// Package expand expands a model as it was written, in exact arithmetic.
+//
+// The compiler works in float64, and is not trusted. This package starts again
+// from the plan's Source and the shape of its certificates, and writes out the
+// exact equations on the SDP's columns. From those come the plan's Enclosure, which
+// verification needs, and the system that exact proofs solve.
+//
+// Text is read exactly, a parameter is its shortest decimal, and what Go code
+// built keeps its float64 coefficients. A number with no rational value is carried
+// as a symbol. The evaluator shares nothing with that of the certificate's checker,
+// so that each is a test of the other.
+//
+// Methods fail as those of package rational do, by a panic that rational.Catch
+// turns into an error.
+package expand
+
+import (
+	"math"
+	"math/big"
+	"runtime"
+
+	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/lang/budget"
+	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// Expander expands one model. It serves one goroutine.
+type Expander struct {
+	*rational.Arith
+	plan *plan.Plan
+	// terms holds the plan's terms at the given parameters, or is nil if those are open.
+	terms []float64
+
+	// names holds the definition of each name, and values those evaluated so far.
+	names  map[string]func() Matrix
+	values map[string]Matrix
+	// stated holds the constraints evaluated so far.
+	stated map[int]*Constraint
+
+	variables  []monomial.Var
+	variableOf map[monomial.Var]rational.Var
+	termOf     map[monomial.Var]int32
+	termValues map[int32]Poly
+	symbols    []symbol
+	symbolOf   map[string]rational.Var
+
+	// Equal numbers mostly share their storage, so products can be found by address.
+	literals map[string]*big.Rat
+	floats   map[float64]*big.Rat
+	products map[[2]*big.Rat]*big.Rat
+}
+
+// New returns an Expander of p's Source, whose unknowns are the plan's decisions.
+// terms holds the plan's terms at some parameters; with nil they are left open.
+func New(a *rational.Arith, p *plan.Plan, terms []float64) *Expander {
+	e := &Expander{
+		Arith: a, plan: p, terms: terms,
+		names: map[string]func() Matrix{}, values: map[string]Matrix{}, stated: map[int]*Constraint{},
+		variableOf: map[monomial.Var]rational.Var{}, termOf: map[monomial.Var]int32{}, termValues: map[int32]Poly{}, symbolOf: map[string]rational.Var{},
+		literals: map[string]*big.Rat{"1": one}, floats: map[float64]*big.Rat{1: one, -1: minusOne, 2: two}, products: map[[2]*big.Rat]*big.Rat{},
+	}
+	for k, t := range p.Terms {
+		if t.Name != "" {
+			e.termOf[monomial.Var(t.Name)] = int32(k)
+		}
+	}
+	e.declare()
+	return e
+}
+
+func (e *Expander) declare() {
+	p := e.plan
+	for _, n := range p.Ints {
+		e.names[n.Name] = func() Matrix { return scalar(term(e.float(float64(n.Value)), "")) }
+	}
+	for _, v := range p.Source.Variables {
+		e.names[v.Name] = func() Matrix {
+			return e.build(v.Rows, v.Cols, func(i, j int) Poly { return term(one, rational.Power(e.variable(v.Vars[i*v.Cols+j]), 1)) })
+		}
+	}
+	for k := range p.Params {
+		e.names[p.Params[k].Name] = func() Matrix { return e.parameter(&p.Params[k]) }
+	}
+	for k := range p.Fields {
+		e.names[p.Fields[k].Name] = func() Matrix { return e.table(plan.NewTable(p.Fields[k].Expr())) }
+	}
+	for _, let := range p.Source.Lets {
+		e.names[let.Name] = func() Matrix { return e.formula(let) }
+	}
+}
+
+func (e *Expander) lookup(name string) Matrix {
+	m, ok := e.values[name]
+	if !ok {
+		m = e.names[name]()
+		e.values[name] = m
+	}
+	return m
+}
+
+func (e *Expander) variable(v monomial.Var) rational.Var {
+	n, ok := e.variableOf[v]
+	if !ok {
+		n = rational.Var(len(e.variables))
+		e.variableOf[v], e.variables = n, append(e.variables, v)
+	}
+	return n
+}
+
+// monomials returns the monomials of a basis in the variables alone.
+func (e *Expander) monomials(z monomial.Basis) []rational.Monomial {
+	numbers, list := make([]rational.Var, len(z.Vars())), make([]rational.Monomial, z.Len())
+	for i, v := range z.Vars() {
+		numbers[i] = e.variable(v)
+	}
+	for k := range list {
+		for _, f := range z.Factors(k) {
+			list[k] = list[k].Times(rational.Power(numbers[f.Index], int(f.Exp)))
+		}
+	}
+	return list
+}
+
+func (e *Expander) parameter(p *plan.Param) Matrix {
+	monomials := e.monomials(p.Basis)
+	return e.build(p.Rows, p.Cols, func(i, j int) Poly {
+		sum := Poly{}
+		for k, m := range monomials {
+			e.addProduct(sum, e.planTerm(int32(p.Input(i, j)+k)), term(one, m))
+		}
+		return e.tidy(sum)
+	})
+}
+
+func (e *Expander) table(t plan.Table) Matrix {
+	monomials, images := e.monomials(t.Basis), make(map[rational.Var]Poly)
+	for _, v := range t.Basis.Vars() {
+		if k, isTerm := e.termOf[v]; isTerm {
+			images[e.variable(v)] = e.planTerm(k)
+		}
+	}
+	withTerms := e.substitution(images)
+	e.Spend(len(t.Values), entryCost)
+	return e.build(t.Rows, t.Cols, func(i, j int) Poly {
+		p := Poly{}
+		for k := t.Ptr[i*t.Cols+j]; k < t.Ptr[i*t.Cols+j+1]; k++ {
+			m := monomials[t.Monomials[k]]
+			p[m] = append(p[m], entry{t.Decisions[k], e.float(t.Values[k])})
+		}
+		return withTerms(p)
+	})
+}
+
+// parser has no limits, since the compiler has applied the user's.
+var parser = expr.Parser{Limits: budget.Limits{ExpressionLength: math.MaxInt32, Nesting: math.MaxInt32}}
+
+func (e *Expander) formula(f plan.Formula) Matrix {
+	if f.Text == "" {
+		return e.table(f.Value)
+	}
+	n, err := parser.Parse(f.Text)
+	if err != nil {
+		rational.Fail("%w", err)
+	}
+	return e.eval(n)
+}
+
+// guard runs f, and puts place before the text of its failure. The evaluator
+// checks no shapes, so a size that rounding had changed shows as an index out of range.
+func guard(place string, f func()) {
+	rational.Within(place, func() {
+		defer func() {
+			r := recover()
+			if _, ok := r.(runtime.Error); ok {
+				rational.Fail("read exactly, its sizes do not agree")
+			} else if r != nil {
+				panic(r)
+			}
+		}()
+		f()
+	})
+}
+
+// Objective returns the expression of the objective, which is zero if there is none.
+func (e *Expander) Objective() (p Poly) {
+	if e.plan.Sense != plan.Feasibility {
+		guard("the objective", func() { p = e.formula(e.plan.Source.Objective).Data[0] })
+	}
+	return p
+}

@@ -1,0 +1,146 @@
+package expand
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
+)
+
+// The methods of this file take exact polynomials back to float64. They need an
+// Expander whose parameters are given.
+
+// Point gives values to variables. Each stands for its shortest decimal, as it is printed.
+type Point = map[monomial.Var]float64
+
+// Shift returns the map from p(x) to p(x + centre).
+func (e *Expander) Shift(centre Point) func(Poly) Poly {
+	at := make(map[rational.Var]Poly, len(centre))
+	for _, v := range slices.Sorted(maps.Keys(centre)) {
+		at[e.variable(v)] = term(e.decimal(centre[v]), "")
+	}
+	return e.translation(at)
+}
+
+// At returns the map from p, which holds no unknown, to its value at a point.
+func (e *Expander) At(point Point) func(Poly) ball.Ball {
+	images := make(map[rational.Var]Poly, len(point))
+	for _, v := range slices.Sorted(maps.Keys(point)) {
+		images[e.variable(v)] = term(e.decimal(point[v]), "")
+	}
+	substitute := e.substitution(images)
+	return func(p Poly) ball.Ball { return e.coefficients(substitute(p))[""] }
+}
+
+// Variables returns those that the polynomials use, sorted.
+func (e *Expander) Variables(polys ...Poly) (vars []monomial.Var) {
+	used := make(map[rational.Var]bool)
+	for _, p := range polys {
+		for m := range p {
+			z, _ := m.Split(firstSymbol)
+			for v := range z.Factors() {
+				used[v] = true
+			}
+		}
+	}
+	for v := range used {
+		vars = append(vars, e.variables[v])
+	}
+	slices.SortFunc(vars, monomial.Compare)
+	return vars
+}
+
+// Resolve returns p with decisions[d−1] in the place of each decision d.
+func (e *Expander) Resolve(p Poly, decisions []float64) Poly {
+	known := Poly{}
+	for m, list := range p {
+		for _, t := range list {
+			by := one
+			if t.unknown > 0 {
+				by = e.float(decisions[t.unknown-1])
+			}
+			e.addScaled(known, m, []entry{{coef: t.coef}}, by)
+		}
+	}
+	return e.tidy(known)
+}
+
+// Combination returns the sum of the elements of m, each times its weight.
+func (e *Expander) Combination(m Matrix, weight func(i, j int) (a, b float64)) Poly {
+	sum := Poly{}
+	for k, p := range m.Data {
+		a, b := weight(k/m.Cols, k%m.Cols)
+		e.add(sum, p, e.times(e.float(a), e.float(b)))
+	}
+	return e.tidy(sum)
+}
+
+// Enclosed is a polynomial in the variables, with a ball for each coefficient.
+type Enclosed struct {
+	Basis monomial.Basis
+	Coefs []ball.Ball
+}
+
+// Round encloses p, which holds no unknown.
+func (e *Expander) Round(p Poly) Enclosed {
+	sums := e.coefficients(p)
+	z, places := e.basis(slices.Sorted(maps.Keys(sums)))
+	rounded := Enclosed{z, make([]ball.Ball, z.Len())}
+	for m, c := range sums {
+		rounded.Coefs[places[m]] = c
+	}
+	return rounded
+}
+
+// basis returns the given monomials in the variables, and the place of each.
+func (e *Expander) basis(monomials []rational.Monomial) (monomial.Basis, map[rational.Monomial]int32) {
+	list, places := make([]monomial.Monomial, len(monomials)), make(map[rational.Monomial]int32, len(monomials))
+	for k, m := range monomials {
+		for v, exp := range m.Factors() {
+			list[k] = append(list[k], monomial.Power{Var: e.variables[v], Exp: exp})
+		}
+	}
+	z := monomial.List(list...)
+	for k, m := range monomials {
+		place, _ := z.Index(list[k])
+		places[m] = int32(place)
+	}
+	return z, places
+}
+
+// Table returns move of each element of m, with each coefficient rounded once.
+func (e *Expander) Table(m Matrix, move func(Poly) Poly) plan.Table {
+	type item struct {
+		element int
+		z       rational.Monomial
+		unknown int32
+		value   float64
+	}
+	var items []item
+	used := make(map[rational.Monomial]bool)
+	for element, p := range e.each(m, move).Data {
+		for _, key := range slices.Sorted(maps.Keys(p)) {
+			z, symbols := key.Split(firstSymbol)
+			for _, t := range p[key] {
+				used[z], items = true, append(items, item{element, z, t.unknown, e.value(t.coef, symbols).Mid})
+			}
+		}
+	}
+	slices.SortStableFunc(items, func(a, b item) int {
+		return cmp.Or(cmp.Compare(a.element, b.element), cmp.Compare(a.z, b.z), cmp.Compare(a.unknown, b.unknown))
+	})
+	z, places := e.basis(slices.Sorted(maps.Keys(used)))
+	t := plan.Table{Rows: m.Rows, Cols: m.Cols, Basis: z, Ptr: make([]int32, len(m.Data)+1)}
+	for _, it := range items {
+		t.Monomials, t.Decisions, t.Values = append(t.Monomials, places[it.z]), append(t.Decisions, it.unknown), append(t.Values, it.value)
+		t.Ptr[it.element+1]++
+	}
+	for k := range m.Data {
+		t.Ptr[k+1] += t.Ptr[k]
+	}
+	return t
+}
