@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/sosgen/sosgen/internal/exact/certificate/algebra"
 	"github.com/sosgen/sosgen/internal/exact/rational"
 )
 
@@ -20,7 +21,7 @@ func Check(ctx context.Context, f *File, work int64) (statement string, err erro
 	if len(proof.Constraints) != len(m.Constraints) {
 		rational.Fail("the model has %d constraints, and the proof covers %d", len(m.Constraints), len(proof.Constraints))
 	}
-	s := NewScope(rational.NewArith(ctx, work), m)
+	s := newScope(rational.NewArith(ctx, work), m)
 	for i, d := range m.Decisions {
 		rational.Within("decision "+d.Name, func() { s.checkValue(d, proof.Decisions[i]) })
 	}
@@ -29,7 +30,7 @@ func Check(ctx context.Context, f *File, work int64) (statement string, err erro
 	}
 	if o := m.Objective; o != nil {
 		rational.Within("objective", func() {
-			if value := s.Goal(o); !value.Equal(rational.Const(s.Number(o.Bound))) {
+			if value := s.Goal(o); !value.Equal(algebra.Const(s.Number(o.Bound))) {
 				rational.Fail("its value is %.60s, not the bound %.60s", value.Format(s.Name), o.Bound)
 			}
 		})
@@ -43,7 +44,7 @@ func mustMatch(inModel, inProof string) {
 	}
 }
 
-func (s *Scope) checkValue(d Decision, v Value) {
+func (s *scope) checkValue(d Decision, v Value) {
 	mustMatch(d.Name, v.Name)
 	d.validate()
 	if d.Kind == Free {
@@ -57,15 +58,15 @@ func (s *Scope) checkValue(d Decision, v Value) {
 	if len(v.Grams) != count || len(v.Coefficients) > 0 {
 		rational.Fail("the value must be %d Gram matrices and no coefficients", count)
 	}
-	var unknowns []rational.Poly
+	var unknowns []algebra.Poly
 	for _, g := range v.Grams {
 		unknowns = append(unknowns, s.semidefinite(g, order)...)
 	}
 	s.Assign(d, unknowns)
 }
 
-func (s *Scope) numbers(texts []string) []rational.Poly {
-	numbers := make([]rational.Poly, len(texts))
+func (s *scope) numbers(texts []string) []algebra.Poly {
+	numbers := make([]algebra.Poly, len(texts))
 	for i, text := range texts {
 		numbers[i] = s.constant(s.Number(text))
 	}
@@ -73,18 +74,18 @@ func (s *Scope) numbers(texts []string) []rational.Poly {
 }
 
 // constant returns c as a polynomial, and charges for its storage.
-func (s *Scope) constant(c *big.Rat) rational.Poly {
+func (s *scope) constant(c *big.Rat) algebra.Poly {
 	s.Spend(c.Sign()*c.Sign(), 4000)
-	return rational.Const(c)
+	return algebra.Const(c)
 }
 
 // semidefinite returns the entries of g, which must be positive semidefinite
 // and of the given order.
-func (s *Scope) semidefinite(g Gram, order int) []rational.Poly {
+func (s *scope) semidefinite(g Gram, order int) []algebra.Poly {
 	if len(g) != order {
 		rational.Fail("a Gram matrix has %d rows, and needs %d", len(g), order)
 	}
-	var entries []rational.Poly
+	var entries []algebra.Poly
 	lower := make([][]*big.Rat, order)
 	for i, row := range g {
 		if len(row) != i+1 {
@@ -101,7 +102,7 @@ func (s *Scope) semidefinite(g Gram, order int) []rational.Poly {
 	return entries
 }
 
-func (s *Scope) checkConstraint(c Constraint, arg Argument) {
+func (s *scope) checkConstraint(c Constraint, arg Argument) {
 	mustMatch(c.Name, arg.Name)
 	claims, domain := s.Expand(c, arg.Centre)
 	if len(arg.Identities) != len(claims) {
@@ -112,16 +113,16 @@ func (s *Scope) checkConstraint(c Constraint, arg Argument) {
 	}
 }
 
-func (s *Scope) checkIdentity(claim Claim, domain Domain, id Identity) {
+func (s *scope) checkIdentity(claim Claim, domain Domain, id Identity) {
 	if claim.Zero && len(id.Squares) > 0 {
 		rational.Fail("squares cannot prove an equality")
 	}
 	sum := s.zeros(claim.Rows, claim.Cols)
 	for _, q := range id.Squares {
-		s.AddSquares(sum, domain, q, s.semidefinite(q.Gram, len(q.Basis)))
+		s.addSquares(sum, domain, q, s.semidefinite(q.Gram, len(q.Basis)))
 	}
 	for _, m := range id.Multiples {
-		s.AddMultiple(sum, domain, m, s.numbers(m.Coefficients))
+		s.addMultiple(sum, domain, m, s.numbers(m.Coefficients))
 	}
 	for k, want := range claim.Data {
 		if want.Equal(sum.Data[k]) {
@@ -136,8 +137,8 @@ func (s *Scope) checkIdentity(claim Claim, domain Domain, id Identity) {
 	}
 }
 
-// AddSquares adds q to the square matrix dst, with lower for its Gram entries.
-func (s *Scope) AddSquares(dst rational.Matrix, d Domain, q Squares, lower []rational.Poly) {
+// addSquares adds q to the square matrix dst, with lower for its Gram entries.
+func (s *scope) addSquares(dst algebra.Matrix, d Domain, q Squares, lower []algebra.Poly) {
 	rows := q.Rows
 	if len(rows) == 0 && dst.IsScalar() {
 		rows = make([]int, len(q.Basis))
@@ -161,8 +162,8 @@ func (s *Scope) AddSquares(dst rational.Matrix, d Domain, q Squares, lower []rat
 	}
 }
 
-// AddMultiple adds m to the square matrix dst, with the given coefficients.
-func (s *Scope) AddMultiple(dst rational.Matrix, d Domain, m Multiple, coefficients []rational.Poly) {
+// addMultiple adds m to the square matrix dst, with the given coefficients.
+func (s *scope) addMultiple(dst algebra.Matrix, d Domain, m Multiple, coefficients []algebra.Poly) {
 	switch {
 	case !inRange(m.Equality, len(d.Equalities)):
 		rational.Fail("a multiple uses equality %d, and the domain has %d, numbered from 0", m.Equality, len(d.Equalities))
@@ -171,7 +172,7 @@ func (s *Scope) AddMultiple(dst rational.Matrix, d Domain, m Multiple, coefficie
 	case len(coefficients) != len(m.Basis):
 		rational.Fail("a multiple has %d coefficients for %d monomials", len(coefficients), len(m.Basis))
 	}
-	p := rational.Poly{}
+	p := algebra.Poly{}
 	s.addCombination(p, s.Basis(m.Basis), coefficients)
 	s.AddProduct(dst.At(m.Row, m.Col), p, d.Equalities[m.Equality])
 	if m.Row != m.Col {

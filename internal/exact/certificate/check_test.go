@@ -196,8 +196,9 @@ func TestManualsExample(t *testing.T) {
 // expressions and each other, and may not mention floating point.
 func TestCheckerStandsAlone(t *testing.T) {
 	own, _ := filepath.Glob("*.go")
+	polynomials, _ := filepath.Glob("algebra/*.go")
 	arithmetic, _ := filepath.Glob("../rational/*.go")
-	for _, path := range slices.Concat(own, arithmetic) {
+	for _, path := range slices.Concat(own, arithmetic, polynomials) {
 		if strings.HasSuffix(path, "_test.go") {
 			continue
 		}
@@ -208,7 +209,7 @@ func TestCheckerStandsAlone(t *testing.T) {
 		ast.Inspect(file, func(n ast.Node) bool {
 			switch n := n.(type) {
 			case *ast.ImportSpec:
-				if p := n.Path.Value; strings.Contains(p, ".") && !strings.HasSuffix(p, `/expr"`) && !strings.HasSuffix(p, `/rational"`) {
+				if p := n.Path.Value; strings.Contains(p, ".") && !strings.HasSuffix(p, `/expr"`) && !strings.HasSuffix(p, `/rational"`) && !strings.HasSuffix(p, `/algebra"`) {
 					t.Errorf("%s imports %s", path, p)
 				}
 			case *ast.BasicLit:

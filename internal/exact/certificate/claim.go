@@ -1,6 +1,7 @@
 package certificate
 
 import (
+	"github.com/sosgen/sosgen/internal/exact/certificate/algebra"
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 )
@@ -8,18 +9,18 @@ import (
 // Claim says that a symmetric matrix, often 1×1, is positive semidefinite on the
 // domain or, if Zero, that a scalar is zero there.
 type Claim struct {
-	rational.Matrix
+	algebra.Matrix
 	Zero bool
 }
 
 // Domain is the set where each inequality is nonnegative and each equality zero.
-type Domain struct{ Inequalities, Equalities []rational.Poly }
+type Domain struct{ Inequalities, Equalities []algebra.Poly }
 
 // Expand returns what c claims and where, with the origin moved to centre.
 //
 // Both follow the text: relation by relation, the two comparisons of an interval
 // in turn, and the elements of each row by row.
-func (s *Scope) Expand(c Constraint, centre []Shift) ([]Claim, Domain) {
+func (s *scope) Expand(c Constraint, centre []Shift) ([]Claim, Domain) {
 	move := s.translation(centre)
 	var domain Domain
 	if c.On != "" {
@@ -41,22 +42,22 @@ func (s *Scope) Expand(c Constraint, centre []Shift) ([]Claim, Domain) {
 
 // translation returns the map from p(x) to p(x + centre). It is one to one on
 // points, so a claim holds on its domain if it does when both are moved.
-func (s *Scope) translation(centre []Shift) func(rational.Poly) rational.Poly {
-	images := map[rational.Var]rational.Poly{}
+func (s *scope) translation(centre []Shift) func(algebra.Poly) algebra.Poly {
+	images := map[rational.Var]algebra.Poly{}
 	for _, shift := range centre {
 		x := s.factor(shift.Variable)
 		v, ok := x.Variable()
 		if !ok || images[v] != nil {
 			rational.Fail("the centre lists %.60q, which is not a variable or comes twice", shift.Variable)
 		}
-		images[v] = rational.Poly{}
+		images[v] = algebra.Poly{}
 		s.Add(images[v], x)
 		s.AddTerm(images[v], s.Number(shift.At), "")
 	}
 	return s.Substitution(images)
 }
 
-func (s *Scope) relations(text string, move func(rational.Poly) rational.Poly) []Claim {
+func (s *scope) relations(text string, move func(algebra.Poly) algebra.Poly) []Claim {
 	s.Spend(len(text), parseCost)
 	relations, err := expr.ParseRelations(text)
 	if err != nil {
@@ -76,14 +77,14 @@ func (s *Scope) relations(text string, move func(rational.Poly) rational.Poly) [
 				continue
 			}
 			for _, p := range m.Data {
-				claims = append(claims, Claim{rational.Scalar(p), op == expr.EQ})
+				claims = append(claims, Claim{algebra.Scalar(p), op == expr.EQ})
 			}
 		}
 	}
 	return claims
 }
 
-func mustBeSymmetric(m rational.Matrix) {
+func mustBeSymmetric(m algebra.Matrix) {
 	if m.Rows != m.Cols {
 		rational.Fail("an inequality needs a column or a square matrix, not a %s one", m.Shape())
 	}
@@ -97,8 +98,8 @@ func mustBeSymmetric(m rational.Matrix) {
 }
 
 // Weight returns the product of the listed inequalities of d.
-func (s *Scope) Weight(d Domain, factors []int) rational.Poly {
-	w := rational.Int(1)
+func (s *scope) Weight(d Domain, factors []int) algebra.Poly {
+	w := algebra.Int(1)
 	for _, k := range factors {
 		if !inRange(k, len(d.Inequalities)) {
 			rational.Fail("the weight uses inequality %d, and the domain has %d, numbered from 0", k, len(d.Inequalities))
@@ -109,7 +110,7 @@ func (s *Scope) Weight(d Domain, factors []int) rational.Poly {
 }
 
 // Goal returns the value of the objective's expression.
-func (s *Scope) Goal(o *Objective) rational.Poly {
+func (s *scope) Goal(o *Objective) algebra.Poly {
 	if o.Sense != "min" && o.Sense != "max" {
 		rational.Fail(`the sense is %.20q; write "min" or "max"`, o.Sense)
 	}

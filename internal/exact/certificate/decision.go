@@ -1,6 +1,9 @@
 package certificate
 
-import "github.com/sosgen/sosgen/internal/exact/rational"
+import (
+	"github.com/sosgen/sosgen/internal/exact/certificate/algebra"
+	"github.com/sosgen/sosgen/internal/exact/rational"
+)
 
 // Grams returns the number and the order of the Gram matrices of an SOS decision.
 func (d Decision) Grams() (count, order int) {
@@ -42,7 +45,7 @@ func (d Decision) validate() {
 
 // Assign gives d its scalar unknowns, in the order of a Value. The checker
 // passes numbers; a prover may pass indeterminates numbered from s.Variables().
-func (s *Scope) Assign(d Decision, unknowns []rational.Poly) {
+func (s *scope) Assign(d Decision, unknowns []algebra.Poly) {
 	d.validate()
 	if len(unknowns) != d.Unknowns() {
 		rational.Fail("the value has %d numbers, and needs %d", len(unknowns), d.Unknowns())
@@ -51,7 +54,7 @@ func (s *Scope) Assign(d Decision, unknowns []rational.Poly) {
 }
 
 // decision returns the matrix that d's unknowns make.
-func (s *Scope) decision(d Decision) rational.Matrix {
+func (s *scope) decision(d Decision) algebra.Matrix {
 	unknowns, ok := s.unknowns[d.Name]
 	if !ok {
 		rational.Fail("the decision has no value")
@@ -78,21 +81,21 @@ func (s *Scope) decision(d Decision) rational.Matrix {
 	default:
 		rows := make([]int, len(basis))
 		for k, dst := range m.Data {
-			s.addGram(rational.Scalar(dst), rows, basis, unknowns[k*triangle(len(basis)):])
+			s.addGram(algebra.Scalar(dst), rows, basis, unknowns[k*triangle(len(basis)):])
 		}
 	}
 	return m
 }
 
 // addCombination adds the sum of coefficients[k]·basis[k] to dst.
-func (s *Scope) addCombination(dst rational.Poly, basis []rational.Monomial, coefficients []rational.Poly) {
+func (s *scope) addCombination(dst algebra.Poly, basis []rational.Monomial, coefficients []algebra.Poly) {
 	for k, z := range basis {
 		s.addShifted(dst, coefficients[k], z)
 	}
 }
 
 // addShifted adds p·z to dst.
-func (s *Scope) addShifted(dst, p rational.Poly, z rational.Monomial) {
+func (s *scope) addShifted(dst, p algebra.Poly, z rational.Monomial) {
 	s.Spend(1+len(z), 2)
 	for m, c := range p {
 		s.AddTerm(dst, c, m.Times(z))
@@ -101,7 +104,7 @@ func (s *Scope) addShifted(dst, p rational.Poly, z rational.Monomial) {
 
 // addGram adds ZᵀQZ to dst, where row k of Z holds basis[k] in column rows[k],
 // and lower starts with the lower triangle of Q.
-func (s *Scope) addGram(dst rational.Matrix, rows []int, basis []rational.Monomial, lower []rational.Poly) {
+func (s *scope) addGram(dst algebra.Matrix, rows []int, basis []rational.Monomial, lower []algebra.Poly) {
 	for i := range basis {
 		for j, q := range lower[triangle(i):triangle(i+1)] {
 			if len(q) == 0 {

@@ -3,20 +3,21 @@ package certificate
 import (
 	"fmt"
 
+	"github.com/sosgen/sosgen/internal/exact/certificate/algebra"
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 )
 
-// Scope gives a model's names their exact values. Its methods fail as those of
+// scope gives a model's names their exact values. Its methods fail as those of
 // package rational do.
-type Scope struct {
-	rational.Evaluator
+type scope struct {
+	algebra.Evaluator
 	names map[string]*binding
 	// variables names each scalar variable, by number.
 	variables []string
 	// unknowns holds the scalar unknowns of each decision.
-	unknowns  map[string][]rational.Poly
-	monomials map[string]rational.Matrix
+	unknowns  map[string][]algebra.Poly
+	monomials map[string]algebra.Matrix
 	// reads counts the uses of names that depend on decisions.
 	reads int
 }
@@ -24,38 +25,38 @@ type Scope struct {
 // A binding is evaluated at its first use, so that a definition with no exact
 // value stops only the proofs that need it.
 type binding struct {
-	define              func() rational.Matrix
-	value               rational.Matrix
+	define              func() algebra.Matrix
+	value               algebra.Matrix
 	started, isDecision bool
 }
 
-// NewScope declares every name of m. The decisions have no values until Assign
+// newScope declares every name of m. The decisions have no values until Assign
 // gives them.
-func NewScope(a *rational.Arith, m *Model) *Scope {
-	s := &Scope{names: map[string]*binding{}, unknowns: map[string][]rational.Poly{}, monomials: map[string]rational.Matrix{}}
-	s.Arith, s.Lookup = a, s.lookup
+func newScope(a *rational.Arith, m *Model) *scope {
+	s := &scope{names: map[string]*binding{}, unknowns: map[string][]algebra.Poly{}, monomials: map[string]algebra.Matrix{}}
+	s.Arith, s.Lookup = &algebra.Arith{Arith: a}, s.lookup
 	for _, n := range m.Ints {
-		s.declare(n.Name, func() rational.Matrix { return rational.Scalar(rational.Int(n.Value)) })
+		s.declare(n.Name, func() algebra.Matrix { return algebra.Scalar(algebra.Int(n.Value)) })
 	}
 	for _, v := range m.Variables {
 		s.declareVariable(v)
 	}
 	for _, p := range m.Parameters {
 		n := s.parse(p)
-		s.declare(p.Name, func() (value rational.Matrix) {
+		s.declare(p.Name, func() (value algebra.Matrix) {
 			s.known("the parameter "+p.Name, func() { value = s.Eval(p.Is, n) })
 			return value
 		})
 	}
 	for _, d := range m.Decisions {
-		s.declare(d.Name, func() rational.Matrix { return s.decision(d) })
+		s.declare(d.Name, func() algebra.Matrix { return s.decision(d) })
 	}
 	for _, let := range m.Lets {
 		n := s.parse(let)
-		s.declare(let.Name, func() rational.Matrix { return s.Eval(let.Is, n) })
+		s.declare(let.Name, func() algebra.Matrix { return s.Eval(let.Is, n) })
 	}
 	for _, t := range m.Tables {
-		s.declare(t.Name, func() rational.Matrix { return s.table(t) })
+		s.declare(t.Name, func() algebra.Matrix { return s.table(t) })
 	}
 	return s
 }
@@ -67,7 +68,7 @@ func IsName(text string) bool {
 	return ok && id.Name == text
 }
 
-func (s *Scope) declare(name string, define func() rational.Matrix) {
+func (s *scope) declare(name string, define func() algebra.Matrix) {
 	if !IsName(name) {
 		rational.Fail("%.60q is not a name; use letters, digits and _", name)
 	}
@@ -80,7 +81,7 @@ func (s *Scope) declare(name string, define func() rational.Matrix) {
 // parseCost is the charge for a byte of text, which covers its tree.
 const parseCost = 500
 
-func (s *Scope) parse(d Definition) expr.Node {
+func (s *scope) parse(d Definition) expr.Node {
 	s.Spend(len(d.Is), parseCost)
 	n, err := expr.Parse(d.Is)
 	if err != nil {
@@ -89,12 +90,12 @@ func (s *Scope) parse(d Definition) expr.Node {
 	return n
 }
 
-func (s *Scope) declareVariable(v Variable) {
-	var value rational.Matrix
-	s.declare(v.Name, func() rational.Matrix { return value })
+func (s *scope) declareVariable(v Variable) {
+	var value algebra.Matrix
+	s.declare(v.Name, func() algebra.Matrix { return value })
 	rational.Within("variable "+v.Name, func() {
 		s.Afford(v.Rows, int64(min(v.Cols, 1<<30))*variableCost)
-		value = s.Build(v.Rows, v.Cols, func(i, j int) rational.Poly {
+		value = s.Build(v.Rows, v.Cols, func(i, j int) algebra.Poly {
 			s.Spend(1, variableCost+15*int64(len(v.Name)))
 			name := v.Name
 			if v.Cols > 1 {
@@ -103,7 +104,7 @@ func (s *Scope) declareVariable(v Variable) {
 				name = fmt.Sprintf("%s[%d]", name, i)
 			}
 			s.variables = append(s.variables, name)
-			return rational.Power(s.Variables()-1, 1).Poly()
+			return algebra.MonomialPoly(rational.Power(s.Variables()-1, 1))
 		})
 	})
 }
@@ -111,12 +112,12 @@ func (s *Scope) declareVariable(v Variable) {
 const variableCost = 10_000
 
 // Variables returns the number of scalar variables, which are numbered from 0.
-func (s *Scope) Variables() rational.Var { return rational.Var(len(s.variables)) }
+func (s *scope) Variables() rational.Var { return rational.Var(len(s.variables)) }
 
 // Name returns the name of a variable, such as X[2].
-func (s *Scope) Name(v rational.Var) string { return s.variables[v] }
+func (s *scope) Name(v rational.Var) string { return s.variables[v] }
 
-func (s *Scope) lookup(name string) rational.Matrix {
+func (s *scope) lookup(name string) algebra.Matrix {
 	b := s.names[name]
 	switch {
 	case b == nil:
@@ -137,7 +138,7 @@ func (s *Scope) lookup(name string) rational.Matrix {
 }
 
 // known runs f, which must read no decision; what names the thing it evaluates.
-func (s *Scope) known(what string, f func()) {
+func (s *scope) known(what string, f func()) {
 	before := s.reads
 	if f(); s.reads > before {
 		rational.Fail("%s must be free of decisions", what)
@@ -145,7 +146,7 @@ func (s *Scope) known(what string, f func()) {
 }
 
 // factor returns the value of text, a scalar that is free of decisions.
-func (s *Scope) factor(text string) rational.Poly {
+func (s *scope) factor(text string) algebra.Poly {
 	m, ok := s.monomials[text]
 	if !ok {
 		s.known("a monomial", func() { m = s.Text(text) })
@@ -158,7 +159,7 @@ func (s *Scope) factor(text string) rational.Poly {
 }
 
 // Basis reads a list of monomials.
-func (s *Scope) Basis(texts []string) []rational.Monomial {
+func (s *scope) Basis(texts []string) []rational.Monomial {
 	basis := make([]rational.Monomial, len(texts))
 	for i, text := range texts {
 		var ok bool
@@ -169,17 +170,17 @@ func (s *Scope) Basis(texts []string) []rational.Monomial {
 	return basis
 }
 
-func (s *Scope) zeros(rows, cols int) rational.Matrix {
-	return s.Build(rows, cols, func(int, int) rational.Poly { return rational.Poly{} })
+func (s *scope) zeros(rows, cols int) algebra.Matrix {
+	return s.Build(rows, cols, func(int, int) algebra.Poly { return algebra.Poly{} })
 }
 
-func (s *Scope) table(t Table) rational.Matrix {
+func (s *scope) table(t Table) algebra.Matrix {
 	m := s.zeros(t.Rows, t.Cols)
 	for k, term := range t.Terms {
 		if !inRange(term.Row, t.Rows) || !inRange(term.Col, t.Cols) {
 			rational.Fail("term %d lies outside the %s table", k, m.Shape())
 		}
-		c := rational.Const(s.Number(term.Coefficient))
+		c := algebra.Const(s.Number(term.Coefficient))
 		if term.Decision != "" || term.Unknown != 0 {
 			unknowns := s.unknowns[term.Decision]
 			if !inRange(term.Unknown, len(unknowns)) {

@@ -13,7 +13,7 @@ import (
 
 // statement says in words what a checked model claims. The model's texts appear
 // in full, since the claim is nothing without them.
-func (s *Scope) statement(m *Model) string {
+func (s *scope) statement(m *Model) string {
 	var b strings.Builder
 	if m.Name != "" {
 		fmt.Fprintf(&b, "In the model %s:\n", label(m.Name))
@@ -74,7 +74,7 @@ func describeConstraint(c Constraint) string {
 }
 
 // describe says what kind of thing d is, and gives its value if that is short.
-func (s *Scope) describe(d Decision) string {
+func (s *scope) describe(d Decision) string {
 	lo, hi, vars := 0, 0, map[rational.Var]bool{}
 	for i, z := range s.Basis(d.Basis) {
 		if hi = max(hi, z.Degree()); i == 0 || z.Degree() < lo {

@@ -32,6 +32,8 @@ type Expander struct {
 	plan *plan.Plan
 	// terms holds the plan's terms at the given parameters, or is nil if those are open.
 	terms []float64
+	// knownPart is set if each decision is zero, and each named term of the plan a variable.
+	knownPart bool
 
 	// names holds the definition of each name, and values those evaluated so far.
 	names  map[string]func() Matrix
@@ -84,7 +86,12 @@ func (e *Expander) declare() {
 		e.names[p.Params[k].Name] = func() Matrix { return e.parameter(&p.Params[k]) }
 	}
 	for k := range p.Fields {
-		e.names[p.Fields[k].Name] = func() Matrix { return e.table(plan.NewTable(p.Fields[k].Expr())) }
+		e.names[p.Fields[k].Name] = func() Matrix {
+			if e.knownPart {
+				return e.build(p.Fields[k].Rows, p.Fields[k].Cols, func(_, _ int) Poly { return nil })
+			}
+			return e.table(plan.NewTable(p.Fields[k].Expr()))
+		}
 	}
 	for _, let := range p.Source.Lets {
 		e.names[let.Name] = func() Matrix { return e.formula(let) }
@@ -137,7 +144,7 @@ func (e *Expander) parameter(p *plan.Param) Matrix {
 func (e *Expander) table(t plan.Table) Matrix {
 	monomials, images := e.monomials(t.Basis), make(map[rational.Var]Poly)
 	for _, v := range t.Basis.Vars() {
-		if k, isTerm := e.termOf[v]; isTerm {
+		if k, isTerm := e.termOf[v]; isTerm && !e.knownPart {
 			images[e.variable(v)] = e.planTerm(k)
 		}
 	}
@@ -147,7 +154,9 @@ func (e *Expander) table(t plan.Table) Matrix {
 		p := Poly{}
 		for k := t.Ptr[i*t.Cols+j]; k < t.Ptr[i*t.Cols+j+1]; k++ {
 			m := monomials[t.Monomials[k]]
-			p[m] = append(p[m], entry{t.Decisions[k], e.float(t.Values[k])})
+			if t.Decisions[k] == 0 || !e.knownPart {
+				p[m] = append(p[m], entry{t.Decisions[k], e.float(t.Values[k])})
+			}
 		}
 		return withTerms(p)
 	})

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/exact/ball"
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/plan"
@@ -83,6 +84,15 @@ func (e *Expander) Combination(m Matrix, weight func(i, j int) (a, b float64)) P
 type Enclosed struct {
 	Basis monomial.Basis
 	Coefs []ball.Ball
+}
+
+// Poly returns the polynomial of the midpoints.
+func (p Enclosed) Poly() dpvar.Poly {
+	coefs := make([]float64, len(p.Coefs))
+	for k, c := range p.Coefs {
+		coefs[k] = c.Mid
+	}
+	return dpvar.FromCoefficients(p.Basis, 1, 1, coefs)
 }
 
 // Round encloses p, which holds no unknown.

@@ -11,6 +11,7 @@ import (
 	"github.com/sosgen/sosgen/internal/exact/ball"
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // firstSymbol is the indeterminate of symbol 0. Those below it are variables.
@@ -30,6 +31,9 @@ type symbol struct {
 
 // intern returns the indeterminate of s, which is the same for the same key.
 func (e *Expander) intern(key string, s symbol) Poly {
+	if e.knownPart {
+		rational.Fail("it is no polynomial in the parameters")
+	}
 	v, ok := e.symbolOf[key]
 	if !ok {
 		v = firstSymbol + rational.Var(len(e.symbols))
@@ -120,6 +124,8 @@ func (e *Expander) planTerm(k int32) Poly {
 	switch t := e.plan.Terms[k]; {
 	case t.Op == plan.One:
 		p = term(one, "")
+	case e.knownPart:
+		p = term(one, rational.Power(e.variable(monomial.Var(t.Name)), 1))
 	case t.Op == plan.Mul:
 		p = e.mul(e.planTerm(t.A), e.planTerm(t.B))
 	case t.Op != plan.Input:

@@ -1,9 +1,8 @@
-// Package rational is exact arithmetic on matrices of polynomials with rational
-// coefficients, and evaluates the expressions of tags in it.
+// Package rational is exact arithmetic on numbers and monomials under a budget of work,
+// with an exact test that a matrix is semidefinite.
 //
 // The certificate checker rests on this package, so it uses no floating point
-// and nothing of the algebra that builds programs. Values are immutable once
-// built and may share coefficients; only an argument named dst changes.
+// and nothing of the algebra that builds programs. Numbers are immutable once built.
 //
 // An operation that is undefined or too costly panics with an [Error], so that
 // no partial result can pass for an answer. [Catch] turns that into an error.
@@ -58,12 +57,12 @@ const (
 	// DefaultWork is the usual limit: under a minute and about a gigabyte.
 	DefaultWork = 20_000_000_000
 
-	termCost    = 2500
-	elementCost = 1000
-	numberCost  = 300
+	// NumberCost is that of one operation on short numbers.
+	NumberCost = 300
 
-	maxBits   = 1 << 22
-	maxDegree = 1 << 20
+	// MaxBits and MaxDegree bound a number and an exponent, whatever the limit.
+	MaxBits   = 1 << 22
+	MaxDegree = 1 << 20
 )
 
 // Arith does arithmetic within a limit on work. It serves one goroutine.
@@ -99,11 +98,12 @@ func (a *Arith) Allow(steps int64) { a.limit = a.spent + steps }
 // Afford fails if Spend would, but records nothing.
 func (a *Arith) Afford(count int, cost int64) {
 	if count > 0 && cost > (a.limit-a.spent)/int64(count) {
-		a.refuse(new(big.Int).Mul(big.NewInt(int64(count)), big.NewInt(cost)))
+		a.Refuse(new(big.Int).Mul(big.NewInt(int64(count)), big.NewInt(cost)))
 	}
 }
 
-func (a *Arith) refuse(steps *big.Int) {
+// Refuse fails, and says that the given steps are over the limit.
+func (a *Arith) Refuse(steps *big.Int) {
 	steps.Add(steps, big.NewInt(a.spent))
 	Fail("the work, at least %s steps, is %w of %s", magnitude(steps), ErrLimit, magnitude(big.NewInt(a.limit)))
 }
@@ -117,34 +117,32 @@ func magnitude(n *big.Int) string {
 	return fmt.Sprintf("%c.%ce%d", s[0], s[1], len(s)-1)
 }
 
-func bits(x *big.Rat) int {
+// Bits returns the length of x.
+func Bits(x *big.Rat) int {
 	if x.IsInt() {
 		return x.Num().BitLen()
 	}
 	return x.Num().BitLen() + x.Denom().BitLen()
 }
 
-// bitCost is the cost of one operation on fractions of n bits in all, which the
+// BitCost is the cost of one operation on fractions of n bits in all, which the
 // greatest common divisor makes quadratic.
-func bitCost(n int) int64 {
-	if n > maxBits {
-		Fail("a number of %d bits is %w of %d", n, ErrLimit, maxBits)
+func BitCost(n int) int64 {
+	if n > MaxBits {
+		Fail("a number of %d bits is %w of %d", n, ErrLimit, MaxBits)
 	}
 	words := int64(n / 64)
-	return numberCost + 150*words + 2*words*words
+	return NumberCost + 150*words + 2*words*words
 }
-
-// lookupCost is the cost of finding a term among n, which soon outgrow the cache.
-func lookupCost(n int) int64 { return int64(min(n/16, 2000)) }
 
 // Plus returns x + y.
 func (a *Arith) Plus(x, y *big.Rat) *big.Rat {
-	a.Spend(1, bitCost(bits(x)+bits(y)))
+	a.Spend(1, BitCost(Bits(x)+Bits(y)))
 	return new(big.Rat).Add(x, y)
 }
 
 // Times returns x·y.
 func (a *Arith) Times(x, y *big.Rat) *big.Rat {
-	a.Spend(1, bitCost(bits(x)+bits(y)))
+	a.Spend(1, BitCost(Bits(x)+Bits(y)))
 	return new(big.Rat).Mul(x, y)
 }

@@ -27,20 +27,21 @@ func Power(v Var, k int) Monomial {
 }
 
 func appendFactor(dst []byte, v Var, k int) []byte {
-	if k > maxDegree {
-		Fail("degree %d is %w of %d", k, ErrLimit, maxDegree)
+	if k > MaxDegree {
+		Fail("degree %d is %w of %d", k, ErrLimit, MaxDegree)
 	}
 	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(dst, uint32(v)), uint32(k))
 }
 
-func (m Monomial) first() (Var, int) {
+// First returns the first variable of m, which is not 1, and its exponent.
+func (m Monomial) First() (Var, int) {
 	return Var(binary.BigEndian.Uint32([]byte(m[:4]))), int(binary.BigEndian.Uint32([]byte(m[4:factorSize])))
 }
 
 // Factors yields each variable of m with its exponent, in increasing order.
 func (m Monomial) Factors() iter.Seq2[Var, int] {
 	return func(yield func(Var, int) bool) {
-		for rest := m; rest != "" && yield(rest.first()); {
+		for rest := m; rest != "" && yield(rest.First()); {
 			rest = rest[factorSize:]
 		}
 	}
@@ -62,8 +63,8 @@ func (m Monomial) Times(n Monomial) Monomial {
 	}
 	product := make([]byte, 0, 8*factorSize)
 	for m != "" && n != "" {
-		u, i := m.first()
-		v, j := n.first()
+		u, i := m.First()
+		v, j := n.First()
 		k := 0
 		if u <= v {
 			k, m = k+i, m[factorSize:]
@@ -92,7 +93,7 @@ func (m Monomial) Split(v Var) (before, rest Monomial) {
 func (m Monomial) Without(v Var) (Monomial, int) {
 	before, rest := m.Split(v)
 	if rest != "" {
-		if u, k := rest.first(); u == v {
+		if u, k := rest.First(); u == v {
 			return before + rest[factorSize:], k
 		}
 	}

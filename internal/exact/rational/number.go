@@ -12,7 +12,7 @@ var numberSyntax = regexp.MustCompile(`^(-?)(?:([0-9]+)/([0-9]+)|([0-9]*)\.?([0-
 // Number reads a decimal such as -2.1e-3, or a fraction such as -1/3, exactly.
 // Every digit is decimal, whatever zeros lead.
 func (a *Arith) Number(text string) *big.Rat {
-	a.Spend(1, bitCost(4*len(text)))
+	a.Spend(1, BitCost(4*len(text)))
 	m := numberSyntax.FindStringSubmatch(text)
 	if m == nil || m[2]+m[4]+m[5] == "" {
 		Fail("%.40q is not a number; write one as -3, 2.1e-4 or 1/3", text)
@@ -37,7 +37,7 @@ func (a *Arith) Number(text string) *big.Rat {
 	if shift == 0 {
 		return x
 	}
-	return a.Times(x, a.raise(big.NewRat(10, 1), shift))
+	return a.Times(x, a.Raise(big.NewRat(10, 1), shift))
 }
 
 func decimalInt(digits string) *big.Int {
@@ -73,30 +73,31 @@ func Round(x *big.Rat, digits int, up bool) string {
 	return s
 }
 
-// raise returns x^k, with 0^0 = 1.
-func (a *Arith) raise(x *big.Rat, k int) *big.Rat {
+// Raise returns x^k, with 0^0 = 1.
+func (a *Arith) Raise(x *big.Rat, k int) *big.Rat {
 	if k < 0 {
-		x, k = inverse(x), -k
+		x, k = Inverse(x), -k
 	}
-	if n := bits(x); n > 1 {
-		if k > maxBits/n {
-			Fail("a power of about %d bits is %w of %d", int64(k)*int64(n), ErrLimit, maxBits)
+	if n := Bits(x); n > 1 {
+		if k > MaxBits/n {
+			Fail("a power of about %d bits is %w of %d", int64(k)*int64(n), ErrLimit, MaxBits)
 		}
-		a.Spend(1, bitCost(k*n))
+		a.Spend(1, BitCost(k*n))
 	}
 	e := big.NewInt(int64(k))
 	return new(big.Rat).SetFrac(new(big.Int).Exp(x.Num(), e, nil), new(big.Int).Exp(x.Denom(), e, nil))
 }
 
-func inverse(x *big.Rat) *big.Rat {
+// Inverse returns 1/x.
+func Inverse(x *big.Rat) *big.Rat {
 	if x.Sign() == 0 {
 		Fail("division by zero")
 	}
 	return new(big.Rat).Inv(x)
 }
 
-// root is Root for a value that must be rational.
-func (a *Arith) root(x *big.Rat, k int) *big.Rat {
+// ExactRoot is Root for a value that must be rational.
+func (a *Arith) ExactRoot(x *big.Rat, k int) *big.Rat {
 	r := a.Root(x, k)
 	if r == nil {
 		Fail("the value is irrational, so %w; write a decimal in its place", ErrIrrational)
@@ -123,7 +124,7 @@ func (a *Arith) wholeRoot(n *big.Int, k int) *big.Int {
 		return n
 	}
 	top := (n.BitLen() - 1) / k
-	a.Spend(top+1, bitCost(n.BitLen()))
+	a.Spend(top+1, BitCost(n.BitLen()))
 	r, e, power := new(big.Int), big.NewInt(int64(k)), new(big.Int)
 	for i := top; i >= 0; i-- {
 		switch power.Exp(r.SetBit(r, i, 1), e, nil).Cmp(n) {

@@ -84,7 +84,7 @@ func (a *Arith) factors(q [][]*big.Rat, p int) bool {
 
 // floorShifted returns ⌊x·2^shift⌋.
 func (a *Arith) floorShifted(x *big.Rat, shift int) *big.Int {
-	a.Spend(1, bitCost(bits(x)+max(shift, -shift)))
+	a.Spend(1, BitCost(Bits(x)+max(shift, -shift)))
 	num := new(big.Int).Lsh(x.Num(), uint(max(shift, 0)))
 	return num.Div(num, new(big.Int).Lsh(x.Denom(), uint(max(-shift, 0))))
 }
@@ -109,7 +109,7 @@ func (a *Arith) eliminates(q [][]*big.Rat) bool {
 			}
 			for j := k + 1; j <= i; j++ {
 				x := m[i][j]
-				a.Spend(1, bitCost(max(x.BitLen()+pivot.BitLen(), m[i][k].BitLen()+m[j][k].BitLen()))/2)
+				a.Spend(1, BitCost(max(x.BitLen()+pivot.BitLen(), m[i][k].BitLen()+m[j][k].BitLen()))/2)
 				x.Mul(x, pivot).Sub(x, product.Mul(m[i][k], m[j][k])).Quo(x, previous)
 			}
 		}
@@ -123,7 +123,7 @@ func (a *Arith) eliminates(q [][]*big.Rat) bool {
 // clearDenominators returns q times the least common multiple of its
 // denominators.
 func (a *Arith) clearDenominators(q [][]*big.Rat) [][]*big.Int {
-	multiple := one
+	multiple := big.NewRat(1, 1)
 	for _, row := range q {
 		for _, x := range row {
 			multiple = a.Times(multiple, new(big.Rat).SetInt(a.Times(x, multiple).Denom()))

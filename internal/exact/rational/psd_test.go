@@ -107,3 +107,5 @@ func BenchmarkIsPSD200(b *testing.B) {
 		}
 	}
 }
+
+var one = big.NewRat(1, 1)

@@ -137,6 +137,7 @@ func (c *Compiler) Finish() (*plan.Plan, error) {
 	}
 	c.recheckBases()
 	c.plan.UserDecisions = c.plan.Decisions
+	c.plan.Source = c.source.plain()
 	l := &lowering{Compiler: c}
 	for _, r := range c.source.Relations {
 		_ = c.guard(r.At, func() error { return l.prepare(r) })
@@ -144,7 +145,6 @@ func (c *Compiler) Finish() (*plan.Plan, error) {
 	if c.objective != nil {
 		_ = c.guard(*c.objective, l.prepareObjective)
 	}
-	c.plan.Source = c.source.plain()
 	return l.finish()
 }
 

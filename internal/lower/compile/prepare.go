@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/basis"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/relax/sparsity"
@@ -26,7 +27,7 @@ type lowering struct {
 	blockColumn []int32
 	// zeros has one for each user decision, once knownPart has needed them.
 	zeros   []float64
-	shifter *shifter
+	shifter *basis.Shifter
 	// original is the plan whose degrees Restate keeps, or nil.
 	original *plan.Plan
 }
@@ -70,9 +71,14 @@ func (l *lowering) prepare(r *Relation) error {
 	// origin would change what they can prove.
 	if !l.opts.NoScale && cone == plan.PSD && in.Kind != sparsity.Term {
 		if vars, centre := l.centreOf(d); len(vars) > 0 && !l.keepsOrigin(required, d, vars, centre) && l.worthShifting(required, d, in, r.Degree) {
-			s := l.shifterTo(vars, centre)
-			s.shift(r.Require, required)
-			s.shift(r.On, conditions)
+			if l.shifter == nil {
+				l.shifter = basis.NewShifter(l.plan)
+			}
+			for _, list := range [][]comparison{required, conditions} {
+				for i, k := range list {
+					list[i].value = l.shifter.Shift(k.value, k.greater, k.less, vars, dpvar.VCat(centre...))
+				}
+			}
 			if d, err3 = l.domainOf(r, conditions); err3 != nil {
 				return err3
 			}
@@ -329,4 +335,12 @@ func (l *lowering) prepareObjective() (err error) {
 		}
 	}
 	return checkOwn(f.Value, l.plan.UserDecisions)
+}
+
+// knownPart returns x with every decision at zero.
+func (l *lowering) knownPart(x dpvar.Expr) dpvar.Poly {
+	if l.zeros == nil {
+		l.zeros = make([]float64, l.plan.UserDecisions)
+	}
+	return x.Resolve(l.zeros)
 }

@@ -1,6 +1,10 @@
-package rational
+package algebra
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/sosgen/sosgen/internal/exact/rational"
+)
 
 // Matrix is a matrix of polynomials with at least one element.
 type Matrix struct {
@@ -33,7 +37,7 @@ func (m Matrix) column() Matrix { return Matrix{len(m.Data), 1, m.Data} }
 func (a *Arith) Build(rows, cols int, f func(i, j int) Poly) Matrix {
 	const maxSize = 1 << 30
 	if rows < 1 || cols < 1 || rows > maxSize || cols > maxSize {
-		Fail("a matrix cannot be %d×%d; sizes run from 1 to %d", rows, cols, maxSize)
+		rational.Fail("a matrix cannot be %d×%d; sizes run from 1 to %d", rows, cols, maxSize)
 	}
 	a.Spend(rows, int64(cols)*elementCost)
 	m := Matrix{rows, cols, make([]Poly, 0, rows*cols)}
@@ -57,7 +61,7 @@ func (a *Arith) transpose(m Matrix) Matrix {
 func (a *Arith) negate(m Matrix) Matrix { return a.mulElements(m, Scalar(Const(minusOne))) }
 
 func (a *Arith) identity(n int) Matrix {
-	return a.Build(n, n, func(i, j int) Poly { return keep(i == j, Monomial("").Poly()) })
+	return a.Build(n, n, func(i, j int) Poly { return keep(i == j, Const(one)) })
 }
 
 // keep returns p if wanted, and else zero.
@@ -81,7 +85,7 @@ func (a *Arith) sum(terms ...Matrix) Matrix {
 	for _, t := range terms {
 		spreads := t.IsScalar() && (wide.IsVector() || len(t.Data[0]) == 0)
 		if !spreads && !t.sameShape(wide) {
-			Fail("cannot add a %s and a %s matrix", wide.Shape(), t.Shape())
+			rational.Fail("cannot add a %s and a %s matrix", wide.Shape(), t.Shape())
 		}
 		a.Spend(len(total.Data), 20)
 		for k, dst := range total.Data {
@@ -100,7 +104,7 @@ func (a *Arith) mul(m, n Matrix) Matrix {
 		return a.mulElements(m, n)
 	}
 	if m.Cols != n.Rows {
-		Fail("cannot multiply a %s by a %s matrix", m.Shape(), n.Shape())
+		rational.Fail("cannot multiply a %s by a %s matrix", m.Shape(), n.Shape())
 	}
 	a.Spend(len(m.Data), 10*int64(n.Cols))
 	return a.Build(m.Rows, n.Cols, func(i, j int) Poly {
@@ -121,7 +125,7 @@ func (a *Arith) mulElements(m, n Matrix) Matrix {
 		return a.Map(m, func(p Poly) Poly { return a.Mul(p, n.Data[0]) })
 	}
 	if !m.sameShape(n) {
-		Fail("cannot pair the elements of a %s and a %s matrix", m.Shape(), n.Shape())
+		rational.Fail("cannot pair the elements of a %s and a %s matrix", m.Shape(), n.Shape())
 	}
 	return a.Build(m.Rows, m.Cols, func(i, j int) Poly { return a.Mul(m.At(i, j), n.At(i, j)) })
 }
@@ -133,13 +137,13 @@ func (a *Arith) join(rows [][]Matrix) Matrix {
 		height, width := blocks[0].Rows, 0
 		for _, b := range blocks {
 			if b.Rows != height {
-				Fail("blocks side by side have the heights %d and %d", height, b.Rows)
+				rational.Fail("blocks side by side have the heights %d and %d", height, b.Rows)
 			}
 			a.Spend(len(b.Data), elementCost)
 			width += b.Cols
 		}
 		if r > 0 && width != m.Cols {
-			Fail("rows of blocks have the widths %d and %d", m.Cols, width)
+			rational.Fail("rows of blocks have the widths %d and %d", m.Cols, width)
 		}
 		m.Rows, m.Cols = m.Rows+height, width
 		for i := range height {

@@ -1,4 +1,4 @@
-package rational
+package algebra
 
 import (
 	"context"
@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/front/eval"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/monomial"
@@ -18,18 +19,18 @@ import (
 
 var varNames = []string{"X", "Y"}
 
-func varName(v Var) string { return varNames[v] }
+func varName(v rational.Var) string { return varNames[v] }
 
 func exact(ctx context.Context, text string, work int64) (m Matrix, err error) {
-	defer Catch(&err)
-	e := &Evaluator{Arith: NewArith(ctx, work)}
+	defer rational.Catch(&err)
+	e := &Evaluator{Arith: newArith(ctx, work)}
 	e.Lookup = func(name string) Matrix {
 		for v, known := range varNames {
 			if name == known {
-				return Scalar(Power(Var(v), 1).Poly())
+				return Scalar(MonomialPoly(rational.Power(rational.Var(v), 1)))
 			}
 		}
-		Fail("unknown name")
+		rational.Fail("unknown name")
 		return Matrix{}
 	}
 	return e.Text(text), nil
@@ -65,7 +66,7 @@ var values = [][2]string{
 
 func TestValues(t *testing.T) {
 	for _, c := range values {
-		if m, err := exact(t.Context(), c[0], DefaultWork); err != nil || m.String() != c[1] {
+		if m, err := exact(t.Context(), c[0], rational.DefaultWork); err != nil || m.String() != c[1] {
 			t.Errorf("%s = %v, %v; want %s", c[0], m, err, c[1])
 		}
 	}
@@ -91,7 +92,7 @@ var faults = [][2]string{
 
 func TestFaults(t *testing.T) {
 	for _, c := range faults {
-		if _, err := exact(t.Context(), c[0], DefaultWork); err == nil || !strings.Contains(err.Error(), c[1]) {
+		if _, err := exact(t.Context(), c[0], rational.DefaultWork); err == nil || !strings.Contains(err.Error(), c[1]) {
 			t.Errorf("%s: got %v, want %q", c[0], err, c[1])
 		}
 	}
@@ -102,7 +103,7 @@ func TestRefusesBeforeWorking(t *testing.T) {
 		"(X+Y+1)^100000", "subs(X^100000, X, X+Y+1)", "(X+1)^1000000", "2^2^30", "(9^99999)^99999", "(2*X)^2000000000",
 		"X^2000000000", "zeros(1e9,1e9)", "ones(1e5,1)*ones(1,1e5)", "kron(eye(300), eye(300))", "diag(ones(1e5,1))",
 	} {
-		if _, err := exact(t.Context(), text, DefaultWork); !errors.Is(err, ErrLimit) {
+		if _, err := exact(t.Context(), text, rational.DefaultWork); !errors.Is(err, rational.ErrLimit) {
 			t.Errorf("%s: %v", text, err)
 		}
 	}
@@ -111,15 +112,15 @@ func TestRefusesBeforeWorking(t *testing.T) {
 func TestStopsWithContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := exact(ctx, "(X+Y+1)^40", DefaultWork); !errors.Is(err, context.Canceled) {
+	if _, err := exact(ctx, "(X+Y+1)^40", rational.DefaultWork); !errors.Is(err, context.Canceled) {
 		t.Error(err)
 	}
 }
 
 func TestNumbers(t *testing.T) {
-	a := NewArith(t.Context(), DefaultWork)
+	a := newArith(t.Context(), rational.DefaultWork)
 	read := func(text string) (x *big.Rat, err error) {
-		defer Catch(&err)
+		defer rational.Catch(&err)
 		return a.Number(text), nil
 	}
 	for _, text := range []string{"", "-", ".", "e5", "1/0", "1/-2", "0x10", "1_0", "1.5/2", " 1", "1\n", "+1", "NaN", "1e99999999999", "1e8000000"} {
@@ -133,10 +134,10 @@ func TestNumbers(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for range 2000 {
 		x := big.NewRat(r.Int64N(1<<r.IntN(60))-r.Int64N(1<<r.IntN(60)), []int64{1, 1000, 1 << 40, 21}[r.IntN(4)])
-		if y, err := read(Format(x)); err != nil || x.Cmp(y) != 0 {
+		if y, err := read(rational.Format(x)); err != nil || x.Cmp(y) != 0 {
 			t.Fatalf("%v came back as %v, %v", x, y, err)
 		}
-		if down, up := a.Number(Round(x, 4, false)), a.Number(Round(x, 4, true)); down.Cmp(x) > 0 || up.Cmp(x) < 0 {
+		if down, up := a.Number(rational.Round(x, 4, false)), a.Number(rational.Round(x, 4, true)); down.Cmp(x) > 0 || up.Cmp(x) < 0 {
 			t.Fatalf("%v is not between %v and %v", x, down, up)
 		}
 	}
@@ -200,8 +201,8 @@ func TestSameMeaningAsPackageEval(t *testing.T) {
 		for range 400 {
 			text := randomText(r, form, 2)
 			want, wantErr := inFloats(text)
-			got, err := exact(t.Context(), text, DefaultWork)
-			if errors.Is(err, ErrIrrational) {
+			got, err := exact(t.Context(), text, rational.DefaultWork)
+			if errors.Is(err, rational.ErrIrrational) {
 				continue
 			}
 			if (err == nil) != (wantErr == nil) {
@@ -253,3 +254,5 @@ func FuzzText(f *testing.F) {
 		}
 	})
 }
+
+func newArith(ctx context.Context, work int64) *Arith { return &Arith{rational.NewArith(ctx, work)} }

@@ -1,14 +1,16 @@
-package rational
+package algebra
 
 import (
 	"maps"
 	"math/big"
 	"slices"
 	"strings"
+
+	"github.com/sosgen/sosgen/internal/exact/rational"
 )
 
 // Poly is a polynomial. It holds no zero coefficient, so nil is zero.
-type Poly map[Monomial]*big.Rat
+type Poly map[rational.Monomial]*big.Rat
 
 var one, minusOne = big.NewRat(1, 1), big.NewRat(-1, 1)
 
@@ -23,8 +25,8 @@ func Const(c *big.Rat) Poly {
 // Int returns the polynomial n.
 func Int(n int) Poly { return Const(big.NewRat(int64(n), 1)) }
 
-// Poly returns m with the coefficient 1.
-func (m Monomial) Poly() Poly { return Poly{m: one} }
+// MonomialPoly returns m with the coefficient 1.
+func MonomialPoly(m rational.Monomial) Poly { return Poly{m: one} }
 
 // Constant returns the value of p, if it holds no variable.
 func (p Poly) Constant() (*big.Rat, bool) {
@@ -35,7 +37,7 @@ func (p Poly) Constant() (*big.Rat, bool) {
 }
 
 // Monomial returns p as a monomial, if it is one with the coefficient 1.
-func (p Poly) Monomial() (Monomial, bool) {
+func (p Poly) Monomial() (rational.Monomial, bool) {
 	for m, c := range p {
 		return m, len(p) == 1 && c.Cmp(one) == 0
 	}
@@ -43,12 +45,12 @@ func (p Poly) Monomial() (Monomial, bool) {
 }
 
 // Variable returns p as a variable, if it is one.
-func (p Poly) Variable() (Var, bool) {
+func (p Poly) Variable() (rational.Var, bool) {
 	m, ok := p.Monomial()
 	if !ok || m.Degree() != 1 {
 		return 0, false
 	}
-	v, _ := m.first()
+	v, _ := m.First()
 	return v, true
 }
 
@@ -60,16 +62,18 @@ func (p Poly) Equal(q Poly) bool {
 }
 
 // Monomials returns the monomials of p in the order of Compare.
-func (p Poly) Monomials() []Monomial { return slices.SortedFunc(maps.Keys(p), Compare) }
+func (p Poly) Monomials() []rational.Monomial {
+	return slices.SortedFunc(maps.Keys(p), rational.Compare)
+}
 
 // Format writes p in the language of tags.
-func (p Poly) Format(name func(Var) string) string {
+func (p Poly) Format(name func(rational.Var) string) string {
 	if len(p) == 0 {
 		return "0"
 	}
 	terms := make([]string, 0, len(p))
 	for _, m := range p.Monomials() {
-		switch c := Format(p[m]); {
+		switch c := rational.Format(p[m]); {
 		case m == "":
 			terms = append(terms, c)
 		case c == "1" || c == "-1":
@@ -82,7 +86,7 @@ func (p Poly) Format(name func(Var) string) string {
 }
 
 // AddTerm adds c·m to dst.
-func (a *Arith) AddTerm(dst Poly, c *big.Rat, m Monomial) {
+func (a *Arith) AddTerm(dst Poly, c *big.Rat, m rational.Monomial) {
 	if old, ok := dst[m]; ok {
 		a.Spend(1, lookupCost(len(dst))+2*int64(len(m)))
 		c = a.Plus(old, c)
@@ -108,7 +112,7 @@ func (a *Arith) AddProduct(dst, p, q Poly) {
 	if len(p) == 0 || len(q) == 0 {
 		return
 	}
-	a.Afford(len(p), int64(len(q))*(2*numberCost+lookupCost(max(len(p), len(q)))))
+	a.Afford(len(p), int64(len(q))*(2*rational.NumberCost+lookupCost(max(len(p), len(q)))))
 	for m, x := range p {
 		for n, y := range q {
 			a.AddTerm(dst, a.Times(x, y), m.Times(n))
@@ -155,9 +159,9 @@ func (a *Arith) affordPower(p Poly, k int) {
 	if len(p) < 2 || k < 3 {
 		return
 	}
-	degree, size, vars := 0, 0, map[Var]bool{}
+	degree, size, vars := 0, 0, map[rational.Var]bool{}
 	for m, c := range p {
-		degree, size = max(degree, m.Degree()), max(size, bits(c))
+		degree, size = max(degree, m.Degree()), max(size, rational.Bits(c))
 		for v := range m.Factors() {
 			vars[v] = true
 		}
@@ -168,9 +172,9 @@ func (a *Arith) affordPower(p Poly, k int) {
 		terms = dense
 	}
 	steps := new(big.Int).Mul(terms, terms)
-	steps.Mul(steps, big.NewInt(bitCost(int(min(int64(k)*int64(size), maxBits)))))
-	if steps.Cmp(big.NewInt(a.limit-a.spent)) > 0 {
-		a.refuse(steps)
+	steps.Mul(steps, big.NewInt(rational.BitCost(int(min(int64(k)*int64(size), rational.MaxBits)))))
+	if steps.Cmp(big.NewInt(a.Left())) > 0 {
+		a.Refuse(steps)
 	}
 }
 
@@ -184,34 +188,34 @@ func choose(m, n int64) *big.Int {
 }
 
 // diff returns the derivative of p by v.
-func (a *Arith) diff(p Poly, v Var) Poly {
+func (a *Arith) diff(p Poly, v rational.Var) Poly {
 	derivative := Poly{}
 	for m, c := range p {
 		a.Spend(1, 50+int64(len(m)))
 		if rest, k := m.Without(v); k > 0 {
-			a.AddTerm(derivative, a.Times(c, big.NewRat(int64(k), 1)), rest.Times(Power(v, k-1)))
+			a.AddTerm(derivative, a.Times(c, big.NewRat(int64(k), 1)), rest.Times(rational.Power(v, k-1)))
 		}
 	}
 	return derivative
 }
 
 // antiderivative returns the integral of p from 0 to v.
-func (a *Arith) antiderivative(p Poly, v Var) Poly {
+func (a *Arith) antiderivative(p Poly, v rational.Var) Poly {
 	integral := Poly{}
 	for m, c := range p {
 		rest, k := m.Without(v)
-		a.AddTerm(integral, a.Times(c, big.NewRat(1, int64(k+1))), rest.Times(Power(v, k+1)))
+		a.AddTerm(integral, a.Times(c, big.NewRat(1, int64(k+1))), rest.Times(rational.Power(v, k+1)))
 	}
 	return integral
 }
 
 // Substitution returns the function that replaces variables by their images,
 // all at once.
-func (a *Arith) Substitution(images map[Var]Poly) func(Poly) Poly {
+func (a *Arith) Substitution(images map[rational.Var]Poly) func(Poly) Poly {
 	if len(images) == 0 {
 		return func(p Poly) Poly { return p }
 	}
-	powers := map[Monomial]Poly{}
+	powers := map[rational.Monomial]Poly{}
 	return func(p Poly) Poly {
 		result := Poly{}
 		for m, c := range p {
@@ -220,16 +224,16 @@ func (a *Arith) Substitution(images map[Var]Poly) func(Poly) Poly {
 			for v, k := range m.Factors() {
 				base, replaced := images[v]
 				if !replaced {
-					kept = appendFactor(kept, v, k)
+					kept = append(kept, rational.Power(v, k)...)
 					continue
 				}
-				key := Power(v, k)
+				key := rational.Power(v, k)
 				if _, ok := powers[key]; !ok {
 					powers[key] = a.pow(base, k)
 				}
 				image = a.Mul(image, powers[key])
 			}
-			a.AddProduct(result, Poly{Monomial(kept): c}, image)
+			a.AddProduct(result, Poly{rational.Monomial(kept): c}, image)
 		}
 		return result
 	}

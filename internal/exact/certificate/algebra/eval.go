@@ -1,9 +1,10 @@
-package rational
+package algebra
 
 import (
 	"math"
 	"math/big"
 
+	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 )
 
@@ -37,13 +38,13 @@ func (e *Evaluator) Eval(text string, n expr.Node) Matrix {
 		return e.eval(text, n)
 	}
 	m, err := func() (m Matrix, err error) {
-		defer Catch(&err)
+		defer rational.Catch(&err)
 		return e.eval(text, n), nil
 	}()
 	if err != nil {
 		at := e.open[len(e.open)-1]
 		e.open = nil
-		Fail("%s: %w", expr.Excerpt(at.text, at.node), err)
+		rational.Fail("%s: %w", expr.Excerpt(at.text, at.node), err)
 	}
 	return m
 }
@@ -53,14 +54,14 @@ func (e *Evaluator) Text(text string) Matrix {
 	e.Spend(len(text), 100)
 	n, err := expr.Parse(text)
 	if err != nil {
-		Fail("%.60q: %w", text, err)
+		rational.Fail("%.60q: %w", text, err)
 	}
 	return e.Eval(text, n)
 }
 
 func (e *Evaluator) eval(text string, n expr.Node) Matrix {
 	if e.open = append(e.open, source{text, n}); len(e.open) > maxDepth {
-		Fail("the nesting of expressions and names is %w of %d", ErrLimit, maxDepth)
+		rational.Fail("the nesting of expressions and names is %w of %d", rational.ErrLimit, maxDepth)
 	}
 	var m Matrix
 	switch n := n.(type) {
@@ -95,7 +96,7 @@ func (e *Evaluator) eval(text string, n expr.Node) Matrix {
 	case *expr.Call:
 		m = e.call(n.Func, e.each(text, n.Args))
 	default:
-		Fail("this is not an expression")
+		rational.Fail("this is not an expression")
 	}
 	e.open = e.open[:len(e.open)-1]
 	return m
@@ -124,7 +125,7 @@ func (e *Evaluator) product(text string, n *expr.Product) Matrix {
 			if !f.ByElement {
 				scalar(y, "a divisor")
 			}
-			y = e.mapNumbers(y, "a divisor", inverse)
+			y = e.mapNumbers(y, "a divisor", rational.Inverse)
 		}
 		if f.ByElement {
 			x = e.mulElements(x, y)
@@ -138,18 +139,18 @@ func (e *Evaluator) product(text string, n *expr.Product) Matrix {
 func (a *Arith) power(base Matrix, exponent *big.Rat, byElement bool) Matrix {
 	k := whole(new(big.Rat).SetInt(exponent.Num()))
 	if !exponent.IsInt() {
-		root := a.root(number(base, "the base of a fractional power"), whole(new(big.Rat).SetInt(exponent.Denom())))
-		return Scalar(Const(a.raise(root, k)))
+		root := a.ExactRoot(number(base, "the base of a fractional power"), whole(new(big.Rat).SetInt(exponent.Denom())))
+		return Scalar(Const(a.Raise(root, k)))
 	}
 	if !byElement && !base.IsScalar() {
 		if base.Rows != base.Cols || k < 0 {
-			Fail("cannot raise a %s matrix to the power %d", base.Shape(), k)
+			rational.Fail("cannot raise a %s matrix to the power %d", base.Shape(), k)
 		}
 		return repeat(a.identity(base.Rows), base, k, a.mul)
 	}
 	return a.Map(base, func(p Poly) Poly {
 		if _, constant := p.Constant(); constant || k < 0 {
-			return Const(a.raise(number(Scalar(p), "a divisor"), k))
+			return Const(a.Raise(number(Scalar(p), "a divisor"), k))
 		}
 		return a.pow(p, k)
 	})
@@ -167,7 +168,7 @@ func (e *Evaluator) index(text string, n *expr.Index) Matrix {
 	case x.Rows == 1:
 		j0, j1 = e.subscript(text, s[0], x.Cols)
 	default:
-		Fail("a %s matrix needs two subscripts", x.Shape())
+		rational.Fail("a %s matrix needs two subscripts", x.Shape())
 	}
 	return e.Build(i1-i0, j1-j0, func(i, j int) Poly { return x.At(i0+i, j0+j) })
 }
@@ -185,7 +186,7 @@ func (e *Evaluator) subscript(text string, s expr.Subscript, size int) (lo, hi i
 		hi = lo + 1
 	}
 	if lo < 0 || lo >= hi || hi > size {
-		Fail("the range %d:%d is empty or outside 0:%d", lo, hi, size)
+		rational.Fail("the range %d:%d is empty or outside 0:%d", lo, hi, size)
 	}
 	return lo, hi
 }
@@ -193,7 +194,7 @@ func (e *Evaluator) subscript(text string, s expr.Subscript, size int) (lo, hi i
 // scalar returns the one element of m; role says what it is for.
 func scalar(m Matrix, role string) Poly {
 	if !m.IsScalar() {
-		Fail("%s must be a scalar, not %s", role, m.Shape())
+		rational.Fail("%s must be a scalar, not %s", role, m.Shape())
 	}
 	return m.Data[0]
 }
@@ -201,7 +202,7 @@ func scalar(m Matrix, role string) Poly {
 func number(m Matrix, role string) *big.Rat {
 	c, ok := scalar(m, role).Constant()
 	if !ok {
-		Fail("%s may hold only numbers and parameters", role)
+		rational.Fail("%s may hold only numbers and parameters", role)
 	}
 	return c
 }
@@ -210,7 +211,7 @@ func integer(m Matrix) int { return whole(number(m, "a size or an index")) }
 
 func whole(c *big.Rat) int {
 	if !c.IsInt() || c.Num().CmpAbs(big.NewInt(math.MaxInt32)) > 0 {
-		Fail("a whole number within ±%d is needed, not %.40s", math.MaxInt32, c.RatString())
+		rational.Fail("a whole number within ±%d is needed, not %.40s", math.MaxInt32, c.RatString())
 	}
 	return int(c.Num().Int64())
 }
@@ -219,7 +220,7 @@ func whole(c *big.Rat) int {
 func (a *Arith) mapNumbers(m Matrix, role string, f func(*big.Rat) *big.Rat) Matrix {
 	return a.Map(m, func(p Poly) Poly {
 		c := number(Scalar(p), role)
-		a.Spend(1, bitCost(bits(c)))
+		a.Spend(1, rational.BitCost(rational.Bits(c)))
 		return Const(f(c))
 	})
 }

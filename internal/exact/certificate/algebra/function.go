@@ -1,8 +1,10 @@
-package rational
+package algebra
 
 import (
 	"math"
 	"math/big"
+
+	"github.com/sosgen/sosgen/internal/exact/rational"
 )
 
 type function struct {
@@ -28,7 +30,7 @@ var functions = map[string]function{
 	"ones":      filled(1),
 	"tril":      triangle(func(offset, k int) bool { return offset <= k }),
 	"triu":      triangle(func(offset, k int) bool { return offset >= k }),
-	"sqrt":      elementary(func(a *Arith, x *big.Rat) *big.Rat { return a.root(x, 2) }),
+	"sqrt":      elementary(func(a *Arith, x *big.Rat) *big.Rat { return a.ExactRoot(x, 2) }),
 	"abs":       elementary(func(_ *Arith, x *big.Rat) *big.Rat { return new(big.Rat).Abs(x) }),
 	"exp":       transcendental(0, 1),
 	"log":       transcendental(1, 0),
@@ -39,10 +41,10 @@ var functions = map[string]function{
 func (a *Arith) call(name string, args []Matrix) Matrix {
 	f, ok := functions[name]
 	if !ok {
-		Fail("unknown function")
+		rational.Fail("unknown function")
 	}
 	if len(args) < f.least || len(args) > f.most {
-		Fail("wrong number of arguments")
+		rational.Fail("wrong number of arguments")
 	}
 	return f.apply(a, args)
 }
@@ -51,7 +53,7 @@ func (a *Arith) call(name string, args []Matrix) Matrix {
 func elementary(f func(*Arith, *big.Rat) *big.Rat) function {
 	return function{1, 1, func(a *Arith, args []Matrix) Matrix {
 		if !args[0].IsVector() {
-			Fail("the argument must be a scalar or a column, not %s", args[0].Shape())
+			rational.Fail("the argument must be a scalar or a column, not %s", args[0].Shape())
 		}
 		return a.mapNumbers(args[0], "the argument", func(x *big.Rat) *big.Rat { return f(a, x) })
 	}}
@@ -62,27 +64,27 @@ func elementary(f func(*Arith, *big.Rat) *big.Rat) function {
 func transcendental(x, y int64) function {
 	return elementary(func(_ *Arith, arg *big.Rat) *big.Rat {
 		if arg.Cmp(big.NewRat(x, 1)) != 0 {
-			Fail("the value is not rational, so %w; write a decimal in its place", ErrIrrational)
+			rational.Fail("the value is not rational, so %w; write a decimal in its place", rational.ErrIrrational)
 		}
 		return big.NewRat(y, 1)
 	})
 }
 
 // variables returns the distinct variables that m lists.
-func (a *Arith) variables(m Matrix) []Var {
+func (a *Arith) variables(m Matrix) []rational.Var {
 	a.Spend(len(m.Data), elementCost)
-	vars, seen := make([]Var, len(m.Data)), map[Var]bool{}
+	vars, seen := make([]rational.Var, len(m.Data)), map[rational.Var]bool{}
 	for i, p := range m.Data {
 		v, ok := p.Variable()
 		if !ok || seen[v] || !m.IsVector() {
-			Fail("a variable or a column of distinct variables is needed")
+			rational.Fail("a variable or a column of distinct variables is needed")
 		}
 		vars[i], seen[v] = v, true
 	}
 	return vars
 }
 
-func (a *Arith) variable(m Matrix) Var {
+func (a *Arith) variable(m Matrix) rational.Var {
 	scalar(m, "the variable")
 	return a.variables(m)[0]
 }
@@ -100,7 +102,7 @@ func grad(a *Arith, args []Matrix) Matrix {
 func jacobian(a *Arith, args []Matrix) Matrix {
 	f, vars := args[0], a.variables(args[1])
 	if f.Cols != 1 {
-		Fail("the first argument must be a column, not %s", f.Shape())
+		rational.Fail("the first argument must be a column, not %s", f.Shape())
 	}
 	return a.Build(f.Rows, len(vars), func(i, j int) Poly { return a.diff(f.Data[i], vars[j]) })
 }
@@ -110,9 +112,9 @@ func hessian(a *Arith, args []Matrix) Matrix { return jacobian(a, []Matrix{grad(
 func subs(a *Arith, args []Matrix) Matrix {
 	vars, values := a.variables(args[1]), args[2]
 	if !values.IsScalar() && (!values.IsVector() || len(values.Data) != len(vars)) {
-		Fail("%d variables cannot take a %s value", len(vars), values.Shape())
+		rational.Fail("%d variables cannot take a %s value", len(vars), values.Shape())
 	}
-	images := make(map[Var]Poly, len(vars))
+	images := make(map[rational.Var]Poly, len(vars))
 	for i, v := range vars {
 		images[v] = values.Data[i%len(values.Data)]
 	}
@@ -121,8 +123,8 @@ func subs(a *Arith, args []Matrix) Matrix {
 
 func integrate(a *Arith, args []Matrix) Matrix {
 	v := a.variable(args[1])
-	lower := a.Substitution(map[Var]Poly{v: scalar(args[2], "a limit")})
-	upper := a.Substitution(map[Var]Poly{v: scalar(args[3], "a limit")})
+	lower := a.Substitution(map[rational.Var]Poly{v: scalar(args[2], "a limit")})
+	upper := a.Substitution(map[rational.Var]Poly{v: scalar(args[3], "a limit")})
 	return a.Map(args[0], func(p Poly) Poly {
 		p = a.antiderivative(p, v)
 		return a.Sub(upper(p), lower(p))
@@ -135,7 +137,7 @@ func dot(a *Arith, args []Matrix) Matrix {
 		m, n = m.column(), n.column()
 	}
 	if !m.sameShape(n) {
-		Fail("cannot pair the elements of a %s and a %s matrix", m.Shape(), n.Shape())
+		rational.Fail("cannot pair the elements of a %s and a %s matrix", m.Shape(), n.Shape())
 	}
 	return total(a, []Matrix{a.mulElements(m, n)})
 }
@@ -153,7 +155,7 @@ func trace(a *Arith, args []Matrix) Matrix { return total(a, []Matrix{a.diagonal
 
 func (a *Arith) diagonal(m Matrix) Matrix {
 	if m.Rows != m.Cols {
-		Fail("the argument must be square, not %s", m.Shape())
+		rational.Fail("the argument must be square, not %s", m.Shape())
 	}
 	return a.Build(m.Rows, 1, func(i, _ int) Poly { return m.At(i, i) })
 }
