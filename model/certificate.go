@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -197,7 +198,7 @@ func (c *Certificate) addGram(s *plan.Square, weight dpvar.Poly, cols int, decis
 	for b, eb := range kept {
 		rows[b] = dpvar.Zeros(1, cols).Set(0, int(s.Rows[eb]), monomials.At(int(s.Monomials[eb]), 0))
 		for a, ea := range kept[:b+1] {
-			q.SetSym(a, b, decisions[block.First-1+plan.Packed(int(ea), int(eb))])
+			q.SetSym(a, b, decisions[block.First-1+layout.Packed(int(ea), int(eb))])
 		}
 	}
 	c.Grams = append(c.Grams, Gram{weight, dpvar.VCat(rows...), q})

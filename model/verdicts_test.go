@@ -26,6 +26,7 @@ func TestFalseStatementsHaveCounterexamples(t *testing.T) {
 		{statement{require: "x + y >= -1.41421356", on: "x^2 + y^2 <= 1"}, func(x, y float64) bool { return x+y < -1.41421356 && x*x+y*y <= 1 }},
 		{statement{require: "[(x-200)^2 + 1, 1.001; 1.001, (y+70)^4 + 1] >= 0"}, func(x, y float64) bool { return ((x-200)*(x-200)+1)*(math.Pow(y+70, 4)+1) < 1.001*1.001 }},
 		{statement{require: "(x+1)^2 == x^2 + 2*x + 1 + 1e-30*y"}, func(_, y float64) bool { return y != 0 }},
+		{statement{require: "(x - 100*sqrt(2))^6 >= 1"}, func(x, _ float64) bool { return math.Abs(x-100*math.Sqrt2) < 1 }},
 		{statement{require: "(x-sqrt(2))^2 >= 1e-9"}, func(x, _ float64) bool { return math.Abs(x-math.Sqrt2) < 3e-5 }},
 	} {
 		r, err := c.build(t).Solve(t.Context(), nil)
@@ -49,6 +50,38 @@ func TestFalseStatementsWithDecisions(t *testing.T) {
 	}
 }
 
+// No remedy settles these, so the answer may be inaccurate. It is never solved.
+func TestCancellationHidesNoFalseStatement(t *testing.T) {
+	for _, s := range []statement{
+		{require: "(x-1)^4 + (y-1)^4 + (z-y)^2 >= a, a >= 0.01", on: "0 <= x <= 100, 0 <= y <= 100, 0 <= z <= 100"},
+		{require: "(x - 100*sqrt(2))^6 >= a, a >= 1"},
+		{require: "(x - 100*sqrt(2))^6 >= g + 1e-3", max: "g - 1e9"},
+		{require: "x + a >= 0", on: "y == x^2", degree: 8},
+		{require: "log(2^-1070) + 720 + x^2 >= 0"},
+	} {
+		if r, err := s.build(t).Solve(t.Context(), nil); err == nil && (s.max == "" || r.Float("g") > -1e-3) {
+			t.Errorf("%+v: got %v, %s", s, r.Status, r.Reason)
+		}
+	}
+}
+
+func TestRaysAreDoubted(t *testing.T) {
+	for _, c := range []struct {
+		statement
+		want error
+	}{
+		{statement{require: "(x-100)^4 >= 1, g >= 0", max: "g"}, model.ErrInfeasible},
+		{statement{require: "g <= 1 + a, a <= (1 - 1e-9)*g", max: "g"}, nil},
+		{statement{require: "a <= 1, g >= 0", max: "a + 1e-8*g"}, model.ErrUnbounded},
+		{statement{require: "a + c == 1, a + (1 + 1e-10)*c == 2"}, nil},
+		{statement{require: "(1 + 1e-20)*x^4 - x^4 + x^3 + 1e60 >= 0"}, nil},
+	} {
+		if r, err := c.build(t).Solve(t.Context(), nil); !errors.Is(err, c.want) || r.Verified != (c.want == nil) {
+			t.Errorf("%+v: got %v, verified %v; want %v", c.statement, err, r.Verified, c.want)
+		}
+	}
+}
+
 func TestIllConditionedTruthsAreVerified(t *testing.T) {
 	lyapunov := func(order int, a string) problem {
 		return problem{Order: order, Require: fmt.Sprintf("P >= eye(%[1]d), %[2]s'*P + P*%[2]s <= -eye(%[1]d)", order, a)}
@@ -58,6 +91,7 @@ func TestIllConditionedTruthsAreVerified(t *testing.T) {
 		lyapunov(3, "[-1, 1000, 0; -500, -1, 500; 0, 1000, -1]"),
 		{Vars: []string{"X"}, Require: "(X-100)^6 + 1 >= 0"},
 		{Vars: []string{"X"}, Require: "(3*X^3 + 2*X^2 + 2*X - 2)^2 >= 0"},
+		{Vars: []string{"X", "Y", "Z"}, Order: 1, Require: "(X-200)^6 + (Y-X)^4 + (Z-400)^6 >= P, P >= -0.5"},
 		{Vars: []string{"X"}, Require: "0.1*X^3 + 0.2*X^3 - 0.3*X^3 + X^2 >= 0"},
 	} {
 		prog := p.build(t)
@@ -80,6 +114,7 @@ func TestGapCoversTheOptimum(t *testing.T) {
 		{statement{require: "x^2 >= g", on: "x^2 == x, x^2 >= 1e-8", degree: 4, max: "g"}, 1, 1},
 		{statement{require: "x^2 >= g", on: "x^2 == x, x^2 >= 1e-14", degree: 4, max: "g"}, 1, 1},
 		{statement{require: "x >= g", on: "(x-1)*(x-2) == 0, x >= 1 + 1e-10", degree: 4, max: "g"}, 2, 2},
+		{statement{require: "x^2 >= g", on: "x^2 == x, x^2 >= 1e-8, y^2 + z^2 <= 1", degree: 4, max: "g"}, 1, 1},
 		{statement{require: "(100-x)^2 + 100*(y-x^2)^2 + 3 >= g", max: "g"}, 3, 100},
 	} {
 		r, err := c.build(t).Solve(t.Context(), nil)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/conic/standard"
 )
 
@@ -17,8 +18,9 @@ type term struct {
 
 // writeCBF writes p as it stands, with its equalities as A x − B in the zero cone.
 func writeCBF(w *bufio.Writer, p *Problem) error {
-	c, m := p.Cone, len(p.B)
-	scalars := c.Free + c.Nonneg
+	c, m := layout.Cone(p.Cone), len(p.B)
+	positions := c.Positions()
+	scalars := len(p.C) - len(positions)
 	head := []byte("# Written by sosgen.\nVER\n1\n\nOBJSENSE\nMIN\n")
 	if len(c.PSD) > 0 {
 		head = fmt.Appendf(head, "\nPSDVAR\n%d\n", len(c.PSD))
@@ -27,12 +29,18 @@ func writeCBF(w *bufio.Writer, p *Problem) error {
 		}
 	}
 	if scalars > 0 {
-		head = fmt.Appendf(head, "\nVAR\n%d %d\n", scalars, min(c.Free, 1)+min(c.Nonneg, 1))
+		head = fmt.Appendf(head, "\nVAR\n%d %d\n", scalars, min(c.Free, 1)+min(c.Nonneg, 1)+len(c.SecondOrder)+len(c.Rotated))
 		if c.Free > 0 {
 			head = fmt.Appendf(head, "F %d\n", c.Free)
 		}
 		if c.Nonneg > 0 {
 			head = fmt.Appendf(head, "L+ %d\n", c.Nonneg)
+		}
+		for _, n := range c.SecondOrder {
+			head = fmt.Appendf(head, "Q %d\n", n)
+		}
+		for _, n := range c.Rotated {
+			head = fmt.Appendf(head, "QR %d\n", n)
 		}
 	}
 	if m > 0 {
@@ -40,7 +48,6 @@ func writeCBF(w *bufio.Writer, p *Problem) error {
 	}
 	_, _ = w.Write(head)
 
-	positions := standard.Positions(c.PSD)
 	write := func(t term) {
 		indices := make([]int, 0, 4)
 		if t.equality >= 0 {

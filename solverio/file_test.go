@@ -1,6 +1,7 @@
 package solverio_test
 
 import (
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
@@ -213,4 +214,30 @@ func matProblem() *solverio.Problem {
 		[]float64{1, 0, 2, 3, 0}, []float64{0, 4, 0, 0, 5})
 	p.Offset = 0.5
 	return p
+}
+
+func TestSecondOrderConesAreExported(t *testing.T) {
+	p, optimum := planted.RandomSecondOrder(1, solverio.Solved, false)
+	dir := t.TempDir()
+	for name, want := range map[string][]string{
+		"p.cbf": {fmt.Sprintf("\nQ %d\n", p.Cone.SecondOrder[0]), fmt.Sprintf("\nQR %d\n", p.Cone.Rotated[0])},
+		"p.mat": {"l\x00\x00\x00\x00\x00\x00\x00q\x00\x00\x00\x00\x00\x00\x00r"}, "p.dat-s": nil,
+	} {
+		if err := solverio.WriteFile(filepath.Join(dir, name), p); err != nil {
+			t.Fatal(err)
+		}
+		text, _ := os.ReadFile(filepath.Join(dir, name))
+		for _, part := range want {
+			if !strings.Contains(string(text), part) {
+				t.Errorf("%s lacks %q", name, part)
+			}
+		}
+	}
+	file, err := solverio.ReadFile(filepath.Join(dir, "p.dat-s"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if sol, err := new(ipm.Solver).Solve(t.Context(), file.Problem); err != nil || math.Abs(file.Objective(sol)+optimum) > 1e-6*max(1, math.Abs(optimum)) {
+		t.Errorf("as matrices: got %v, %v; want %v", file.Objective(sol), err, -optimum)
+	}
 }

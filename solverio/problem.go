@@ -1,8 +1,11 @@
 package solverio
 
-import "github.com/sosgen/sosgen/csc"
+import (
+	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/internal/conic/layout"
+)
 
-// Problem is the semidefinite program
+// Problem is the conic program
 //
 //	minimise Cᵀx + Offset  subject to  A x = B,  x in Cone.
 //
@@ -17,23 +20,22 @@ type Problem struct {
 	Cone   Cone
 }
 
-// Cone lays out x: the free elements, the nonnegative ones, and then each
-// positive semidefinite matrix X as its upper triangle, column by column.
+// Cone lays out x: the free elements, the nonnegative ones, each second-order cone,
+// each rotated one, and then each positive semidefinite matrix X as its upper triangle,
+// column by column.
 //
 // An element of x is the entry X[i,j] itself, with no factor √2. So the linear
 // form ⟨F,X⟩ has the coefficient F[i,i] on the diagonal and 2·F[i,j] off it.
 type Cone struct {
 	Free   int
 	Nonneg int
+	// SecondOrder holds the length of each cone x₀ ≥ ‖(x₁, x₂, …)‖, and Rotated that of each
+	// cone 2·x₀·x₁ ≥ ‖(x₂, …)‖² with x₀ and x₁ nonnegative. A model gives a Solver neither, and
+	// [Problem.Semidefinite] removes them for one that knows only matrices.
+	SecondOrder, Rotated []int
 	// PSD holds the order of each matrix.
 	PSD []int
 }
 
 // Len returns the length of x.
-func (c Cone) Len() int {
-	n := c.Free + c.Nonneg
-	for _, order := range c.PSD {
-		n += order * (order + 1) / 2
-	}
-	return n
-}
+func (c Cone) Len() int { return layout.Cone(c).Len() }

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -13,6 +12,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/sosgen/sosgen/internal/platform/textfile"
 )
 
 // maxLine bounds the bytes of a line.
@@ -47,15 +48,7 @@ func newScanner(name string, r io.Reader, limits Limits) *scanner {
 		}
 		b = bufio.NewReaderSize(&meter{r: z, limit: raw.limit, compressed: raw}, 1<<16)
 	}
-	r = b
-	switch mark, _ := b.Peek(2); {
-	case len(mark) < 2:
-	case string(mark) == "\xff\xfe" || mark[0] != 0 && mark[1] == 0:
-		r = &utf16Reader{r: b, order: binary.LittleEndian}
-	case string(mark) == "\xfe\xff" || mark[0] == 0 && mark[1] != 0:
-		r = &utf16Reader{r: b, order: binary.BigEndian}
-	}
-	s.lines = bufio.NewScanner(r)
+	s.lines = bufio.NewScanner(textfile.UTF8(b))
 	s.lines.Buffer(make([]byte, 1<<16), maxLine)
 	s.lines.Split(s.splitLine)
 	return s
@@ -239,26 +232,4 @@ func (s *scanner) failRead(err error) {
 	default:
 		s.failf("cannot read the file: %w", withoutPath(err))
 	}
-}
-
-// utf16Reader turns UTF-16 into UTF-8. Surrogates, which only a comment can
-// hold, become U+FFFD.
-type utf16Reader struct {
-	r     io.Reader
-	order binary.ByteOrder
-	unit  [2]byte
-	out   bytes.Buffer
-	err   error
-}
-
-func (u *utf16Reader) Read(p []byte) (int, error) {
-	for u.err == nil && u.out.Len() < len(p) {
-		if _, u.err = io.ReadFull(u.r, u.unit[:]); u.err == nil {
-			u.out.WriteRune(rune(u.order.Uint16(u.unit[:])))
-		}
-	}
-	if u.out.Len() == 0 {
-		return 0, u.err
-	}
-	return u.out.Read(p)
 }

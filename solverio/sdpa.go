@@ -6,6 +6,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/conic/standard"
 )
 
@@ -143,6 +144,7 @@ func readSDPAEntry(s *scanner, m int, blocks []sdpaBlock) entry {
 }
 
 func writeSDPA(w *bufio.Writer, p *Problem) error {
-	standard.New(&p.At, p.B, p.C, p.Offset, standard.Cone(p.Cone)).WriteSDPA(w)
+	p, _ = p.Semidefinite()
+	standard.New(&p.At, p.B, p.C, p.Offset, layout.Cone(p.Cone)).WriteSDPA(w)
 	return nil
 }

@@ -7,9 +7,10 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sosgen/sosgen/csc"
-	"github.com/sosgen/sosgen/internal/conic/standard"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 )
 
 // The data types and array classes of a Level 5 MAT-file.
@@ -28,27 +29,34 @@ const (
 // writeSeDuMi writes At, b, c, K and offset as a MAT-file, for
 // min cᵀx + offset subject to Atᵀx = b with x in K.
 func writeSeDuMi(w *bufio.Writer, p *Problem) error {
-	layout := newSeDuMiLayout(p.Cone)
+	places := newSeDuMiLayout(p.Cone)
 	// A variable holds under 2 GiB, and each coefficient takes up to 24 bytes.
-	if size := max(24*float64(len(p.At.Values))+4*float64(len(p.B)), 12*float64(layout.len)); size > math.MaxInt32-1024 {
+	if size := max(24*float64(len(p.At.Values))+4*float64(len(p.B)), 12*float64(places.len)); size > math.MaxInt32-1024 {
 		return fmt.Errorf("a variable would take up to %.3g GiB, and a MAT-file allows 2; write .dat-s or .cbf", size/(1<<30))
 	}
-	orders := make([]float64, len(p.Cone.PSD))
-	for i, order := range p.Cone.PSD {
-		orders[i] = float64(order)
+	names, fields := "", [][]byte{}
+	field := func(name string, sizes ...int) {
+		values := make([]float64, len(sizes))
+		for i, n := range sizes {
+			values[i] = float64(n)
+		}
+		names, fields = names+name+strings.Repeat("\x00", 7), append(fields, matDense("", 1, len(values), values...))
 	}
+	field("f", p.Cone.Free)
+	if field("l", p.Cone.Nonneg); len(p.Cone.SecondOrder)+len(p.Cone.Rotated) > 0 {
+		field("q", p.Cone.SecondOrder...)
+		field("r", p.Cone.Rotated...)
+	}
+	field("s", p.Cone.PSD...)
 	header := fmt.Appendf(nil, "%-116s", "MATLAB 5.0 MAT-file, written by sosgen")
 	_, _ = w.Write(append(header, "\x00\x00\x00\x00\x00\x00\x00\x00\x00\x01IM"...))
-	_, _ = w.Write(matSparse("At", layout.expand(len(p.B), p.equalityTerms(0, len(p.C)))))
+	_, _ = w.Write(matSparse("At", places.expand(len(p.B), p.equalityTerms(0, len(p.C)))))
 	_, _ = w.Write(matDense("b", len(p.B), 1, p.B...))
-	_, _ = w.Write(matSparse("c", layout.expand(1, p.objectiveTerms(0, len(p.C)))))
+	_, _ = w.Write(matSparse("c", places.expand(1, p.objectiveTerms(0, len(p.C)))))
 	_, _ = w.Write(matArray("K", mxStruct, 0, 1, 1,
 		// The length of a field name, 8, in the short form that readers insist on.
 		[]byte{miInt32, 0, 4, 0, 8, 0, 0, 0},
-		matElement(miInt8, fmt.Appendf(nil, "f%[1]sl%[1]ss%[1]s", make([]byte, 7))),
-		matDense("", 1, 1, float64(p.Cone.Free)),
-		matDense("", 1, 1, float64(p.Cone.Nonneg)),
-		matDense("", 1, len(orders), orders...)))
+		matElement(miInt8, []byte(names)), slices.Concat(fields...)))
 	_, _ = w.Write(matDense("offset", 1, 1, p.Offset))
 	return nil
 }
@@ -57,11 +65,12 @@ func writeSeDuMi(w *bufio.Writer, p *Problem) error {
 type seDuMiLayout struct {
 	scalars, len   int
 	orders, starts []int
-	positions      []standard.Position
+	positions      []layout.Position
 }
 
 func newSeDuMiLayout(c Cone) seDuMiLayout {
-	l := seDuMiLayout{scalars: c.Free + c.Nonneg, orders: c.PSD, positions: standard.Positions(c.PSD)}
+	l := seDuMiLayout{orders: c.PSD, positions: layout.Cone(c).Positions()}
+	l.scalars = c.Len() - len(l.positions)
 	l.len = l.scalars
 	for _, order := range c.PSD {
 		l.starts = append(l.starts, l.len)

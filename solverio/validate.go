@@ -47,11 +47,19 @@ func (c Cone) validate() error {
 		return fmt.Errorf("the cone has %d free and %d nonnegative elements; neither may be negative", c.Free, c.Nonneg)
 	}
 	n := float64(c.Free) + float64(c.Nonneg)
-	for k, order := range c.PSD {
-		if order < 1 {
-			return fmt.Errorf("the order Cone.PSD[%d] is %d; it must be at least 1", k, order)
+	for _, kind := range [...]struct {
+		name   string
+		orders []int
+		least  int
+	}{{"SecondOrder", c.SecondOrder, 1}, {"Rotated", c.Rotated, 2}, {"PSD", c.PSD, 1}} {
+		for k, order := range kind.orders {
+			if order < kind.least {
+				return fmt.Errorf("the order Cone.%s[%d] is %d; it must be at least %d", kind.name, k, order, kind.least)
+			}
+			if n += float64(order); kind.name == "PSD" {
+				n += triangle(order - 1)
+			}
 		}
-		n += triangle(order)
 	}
 	if n > math.MaxInt32 {
 		return fmt.Errorf("the cone has %.3g elements, and at most %d can be indexed", n, math.MaxInt32)

@@ -8,35 +8,43 @@ import (
 	"golang.org/x/tools/go/packages"
 )
 
-// layers lists the public packages. Each depends only on those of earlier
-// layers, even by way of an internal package.
-var layers = [][]string{
-	{"csc"},
-	{"monomial"},
-	{"dpvar"},
-	{"solverio"},
+// stages lists the folders in the order of docs/architecture.md. A package belongs to the
+// longest folder that holds it, and imports only those of its own stage and of earlier ones.
+var stages = [][]string{
+	{"csc"}, {"monomial"}, {"internal/platform"}, {"internal/linalg"}, {"internal/lang"}, {"dpvar"},
+	{"internal/conic/layout", "internal/conic/standard"}, {"solverio"}, {"internal/conic"}, {"internal/solver"},
 	{"solverio/ipm", "solverio/csdp", "solverio/sdpa"},
-	{"model"},
-	{"model/find", "model/cli", "model/plot"},
-	{"gen"},
+	{"internal/front"}, {"internal/plan"}, {"internal/exact"}, {"internal/basis"}, {"internal/relax"}, {"internal/lower"},
+	{"internal/assemble"}, {"internal/verify"}, {"internal/engine"},
+	{"model"}, {"internal/command"}, {"model/find", "model/cli", "model/plot"}, {"gen"}, {"cmd", "examples"},
+	{"internal/dev", "internal/compat"},
 }
 
-func layerOf(pkg *packages.Package) int {
-	return slices.IndexFunc(layers, func(layer []string) bool { return slices.Contains(layer, shortPath(pkg.PkgPath)) })
+// stageOf returns the stage of a package of this module, or −1.
+func stageOf(pkg *packages.Package) int {
+	stage, longest := -1, 0
+	for k, folders := range stages {
+		for _, folder := range folders {
+			if strings.HasPrefix(shortPath(pkg.PkgPath)+"/", folder+"/") && len(folder) > longest {
+				stage, longest = k, len(folder)
+			}
+		}
+	}
+	return stage
 }
 
 func TestImportOrder(t *testing.T) {
+	const checker = "internal/exact/certificate"
 	for _, pkg := range load(t, packages.NeedImports|packages.NeedDeps) {
-		if !isPublic(pkg) {
-			continue
+		if stageOf(pkg) < 0 {
+			t.Errorf("%s is in no stage", pkg.PkgPath)
 		}
-		if layerOf(pkg) < 0 {
-			t.Errorf("%s is public, but in no layer", pkg.PkgPath)
-			continue
-		}
-		for dep := range packages.Postorder([]*packages.Package{pkg}) {
-			if dep != pkg && strings.HasPrefix(dep.PkgPath, modulePath) && layerOf(dep) >= layerOf(pkg) {
-				t.Errorf("%s depends on %s, which is not in an earlier layer", pkg.PkgPath, dep.PkgPath)
+		for path, dep := range pkg.Imports {
+			if strings.HasPrefix(path, modulePath) && stageOf(dep) > stageOf(pkg) {
+				t.Errorf("%s imports %s, which is of a later stage", pkg.PkgPath, path)
+			}
+			if shortPath(path) == checker+"/algebra" && shortPath(pkg.PkgPath) != checker {
+				t.Errorf("%s shares the evaluator of the certificate's checker", pkg.PkgPath)
 			}
 		}
 	}

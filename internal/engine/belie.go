@@ -5,7 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/conic"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -18,12 +19,12 @@ func allowed(reported float64) float64 { return beliedBy * max(reported, backwar
 func (s *search) nearlySolves(sol *solverio.Solution) bool {
 	v := &s.view
 	primal, dual := floats.Dot(v.C, sol.X), floats.Dot(v.B, sol.Y)
-	return s.largestResidual(sol.X, 1) <= allowed(sol.PrimalResidual)*(1+floats.Norm(v.B, math.Inf(1))) &&
+	return conic.LargestResidual(&s.view, sol.X, 1) <= allowed(sol.PrimalResidual)*(1+floats.Norm(v.B, math.Inf(1))) &&
 		(primal == 0 || math.Abs(primal-dual) <= allowed(sol.Gap)*max(1, math.Abs(primal), math.Abs(primal+v.Offset)))
 }
 
 func (s *search) nearlyEscapes(sol *solverio.Solution) bool {
-	return floats.Dot(s.view.C, sol.X) < 0 && s.largestResidual(sol.X, 0) <= allowed(0)*floats.Norm(sol.X, math.Inf(1))
+	return floats.Dot(s.view.C, sol.X) < 0 && conic.LargestResidual(&s.view, sol.X, 0) <= allowed(0)*floats.Norm(sol.X, math.Inf(1))
 }
 
 func (s *search) nearlyRefutes(sol *solverio.Solution) bool {
@@ -31,23 +32,10 @@ func (s *search) nearlyRefutes(sol *solverio.Solution) bool {
 	z, worst := s.scratch(0, len(v.C)), 0.0
 	v.At.MulVec(z, sol.Y)
 	floats.Scale(-1, z)
-	for column := range (&plan.SDP{Cone: v.Cone}).Leaders() {
+	for column := range layout.Cone(v.Cone).Leaders() {
 		if worst = max(worst, -z[column]); column < v.Cone.Free {
 			worst = max(worst, z[column])
 		}
 	}
 	return floats.Dot(v.B, sol.Y) > 0 && worst <= allowed(0)*floats.Norm(sol.Y, math.Inf(1))
-}
-
-// largestResidual returns ‖share·B − A·x‖∞.
-func (s *search) largestResidual(x []float64, share float64) (largest float64) {
-	for r, b := range s.view.B {
-		columns, values := s.view.At.Column(r)
-		residual := share * b
-		for k, column := range columns {
-			residual -= values[k] * x[column]
-		}
-		largest = max(largest, math.Abs(residual))
-	}
-	return largest
 }

@@ -11,9 +11,11 @@ package engine
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/sosgen/sosgen/internal/assemble"
+	"github.com/sosgen/sosgen/internal/conic"
 	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/verify"
@@ -26,6 +28,8 @@ type Model struct {
 	*assemble.Tables
 	// decisionFree lists the identities whose rows hold none of the user's decisions.
 	decisionFree func() []int
+	// thin is set if the SDP is small, and a domain has an equality.
+	thin bool
 	// boundsPolynomial reports whether the model is a bound on one polynomial.
 	boundsPolynomial func() bool
 
@@ -37,6 +41,7 @@ type Model struct {
 func NewModel(p *plan.Plan) *Model {
 	m := &Model{Tables: assemble.Prepare(p), enclosure: p.Enclosure}
 	m.decisionFree = sync.OnceValue(func() []int { return identitiesWithoutDecisions(p) })
+	m.thin = len(p.B) <= thinRows && slices.ContainsFunc(p.Constraints, func(c plan.Constraint) bool { return len(c.Equalities) > 0 })
 	m.boundsPolynomial = sync.OnceValue(func() bool { return boundsPolynomial(m.Tables) })
 	if p.Source == nil {
 		m.enclosure = &plan.Enclosure{Missing: "its generated code does not hold the model as written; run go generate"}
@@ -111,7 +116,7 @@ type Engine struct {
 	effort solverio.EffortContext
 	// columns holds workspace with a number for each column of the SDP.
 	columns [3][]float64
-	spectra spectra
+	spectra conic.Spectra
 }
 
 // New returns an Engine for m.

@@ -103,6 +103,7 @@ func TestEachRemedyIsNeeded(t *testing.T) {
 		"follow the moments":    {text: "x^4 - 2*x^2 >= g on -1e5 <= x <= 1e5"},
 		"recentre":              {text: "(x-100)^6 >= g on 0 <= x <= 1000"},
 		"round again":           {text: "(x-700)^2*(x-701)^2 >= 0", with: []string{"round on a face", "follow the moments", "recentre"}},
+		"doubt the pass":        {text: "(x-10)^6 >= P[0,0], P[0,0] >= 1e-6", good: func(a engine.Answer) bool { return a.Status == solverio.Inaccurate }},
 		"attain the bound":      {text: "(100-x)^2 + 100*(y-x^2)^2 + 3 >= g", with: []string{"step inside", "round on a face"}},
 		"raise the precision":   {text: lyapunov("[-1000001, 1000000; -1000000, 999999]")},
 		"back off": {

@@ -111,14 +111,16 @@ func (s *search) solvePrecisely(work int64) error {
 		}
 		var y []float64
 		if top.Outcome == precise.Converged && s.optimises() {
-			if optimum := system.Precise(true); optimum.X != nil {
+			if optimum := system.Precise(true); optimum.Outcome == precise.Converged || optimum.X != nil && s.against.status != solverio.Unbounded {
 				for r := range f.Plan.B {
 					multiplier, _ := optimum.Y[r].Float64()
 					y = append(y, multiplier)
 				}
 				s.floor, _ = optimum.Bound.Float64()
 				s.floor = math.Nextafter(s.floor, math.Inf(-1))
-				s.shown = s.floor
+				if s.shown = s.floor; optimum.Outcome == precise.Converged && s.against.status == solverio.Unbounded {
+					s.against = evidence{}
+				}
 			}
 		}
 		s.accept(f, system, system.Search(prove.PreciseOracle(system, top), nil, s.allowance()), y)

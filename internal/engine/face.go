@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/lower/reduce"
-	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -82,15 +82,12 @@ func (f *face) setColumns(cone solverio.Cone, kept reduce.Result) {
 	for _, k := range kept.Nonneg {
 		f.columns = append(f.columns, int32(cone.Free)+k)
 	}
-	first, block := cone.Free+cone.Nonneg, 0
+	blocks := slices.Collect(layout.Cone(cone).Blocks())
 	for _, part := range kept.Parts {
-		for ; block < part.Block; block++ {
-			first += plan.Triangle(cone.PSD[block])
-		}
 		f.problem.Cone.PSD = append(f.problem.Cone.PSD, len(part.Elements))
 		for b, eb := range part.Elements {
 			for _, ea := range part.Elements[:b+1] {
-				f.columns = append(f.columns, int32(first+plan.Packed(int(ea), int(eb))))
+				f.columns = append(f.columns, int32(blocks[part.Block].At(int(ea), int(eb))))
 			}
 		}
 	}

@@ -6,10 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sosgen/sosgen/internal/conic"
 	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/linalg/kernel"
 	"github.com/sosgen/sosgen/internal/plan"
-	"github.com/sosgen/sosgen/internal/verify"
 )
 
 // A candidate is a point of a frame's plan, unscaled, with what is known of it.
@@ -28,6 +29,8 @@ type candidate struct {
 	// by which the diagonals fall short, or 0 if an equation could not be proved.
 	passes    bool
 	shortfall float64
+	// failsAt is a point of its domain where the decisions fail the identity, if one is known.
+	failsAt expand.Point
 	// residual is the largest of an identity beside its known part, and identity has it,
 	// or has what kept the point from being proved.
 	residual float64
@@ -131,9 +134,9 @@ func (s *search) passes(c *candidate) bool {
 		boost *= 10
 	}
 	// A column has the size that it can have, which an optimum need not give it.
-	sizes := verify.Sizes(s.scratch(0, len(x)), p.Cone, x)
+	sizes := conic.Sizes(s.scratch(0, len(x)), p.Cone, x)
 	if s.anchor != nil {
-		for k, size := range verify.Sizes(s.scratch(2, len(x)), p.Cone, s.anchor.x) {
+		for k, size := range conic.Sizes(s.scratch(2, len(x)), p.Cone, s.anchor.x) {
 			sizes[k] = max(sizes[k], size)
 		}
 	}

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sosgen/sosgen/internal/conic"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/ball"
 	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/plan"
@@ -21,7 +23,7 @@ type evidence struct {
 	proved         bool
 	reason         func() string
 	counterexample expand.Point
-	// balanced is set for a ray in which every identity has a part. Where one has none, the
+	// balanced is set for a ray in which every identity is an inequality, and has a part. Where one has none, the
 	// others may conflict only to within rounding, as a stiff matrix seems to have an
 	// eigenvalue of zero.
 	balanced bool
@@ -32,7 +34,7 @@ type evidence struct {
 
 // accuse records e, unless what is known is stronger.
 func (s *search) accuse(e evidence) {
-	if e.proved && !s.against.proved || s.against.status == solverio.Unsolved {
+	if !s.against.proved && (e.proved || s.against.status != solverio.Infeasible) {
 		s.against = e
 	}
 }
@@ -99,21 +101,29 @@ func (s *search) judgeInfeasible(y []float64) {
 	f := s.frame
 	whole := s.face.liftDual(y)
 	e := evidence{status: solverio.Infeasible, reason: func() string { return infeasible(f.Plan, f.conflict(whole)) }}
-	s.contested, e.balanced = true, len(f.identitiesOf(whole, balancedShare)) == len(f.Plan.Identities) && len(f.Plan.Identities) > 1
+	s.contested, e.balanced = true, len(f.identitiesOf(whole, balancedShare)) == len(f.Plan.Identities) && len(f.Plan.Identities) > 1 &&
+		!slices.ContainsFunc(f.Plan.Identities, func(id plan.Identity) bool { return id.Equality })
 	for _, speck := range specks {
 		ray := withoutSpecks(y, speck)
 		z, ok := s.slackOfRay(ray)
-		if ok && s.face == nil && s.Margin == 0 {
+		if s.face == nil && s.Margin == 0 {
 			for column, exp := range f.Scaler.ColExp {
 				z[column] = math.Ldexp(z[column], -int(exp))
 			}
 			e.proved = s.verifier.Refutes(&f.enclosed, f.UnscaleDual(ray), z)
+			// That has moved the ray onto its equations, which may be all that it lacked.
+			for r, exp := range f.Scaler.RowExp {
+				ray[r] = math.Ldexp(ray[r], -int(exp))
+			}
+			_, moved := s.slackOfRay(ray)
+			ok = ok || moved || e.proved
 		}
 		// A margin is given in the scaled units, so only this scale can judge it.
 		if e.proved = e.proved || ok && s.Margin > 0; ok {
 			s.accuse(e)
 		}
-		if e.proved {
+		// Dropping the least specks may prove a ray that counts already, and more will not.
+		if e.proved || ok && speck > 0 {
 			break
 		}
 	}
@@ -146,11 +156,12 @@ func (s *search) slackOfRay(y []float64) (z []float64, ok bool) {
 	}
 	// Off the diagonal, a coefficient is twice the entry. On it, the error may help.
 	helped := slices.Clone(z)
-	ok = gain > 0
-	for column := range (&plan.SDP{Cone: v.Cone}).Leaders() {
+	ok, noise := gain > 0, rayNoise*floats.Norm(terms, math.Inf(1))
+	for column := range layout.Cone(v.Cone).Leaders() {
 		z[column] *= 2
-		helped[column] = z[column] + rayError*terms[column]
-		ok = ok && (column >= v.Cone.Free || math.Abs(z[column]) <= rayError*terms[column])
+		allowed := min(rayError*terms[column]+noise, smallRayError*terms[column])
+		helped[column] = z[column] + allowed
+		ok = ok && (column >= v.Cone.Free || math.Abs(z[column]) <= allowed)
 	}
 	return z, ok && s.verifier.InCone(v.Cone, helped, rayError)
 }
@@ -160,15 +171,19 @@ func (s *search) slackOfRay(y []float64) (z []float64, ok bool) {
 // as the leading coefficient of a Chebyshev polynomial is.
 func (s *search) judgeUnbounded(x []float64) {
 	v, p := &s.view, s.frame.Plan
+	// A dual point that bounds the objective outweighs it, and another centre may be far worse.
+	if s.floor > math.Inf(-1) || s.frame != &s.home {
+		return
+	}
 	for _, speck := range specks {
 		ray := withoutSpecks(x, speck)
-		for column, size := range verify.Sizes(s.scratch(0, len(ray)), v.Cone, ray) {
+		for column, size := range conic.Sizes(s.scratch(0, len(ray)), v.Cone, ray) {
 			if size == 0 {
 				ray[column] = 0
 			}
 		}
 		if s.escapes(ray) {
-			s.accuse(evidence{status: solverio.Unbounded, proved: true, reason: func() string { return unbounded(p) }})
+			s.accuse(evidence{status: solverio.Unbounded, reason: func() string { return unbounded(p) }})
 			return
 		}
 	}
@@ -186,21 +201,11 @@ func (s *search) escapes(x []float64) bool {
 		b.Equals(ball.Ball{})
 	}
 	s.verifier.Verify(&b.Problem, x)
-	for r := range v.B {
-		columns, values := v.At.Column(r)
-		sum, size := 0.0, 0.0
-		for k, column := range columns {
-			sum, size = sum+values[k]*x[column], size+math.Abs(values[k]*x[column])
-		}
-		if !(math.Abs(sum) <= rayError*size) {
-			return false
-		}
-	}
 	loss := 0.0
 	for k, cost := range v.C {
 		loss += cost*x[k] + rayError*math.Abs(cost*x[k])
 	}
-	return loss < 0 && s.verifier.InCone(v.Cone, x, rayError)
+	return loss < 0 && conic.HoldsByRow(v, x, x, 0, rayError) && s.verifier.InCone(v.Cone, x, rayError)
 }
 
 // identitiesOf returns those in which the scaled ray y has the given share of its largest

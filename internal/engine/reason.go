@@ -141,9 +141,7 @@ func unbounded(p *plan.Plan) string {
 	return reason
 }
 
-// refuted explains a point at which identity k fails. If it has a term that nothing can
-// match, that is given too.
-func refuted(p *plan.Plan, k int, point expand.Point, term string) string {
+func describe(point expand.Point) string {
 	const most = 8
 	var values []string
 	for _, v := range slices.SortedFunc(maps.Keys(point), monomial.Compare) {
@@ -152,9 +150,15 @@ func refuted(p *plan.Plan, k int, point expand.Point, term string) string {
 	if len(values) > most {
 		values = append(values[:most], fmt.Sprintf("and %d more", len(values)-most))
 	}
+	return strings.Join(values, ", ")
+}
+
+// refuted explains a point at which identity k fails. If it has a term that nothing can
+// match, that is given too.
+func refuted(p *plan.Plan, k int, point expand.Point, term string) string {
 	reason := p.Label(k) + " is false"
-	if len(values) > 0 {
-		reason += " at " + strings.Join(values, ", ")
+	if len(point) > 0 {
+		reason += " at " + describe(point)
 	}
 	if term != "" {
 		reason += ", and nothing can match " + term
@@ -182,6 +186,10 @@ func (s *search) unproved() string {
 	c := s.miss
 	if c == nil || s.last.belied {
 		return fmt.Sprintf("the solver calls the model %v, but its evidence fails the check; %s", s.last.status, tryElse)
+	}
+	if c.failsAt != nil {
+		return fmt.Sprintf("the solver's decisions fail %s at %s, by less than the rounding of its expanded terms; the statement may be false, and if it is true, state it about that point",
+			c.frame.Plan.Label(c.identity), describe(c.failsAt))
 	}
 	return fmt.Sprintf("the certificate of %s fails the check, with a relative residual of %.1e%s; the model may be on the edge of feasibility: %s",
 		c.frame.Plan.Label(c.identity), c.residual, s.aside(), tryElse)

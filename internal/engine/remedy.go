@@ -26,6 +26,7 @@ var remedies = [...]remedy{
 	{"follow the moments", (*search).hasPoint, (*search).followMoments},
 	{"recentre", (*search).mayRestate, (*search).recentre},
 	{"round again", (*search).mayRound, (*search).roundOnFace},
+	{"doubt the pass", (*search).mayDoubtPass, (*search).doubtPass},
 	{"attain the bound", (*search).mayAttain, (*search).attain},
 	{"raise the precision", (*search).mayRaisePrecision, (*search).raisePrecision},
 	{"back off", (*search).mayBackOff, (*search).backOff},

@@ -42,6 +42,8 @@ type search struct {
 	floor, shown float64
 	// against is the strongest evidence that there is no solution, or no optimum.
 	against evidence
+	// anyPoint is set while the objective is ignored.
+	anyPoint bool
 	// backedOff is set once the point that Backoff asks for is proved.
 	backedOff bool
 	// scales counts the scales and centres that have been tried, and rounded is that count
@@ -51,7 +53,7 @@ type search struct {
 	obstacle error
 }
 
-// run tries each remedy that applies, until the answer is settled or the budget is spent.
+// run searches for the answer. The error is that of ctx or of the solver.
 func (s *search) run(ctx context.Context) error {
 	enclosure, err := s.model.Enclosure(ctx)
 	if err != nil || ctx.Err() != nil {
@@ -63,8 +65,27 @@ func (s *search) run(ctx context.Context) error {
 	s.budget, s.floor, s.shown = newBudget(ctx, s.Solver), math.Inf(-1), math.Inf(-1)
 	s.verifier.SetDone(ctx.Done())
 	s.home.enclose(enclosure)
+	s.pursue()
+	// A ray shows that the objective has no bound, but not that there is any solution.
+	if ray := s.against; ray.status == solverio.Unbounded {
+		if s.against = (evidence{}); !s.feasible() {
+			s.anyPoint, s.near, s.miss = true, nil, nil
+			s.pursue()
+		}
+		if s.feasible() || s.lenient() {
+			s.against, s.against.proved = ray, true
+		}
+	}
+	if s.err == nil && !s.settled() {
+		return ctx.Err()
+	}
+	return s.err
+}
+
+// pursue solves the model, and tries each remedy that applies until the budget is spent.
+func (s *search) pursue() {
 	s.enter(&s.home)
-	s.solve(false)
+	s.solve(s.model.thin)
 	for _, r := range remedies {
 		if s.err != nil || s.timed.Err() != nil || s.exhausted() != solverio.NoStop {
 			break
@@ -73,10 +94,6 @@ func (s *search) run(ctx context.Context) error {
 			r.apply(s)
 		}
 	}
-	if s.err == nil && !s.settled() {
-		return ctx.Err()
-	}
-	return s.err
 }
 
 // enter makes f the frame in use.
@@ -104,7 +121,7 @@ func (s *search) restrict(zero []int32, wanted bool) {
 }
 
 func (s *search) optimises() bool {
-	return slices.ContainsFunc(s.frame.Plan.C, func(c plan.Slot) bool { return s.frame.Values.At(c) != 0 })
+	return !s.anyPoint && slices.ContainsFunc(s.frame.Plan.C, func(c plan.Slot) bool { return s.frame.Values.At(c) != 0 })
 }
 
 // feasible reports whether a point has been proved, as far as the frame allows.
@@ -134,7 +151,7 @@ func (s *search) gap(c *candidate) float64 {
 // optimal reports whether c's objective is within the given share of the optimum, or
 // is as near as the user has asked for.
 func (s *search) optimal(c *candidate, share float64) bool {
-	if c.scale == 0 || c.heldBack || math.IsInf(s.AcceptGap, 1) {
+	if c.scale == 0 || s.anyPoint || c.heldBack || math.IsInf(s.AcceptGap, 1) {
 		return true
 	}
 	return s.gap(c) <= max(share, s.AcceptGap)*c.size()
@@ -157,11 +174,15 @@ func (s *search) offer(c *candidate) {
 	}
 }
 
+// lenient reports whether there is a point that passes, and nothing speaks against it. It
+// does not count if the remedies had no budget to doubt it.
+func (s *search) lenient() bool {
+	return s.near != nil && s.exhausted() == solverio.NoStop && s.against.status == solverio.Unsolved && !s.contested
+}
+
 // answer says what the search has shown.
 func (s *search) answer() (a Answer) {
-	best, near, against := s.best, s.near, &s.against
-	// A point that only passes does not count if the remedies had no budget to doubt it.
-	lenient := near != nil && !s.Strict && s.exhausted() == solverio.NoStop && against.status == solverio.Unsolved && !s.contested
+	best, near, against, lenient := s.best, s.near, &s.against, s.lenient() && !s.Strict
 	switch {
 	case against.proved || against.status != solverio.Unsolved && best == nil && near == nil:
 		a = Failure(against.status, against.reason())

@@ -24,6 +24,8 @@ const (
 	// the share knownShare of its known part, which is often a margin.
 	backwardError = 1e-7
 	knownShare    = 1e-3
+	// Its decisions must then fail no constraint by pointError of the terms at any point.
+	pointError = 1e-5
 	// nearAnchor is the share of the objective that a central point near the optimum gives up.
 	nearAnchor = 1e-3
 	// mostFaces limits the times that one search for a central point restricts the face.
@@ -39,11 +41,15 @@ const (
 	// An objective is optimal when its gap is within the share sharp of its size, or of
 	// 1 if it is smaller and its scale is not. The loop aims for half of that.
 	sharp = 1e-6
-	// A dual point gives a bound if it leaves its cone by at most dualError, and by at
-	// most the share resolved of each term that a significant multiplier makes.
-	dualError   = 1e-6
-	resolved    = 0.1
-	significant = 1e-3
+	// A dual point gives a bound if it leaves its cone by at most dualError.
+	dualError = 1e-6
+	// An objective is clearly not zero if its gap is below the share resolved of it.
+	resolved = 0.1
+	// A cost that is below the share faintCost of the largest needs tightTolerance to be seen.
+	faintCost = 1e-5
+	// A domain with equalities is so thin that a point just outside it can pass for one
+	// inside. So an SDP of up to thinRows that has one is solved to tightTolerance at once.
+	thinRows = 1000
 	// growthAllowance is how many times the size of the solver's point an optimum may have.
 	growthAllowance = 4
 	// faceShare is how far a solver may overshoot the optimum of an SDP with no interior.
@@ -55,6 +61,9 @@ const (
 	// A ray that is not proved counts if it is exact for data that each differ from the
 	// model's by the share rayError.
 	rayError = 1e-8
+	// A solver knows its ray to rayNoise of the largest entry, so small entries have few digits.
+	// Their share may be as large as smallRayError.
+	rayNoise, smallRayError = 1e-11, 1e-4
 	// conflictShare is the least multiplier, beside the largest, of a constraint that a ray names.
 	conflictShare = 1e-6
 	// A ray that gives each identity balancedShare is not doubted further.

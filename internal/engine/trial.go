@@ -2,11 +2,12 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/linalg/kernel"
-	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -45,7 +46,9 @@ func (s *search) setView() (factor float64) {
 		exp := math.Ilogb(size)
 		factor = math.Ldexp(1, min(min(max(exp, 0), largest)-exp, 2*kernel.MaxExp))
 	}
-	floats.Scale(factor, v.C)
+	if floats.Scale(factor, v.C); s.anyPoint {
+		clear(v.C)
+	}
 	if v.Offset = p.Offset * factor; math.IsInf(v.Offset, 0) {
 		v.Offset = 0
 	}
@@ -58,9 +61,9 @@ func (s *search) setView() (factor float64) {
 
 // addMargin adds the margin to each diagonal of x, a point of the scaled problem.
 func (s *search) addMargin(x []float64) []float64 {
-	if sdp := (plan.SDP{Cone: s.problem().Cone}); s.Margin > 0 {
-		for column := range sdp.Leaders() {
-			if column >= sdp.Cone.Free {
+	if cone := layout.Cone(s.problem().Cone); s.Margin > 0 {
+		for column := range cone.Leaders() {
+			if column >= cone.Free {
 				x[column] += s.Margin
 			}
 		}
@@ -94,7 +97,8 @@ func (s *search) solve(tight bool) {
 		return
 	}
 	optimises, factor := s.optimises(), s.setView()
-	tight = tight || !optimises
+	faint := faintCost * floats.Norm(s.view.C, math.Inf(1))
+	tight = tight || !optimises || slices.ContainsFunc(s.view.C, func(c float64) bool { return c != 0 && math.Abs(c) < faint })
 	sol := s.call(&s.view, tight)
 	if sol == nil {
 		return

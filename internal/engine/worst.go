@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/assemble"
-	"github.com/sosgen/sosgen/internal/assemble/scale"
 	"github.com/sosgen/sosgen/internal/engine/moment"
 	"github.com/sosgen/sosgen/internal/engine/witness"
 	"github.com/sosgen/sosgen/internal/exact/ball"
@@ -101,24 +100,15 @@ func (f *frame) starts(k int, y []float64) (points []expand.Point) {
 func newClaim(e *expand.Expander, p *plan.Plan, k int, decisions, widths []float64) *witness.Claim {
 	id := &p.Identities[k]
 	stated := e.Constraint(id.Constraint)
-	m := stated.Claims[k-p.Constraints[id.Constraint].First]
-	m.Data = slices.Clone(m.Data)
-	for i, element := range m.Data {
-		if decisions != nil {
-			m.Data[i] = e.Resolve(element, decisions)
-		} else if !element.Known() {
-			return nil
-		}
-	}
 	sizes := make(map[monomial.Var]float64, len(widths))
 	for i, v := range id.Basis.Vars() {
 		sizes[v] = widths[i]
 	}
-	return witness.NewClaim(e, stated, m, id.Equality, sizes)
+	return witness.NewClaim(e, stated, stated.Claims[k-p.Constraints[id.Constraint].First], id.Equality, decisions, sizes)
 }
 
 func (s *search) mayBeFalse() bool {
-	return !s.feasible() && !s.last.belied && s.against.counterexample == nil && s.against.status != solverio.Unbounded && len(s.model.decisionFree()) > 0
+	return !s.feasible() && !s.last.belied && s.against.counterexample == nil && len(s.model.decisionFree()) > 0
 }
 
 // refute looks for a point of a domain where a constraint with no decisions fails.
@@ -130,12 +120,34 @@ func (s *search) refute() {
 			if claim == nil {
 				continue
 			}
-			if point := claim.Counterexample(f.starts(k, s.last.y)); point != nil {
+			if point := claim.Counterexample(f.starts(k, s.last.y), 0, 0); point != nil {
 				term := ""
 				if s.against.identity == k {
 					term = s.against.unmatched
 				}
 				s.against = evidence{status: solverio.Infeasible, proved: true, counterexample: point, reason: func() string { return refuted(f.Plan, k, point, term) }}
+				return
+			}
+		}
+	})
+}
+
+func (s *search) mayDoubtPass() bool { return s.open() && s.near != nil }
+
+// doubtPass drops the point that passes if its decisions plainly fail a constraint somewhere.
+// The terms of an expanded polynomial may be far larger than its value, and hide that.
+func (s *search) doubtPass() {
+	c := s.near
+	f, decisions := c.frame, c.frame.Plan.Expand(c.x, c.frame.Plan.UserDecisions)
+	_ = s.exactly(func(e *expand.Expander) {
+		for k, id := range f.Plan.Identities {
+			if id.Equality || len(id.Basis.Vars()) == 0 || slices.Contains(s.model.decisionFree(), k) {
+				continue
+			}
+			// An optimum of zero is right to within a share of its unit, and no nearer.
+			if point := newClaim(e, f.Plan, k, decisions, c.widths[k]).Counterexample(f.starts(k, c.y), pointError, backwardError*min(c.scale, 1)); point != nil {
+				c.passes, c.identity, c.failsAt = false, k, point
+				s.near, s.miss = nil, c
 				return
 			}
 		}
@@ -178,30 +190,33 @@ func (s *search) recentre() {
 	if f == nil || f.missing != "" {
 		return
 	}
-	f.Rescale(f.Scaler.Focus(f.Values, f.constantTerm))
+	if len(from.enclosed.Strays) > 0 && len(f.enclosed.Strays) == 0 && !s.against.proved {
+		s.against, s.contested = evidence{}, false // They were of an SDP that lacked some terms.
+	}
 	passed := s.near
 	s.enter(f)
+	f.Rescale(f.Scaler.Focus(f.Values, s.sizeAtCentre))
 	s.near = nil
 	s.solve(true)
 	if s.stepInside(); s.mayBeFalse() {
 		s.refute()
 	}
 	// The pass stands if this centre has nothing to say against it.
-	if passed != nil && !s.last.ray && s.exhausted() == solverio.NoStop {
+	if passed != nil && (!s.last.ray || s.last.status != solverio.Infeasible) && s.exhausted() == solverio.NoStop {
 		s.offer(passed)
 	}
 }
 
-// constantTerm returns the size of identity k at its centre, as far as that is known. That
-// of a bound is at least what its accuracy is measured against.
-func (f *frame) constantTerm(k int) (size float64) {
-	p := f.Plan
+// sizeAtCentre returns the size of identity k's known part at its centre. Decisions may add to
+// that, and are taken to come to 1, which is also what a bound's accuracy is measured against.
+func (s *search) sizeAtCentre(k int) (size float64) {
+	p := s.frame.Plan
+	if !slices.Contains(s.model.decisionFree(), k) {
+		size = 1
+	}
 	for r := p.Identities[k].First; r < p.Identities[k].End; r++ {
-		if p.Identities[k].Basis.Degree(int(p.RowMonomial[r])) > 0 {
-			continue
-		}
-		if size = max(size, math.Abs(f.Values.At(p.B[r]))); slices.ContainsFunc(f.Scaler.Bounds, func(b scale.Bound) bool { return b.Row == r }) {
-			size = max(size, 1)
+		if p.Identities[k].Basis.Degree(int(p.RowMonomial[r])) == 0 {
+			size = max(size, math.Abs(s.frame.Values.At(p.B[r])))
 		}
 	}
 	return size
@@ -225,13 +240,16 @@ func (s *search) mayAttain() bool {
 	return s.feasible() && s.model.boundsPolynomial() && (s.open() || s.doubtsGap())
 }
 
-// doubtsGap reports whether only a dual point speaks for the gap of a bound on a domain,
-// and the model is so small that more is cheap. A domain can be so thin that a point just
-// outside it passes for one inside.
+// doubtsGap reports whether only a dual point speaks for the gap on a domain, and the model is
+// so small that more is cheap. A domain can be so thin that a point just outside it passes
+// for one inside. A bound is always doubted, and another objective if the solver stalled.
 func (s *search) doubtsGap() bool {
 	p, c := s.home.Plan, s.best
-	return s.feasible() && !c.heldBack && s.model.boundsPolynomial() && c.objective-s.shown > sharp*c.size() &&
-		len(p.Constraints[0].Inequalities)+len(p.Constraints[0].Equalities) > 0 && preciseWork(p) <= confirmWork
+	if !s.feasible() || c.heldBack || c.scale == 0 || c.objective-s.shown <= sharp*c.size() || preciseWork(p) > confirmWork {
+		return false
+	}
+	return s.model.thin && s.last.stop == solverio.Stalled ||
+		s.model.boundsPolynomial() && len(p.Constraints[0].Inequalities)+len(p.Constraints[0].Equalities) > 0
 }
 
 // attain looks for a point of the domain where the polynomial is least. No bound is above that.

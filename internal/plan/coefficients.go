@@ -1,6 +1,10 @@
 package plan
 
-import "math"
+import (
+	"math"
+
+	"github.com/sosgen/sosgen/internal/linalg/dense"
+)
 
 // Slot names a value. One that is not negative is a place in Constants; a
 // negative s is the form ^s, which depends on parameters.
@@ -68,7 +72,7 @@ func (op Op) Apply(x float64) float64 {
 	case Exp:
 		return math.Exp(x)
 	case Log:
-		return math.Log(x)
+		return dense.Log(x)
 	case Sin:
 		return math.Sin(x)
 	case Cos:

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/monomial"
 )
 
@@ -62,7 +63,7 @@ func (p *Piece) expr(rows, cols int) dpvar.Expr {
 	case GramElements:
 		parts := make([]dpvar.Expr, rows*cols)
 		for i := range parts {
-			parts[i] = dpvar.Gram(first+dpvar.Decision(i*Triangle(p.Basis.Len())), p.Basis, 1)
+			parts[i] = dpvar.Gram(first+dpvar.Decision(i*layout.Triangle(p.Basis.Len())), p.Basis, 1)
 		}
 		if rows == 1 {
 			return dpvar.HCat(parts...)
@@ -71,7 +72,7 @@ func (p *Piece) expr(rows, cols int) dpvar.Expr {
 	default:
 		return dpvar.Quadratic(p.Basis, p.Right, rows, cols, func(a, b int) dpvar.Decision {
 			if p.Sym {
-				return first + dpvar.Decision(Packed(p.Row+a, p.Col+b))
+				return first + dpvar.Decision(layout.Packed(p.Row+a, p.Col+b))
 			}
 			return first + dpvar.Decision((p.Row+a)*p.Stride+p.Col+b)
 		})
@@ -116,9 +117,9 @@ type Part struct {
 func (c Cone) Width(n int) int {
 	switch {
 	case n == 1 || c == PSD:
-		return Triangle(n)
+		return layout.Triangle(n)
 	case c == SDD:
-		return 3 * Triangle(n-1)
+		return 3 * layout.Triangle(n-1)
 	default:
 		return n * n
 	}
@@ -127,10 +128,10 @@ func (c Cone) Width(n int) int {
 // Spread calls f for each column, counted within the part, that adds to entry
 // (a, b), a ≤ b, of a part of order n, with its sign.
 func (c Cone) Spread(n, a, b int, f func(column int, sign float64)) {
-	pair := func(a, b int) int { return Packed(min(a, b), max(a, b)-1) }
+	pair := func(a, b int) int { return layout.Packed(min(a, b), max(a, b)-1) }
 	switch {
 	case n == 1 || c == PSD:
-		f(Packed(a, b), 1)
+		f(layout.Packed(a, b), 1)
 	case c == SDD && a != b:
 		f(3*pair(a, b)+1, 1)
 	case c == SDD:
@@ -170,7 +171,7 @@ func (p *Plan) EachColumn(n int, f func(decision, column int, sign float64)) {
 			for b, eb := range part.Elements {
 				for a, ea := range part.Elements[:b+1] {
 					block.Cone.Spread(len(part.Elements), a, b, func(column int, sign float64) {
-						f(block.First+Packed(int(ea), int(eb)), part.Column+column, sign)
+						f(block.First+layout.Packed(int(ea), int(eb)), part.Column+column, sign)
 					})
 				}
 			}

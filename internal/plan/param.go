@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -46,7 +47,7 @@ type Param struct {
 // Inputs returns the number of terms that p sets.
 func (p *Param) Inputs() int {
 	if p.Sym {
-		return Triangle(p.Rows) * p.Basis.Len()
+		return layout.Triangle(p.Rows) * p.Basis.Len()
 	}
 	return p.Rows * p.Cols * p.Basis.Len()
 }
@@ -54,7 +55,7 @@ func (p *Param) Inputs() int {
 // Input returns the term of element (i, j)'s first coefficient.
 func (p *Param) Input(i, j int) int {
 	if p.Sym {
-		return p.First + Packed(i, j)*p.Basis.Len()
+		return p.First + layout.Packed(i, j)*p.Basis.Len()
 	}
 	return p.First + (i*p.Cols+j)*p.Basis.Len()
 }

@@ -8,8 +8,8 @@ package plan
 import (
 	"fmt"
 	"iter"
-	"math"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
 )
@@ -92,24 +92,7 @@ func (s *SDP) Size() Size { return Size{Rows: len(s.B), Nonzeros: len(s.Index), 
 
 // Leaders yields the columns that set the scale: the free ones, the nonnegative
 // ones and the diagonals of the PSD matrices, in that order.
-func (s *SDP) Leaders() iter.Seq[int] {
-	return func(yield func(int) bool) {
-		first := s.Cone.Free + s.Cone.Nonneg
-		for column := range first {
-			if !yield(column) {
-				return
-			}
-		}
-		for _, n := range s.Cone.PSD {
-			for a := range n {
-				if !yield(first + Packed(a, a)) {
-					return
-				}
-			}
-			first += Triangle(n)
-		}
-	}
-}
+func (s *SDP) Leaders() iter.Seq[int] { return layout.Cone(s.Cone).Leaders() }
 
 // Probe samples the entries of the Leaders. The k-th of them has the values
 // Slots[Ptr[k]:Ptr[k+1]] in the rows at the same places of Rows.
@@ -196,23 +179,10 @@ func (p *Plan) Label(k int) string {
 	return con.Name
 }
 
-// Triangle returns the number of entries in the upper triangle of order n.
-func Triangle(n int) int { return n * (n + 1) / 2 }
-
-// Packed returns the place of (i, j) or (j, i) in an upper triangle stored by
-// columns.
-func Packed(i, j int) int { return Triangle(max(i, j)) + min(i, j) }
-
 // Height returns the number of elements of column j that id matches.
 func (id *Identity) Height(j int) int {
 	if id.Equality {
 		return id.Rows
 	}
 	return j + 1
-}
-
-// Unpack returns the i ≤ j that Packed maps to k.
-func Unpack(k int) (i, j int) {
-	j = int(math.Sqrt(2*float64(k)+0.25) - 0.5)
-	return k - Triangle(j), j
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/dev/paper"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/model"
@@ -86,7 +87,7 @@ func FuzzDecode(f *testing.F) {
 func TestUnpack(t *testing.T) {
 	for _, j := range []int{0, 1, 2, 3, 7, 1000, 46340} {
 		for _, i := range []int{0, j / 2, j} {
-			if a, b := plan.Unpack(plan.Packed(j, i)); a != i || b != j {
+			if a, b := layout.Unpack(layout.Packed(j, i)); a != i || b != j {
 				t.Errorf("got (%d, %d), want (%d, %d)", a, b, i, j)
 			}
 		}

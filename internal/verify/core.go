@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/ball"
 	"github.com/sosgen/sosgen/internal/linalg/dense"
-	"github.com/sosgen/sosgen/internal/plan"
 )
 
 // A core is the rows that have no pivot, in groups that share no column that may
@@ -103,9 +103,9 @@ func (v *Verifier) load(rows []int) bool {
 		c.factors, c.longest = append(c.factors, factor), max(c.longest, len(c.entries)-start)
 	}
 	slices.SortFunc(c.entries, func(a, b cell) int { return cmp.Or(cmp.Compare(a.column, b.column), cmp.Compare(a.row, b.row)) })
-	c.gram = resize(c.gram, plan.Triangle(len(rows)))
+	c.gram = resize(c.gram, layout.Triangle(len(rows)))
 	for k, a := range c.entries {
-		line := c.gram[plan.Triangle(int(a.row)):]
+		line := c.gram[layout.Triangle(int(a.row)):]
 		for j := k; j >= 0 && c.entries[j].column == a.column; j-- {
 			line[c.entries[j].row] += a.value * c.entries[j].value
 		}
@@ -121,7 +121,7 @@ func (v *Verifier) factorGroup(n int) dense.Matrix {
 	c.work, c.vector = resize(c.work, n*n), resize(c.vector, n)
 	l := dense.Of(n, n, c.work)
 	for i := range n {
-		copy(l.Row(i), c.gram[plan.Triangle(i):plan.Triangle(i+1)])
+		copy(l.Row(i), c.gram[layout.Triangle(i):layout.Triangle(i+1)])
 		c.vector[i] = dependent * l.At(i, i)
 	}
 	v.context().CholeskyFloor(l, c.vector, dropped)
@@ -159,7 +159,7 @@ func (v *Verifier) boundGroup(rows []int) bool {
 	sigma2 := v.guessLeastEigenvalue(n) / 4
 	shift := ball.Up(sigma2 + gamma(c.longest+1)*upSum(c.norm2, len(c.entries)))
 	for i := range n {
-		diagonal := &c.gram[plan.Packed(i, i)]
+		diagonal := &c.gram[layout.Packed(i, i)]
 		*diagonal = math.Nextafter(*diagonal-shift, math.Inf(-1))
 	}
 	// The radii lower each singular value by at most their Frobenius norm.

@@ -3,8 +3,8 @@ package verify
 import (
 	"math"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/linalg/dense"
-	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -41,7 +41,7 @@ func (d *definite) withstands(n int, packed, moves []float64, boost float64) boo
 		d.matrix = make([]float64, n*n)
 	}
 	for i := range n {
-		switch diagonal := packed[plan.Packed(i, i)]; {
+		switch diagonal := packed[layout.Packed(i, i)]; {
 		case diagonal > minScale && diagonal < maxScale:
 			d.scales[i] = math.Ldexp(1, -(math.Ilogb(diagonal) >> 1))
 		case diagonal != 0:
@@ -51,7 +51,7 @@ func (d *definite) withstands(n int, packed, moves []float64, boost float64) boo
 	m := dense.Of(n, n, d.matrix[:n*n])
 	// The diagonal of m first collects the sums of the rows of the changes.
 	for i, si := range d.scales {
-		row, first, sum := m.Row(i), plan.Triangle(i), 0.0
+		row, first, sum := m.Row(i), layout.Triangle(i), 0.0
 		for j, sj := range d.scales[:i+1] {
 			scale, move := si*sj, 0.0
 			if moves != nil {
@@ -67,7 +67,7 @@ func (d *definite) withstands(n int, packed, moves []float64, boost float64) boo
 		row[i] = sum
 	}
 	for i, scale := range d.scales {
-		diagonal := packed[plan.Packed(i, i)] * scale * scale
+		diagonal := packed[layout.Packed(i, i)] * scale * scale
 		if scale == 0 {
 			diagonal = 1
 		}
@@ -84,38 +84,10 @@ func (v *Verifier) InCone(cone solverio.Cone, x []float64, boost float64) bool {
 			return false
 		}
 	}
-	x = x[cone.Free+cone.Nonneg:]
-	for _, n := range cone.PSD {
-		if !v.withstands(n, x[:plan.Triangle(n)], nil, boost) {
+	for b := range layout.Cone(cone).Blocks() {
+		if !v.withstands(b.Order, b.Of(x), nil, boost) {
 			return false
 		}
-		x = x[plan.Triangle(n):]
 	}
 	return true
-}
-
-// Sizes sets dst to the natural size of each element of x, and returns it. That is
-// √(X[i,i]·X[j,j]) in a matrix and |x| elsewhere, with 0 for what is negative in a cone.
-func Sizes(dst []float64, cone solverio.Cone, x []float64) []float64 {
-	first := cone.Free + cone.Nonneg
-	for k, value := range x[:first] {
-		if dst[k] = math.Abs(value); k >= cone.Free && value < 0 {
-			dst[k] = 0
-		}
-	}
-	for _, n := range cone.PSD {
-		// The last column holds the roots of the diagonal until its own turn.
-		roots := dst[first+plan.Triangle(n-1):][:n]
-		for i := range roots {
-			roots[i] = math.Sqrt(max(x[first+plan.Packed(i, i)], 0))
-		}
-		for j := range n {
-			root := roots[j]
-			for i := range j + 1 {
-				dst[first+i] = roots[i] * root
-			}
-			first += j + 1
-		}
-	}
-	return dst
 }

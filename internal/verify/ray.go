@@ -1,13 +1,15 @@
 package verify
 
 import (
+	"slices"
+
 	"github.com/sosgen/sosgen/internal/exact/ball"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
 )
 
 // Refutes reports whether it can prove that p has no solution, for any data within
-// the radii, from a ray y with its slack z ≈ −Aᵀy, laid out as a point.
+// the radii, from a ray y with its slack z ≈ −Aᵀy, laid out as a point. It moves y as Verify does.
 //
 // By Farkas's lemma it is enough that bᵀy = 1 and Aᵀy + z = 0 have an exact solution
 // with z in the cone and zero in the free columns. That is a problem for Verify.
@@ -52,5 +54,8 @@ func (v *Verifier) Refutes(p *Problem, y, z []float64) bool {
 	}
 	// Any positive right-hand side will do, so it is the one that y gives.
 	b.Equals(ball.Ball{Mid: gain})
-	return gain > 0 && v.Verify(&b.Problem, append(y[:len(y):len(y)], z[p.Cone.Free:]...)).Proved
+	x := slices.Concat(y, z[p.Cone.Free:])
+	proved := gain > 0 && v.Verify(&b.Problem, x).Proved
+	copy(y, x)
+	return proved
 }

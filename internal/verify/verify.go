@@ -16,6 +16,8 @@ package verify
 import (
 	"math"
 
+	"github.com/sosgen/sosgen/internal/conic"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/ball"
 	"github.com/sosgen/sosgen/internal/linalg/dense"
 	"github.com/sosgen/sosgen/internal/plan"
@@ -75,7 +77,7 @@ func (v *Verifier) Verify(p *Problem, x []float64) Verdict {
 // measureRoom sets room to √(X[i,i]·X[j,j]) in a matrix, and elsewhere to |x|, or
 // to 1 for a free column at zero.
 func (v *Verifier) measureRoom() {
-	v.room = Sizes(resize(v.room, len(v.x)), v.p.Cone, v.x)
+	v.room = conic.Sizes(resize(v.room, len(v.x)), v.p.Cone, v.x)
 	for k, x := range v.x[:v.p.Cone.Free] {
 		if x == 0 {
 			v.room[k] = 1
@@ -178,12 +180,10 @@ func (v *Verifier) staysInCone() (column int, ok bool) {
 			return column, false
 		}
 	}
-	for _, n := range cone.PSD {
-		end := column + plan.Triangle(n)
-		if !v.withstands(n, v.x[column:end], v.moves[column:end], 0) {
-			return column, false
+	for b := range layout.Cone(cone).Blocks() {
+		if !v.withstands(b.Order, b.Of(v.x), b.Of(v.moves), 0) {
+			return b.First, false
 		}
-		column = end
 	}
 	return 0, true
 }
@@ -209,14 +209,14 @@ func (v *Verifier) objective() float64 {
 // Shortfall estimates the share by which the diagonal of the part that starts at
 // column would have to grow, for the last call of Verify to have passed it.
 func (v *Verifier) Shortfall(column int) float64 {
-	n, first := 1, v.p.Cone.Free+v.p.Cone.Nonneg
-	for k := 0; first <= column; k++ {
-		n = v.p.Cone.PSD[k]
-		first += plan.Triangle(n)
+	part := layout.Block{Kind: layout.PSD, Order: 1, First: column}
+	for b := range layout.Cone(v.p.Cone).Blocks() {
+		if b.First == column {
+			part = b
+		}
 	}
-	end := column + plan.Triangle(n)
 	for share := 1e-15; share < 1; share *= 10 {
-		if v.withstands(n, v.x[column:end], v.moves[column:end], share) {
+		if v.withstands(part.Order, part.Of(v.x), part.Of(v.moves), share) {
 			return share
 		}
 	}

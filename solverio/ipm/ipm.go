@@ -1,8 +1,9 @@
-// Package ipm is the embedded semidefinite programming solver: a primal-dual
+// Package ipm is the embedded solver of semidefinite and second-order cone programs: a primal-dual
 // interior-point method in pure Go.
 //
 // It follows the central path of the homogeneous self-dual embedding (Ye, Todd
-// and Mizuno, 1994) with the HKM direction and Mehrotra's corrector, so it needs
+// and Mizuno, 1994) with the HKM direction, or Nesterov and Todd's in a
+// second-order cone, and Mehrotra's corrector, so it needs
 // no feasible start and no interior, and ends at a solution or at a certificate
 // that there is none. Free variables stay free. Rows may be dependent or empty.
 // With no objective it returns a point well inside the cone as soon as it has one.
@@ -37,17 +38,11 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime"
 	"time"
 
-	"github.com/sosgen/sosgen/internal/linalg/dense"
+	"github.com/sosgen/sosgen/internal/conic"
+	solver "github.com/sosgen/sosgen/internal/solver/ipm"
 	"github.com/sosgen/sosgen/solverio"
-)
-
-const (
-	defaultTolerance  = 1e-7
-	defaultIterations = 200
-	defaultMemory     = 8 << 30
 )
 
 // Solver is the interior-point solver. The zero value works.
@@ -75,8 +70,7 @@ type Solver struct {
 	// Progress, if not nil, is called with each iterate.
 	Progress func(Iteration)
 
-	la   *dense.Context
-	work *work
+	workspace solver.Workspace
 }
 
 var _ solverio.Limited = (*Solver)(nil)
@@ -90,7 +84,7 @@ func (s *Solver) Effort() solverio.Effort {
 // use by another goroutine. The two share the Progress function.
 func (s *Solver) Clone() solverio.Solver {
 	clone := *s
-	clone.la, clone.work = nil, nil
+	clone.workspace = solver.Workspace{}
 	return &clone
 }
 
@@ -114,75 +108,20 @@ func (it Iteration) String() string {
 		it.Number, it.Primal, it.Dual, it.PrimalResidual, it.DualResidual, it.Gap, it.Step, it.Elapsed.Seconds())
 }
 
-// settings are a Solver's limits with the defaults filled in.
-type settings struct {
-	tolerance  float64
-	iterations int
-	timeLimit  time.Duration
-	feasible   bool
-	threads    int
-	memory     int64
-	progress   func(Iteration)
-	start      time.Time
-}
-
-func (s *Solver) settings(ctx context.Context) (settings, error) {
-	if !(s.Tolerance >= 0 && s.Tolerance < 1) {
-		return settings{}, fmt.Errorf("ipm: Tolerance is %g; use a value below 1, or 0 for the default", s.Tolerance)
-	}
-	if s.MaxIterations < 0 || s.TimeLimit < 0 || s.Threads < 0 || s.MemoryLimit < 0 {
-		return settings{}, fmt.Errorf("ipm: a limit is negative (MaxIterations %d, TimeLimit %v, Threads %d, MemoryLimit %d); use 0 for the default",
-			s.MaxIterations, s.TimeLimit, s.Threads, s.MemoryLimit)
-	}
-	procs := runtime.GOMAXPROCS(0)
-	effort := solverio.Effort{Tolerance: cmp.Or(s.Tolerance, defaultTolerance), MaxIterations: cmp.Or(s.MaxIterations, defaultIterations), TimeLimit: s.TimeLimit}.Within(ctx)
-	return settings{
-		tolerance:  effort.Tolerance,
-		iterations: effort.MaxIterations,
-		timeLimit:  effort.TimeLimit,
-		feasible:   effort.Feasible,
-		threads:    min(cmp.Or(s.Threads, procs), procs),
-		memory:     cmp.Or(s.MemoryLimit, defaultMemory),
-		progress:   s.Progress,
-		start:      time.Now(),
-	}, nil
-}
-
 // Solve solves p and leaves it unchanged. An outcome is a status; the error is
 // for a malformed or oversized problem, a bad setting or an ended context. The
 // next call overwrites the Solution.
 func (s *Solver) Solve(ctx context.Context, p *solverio.Problem) (*solverio.Solution, error) {
-	set, err := s.settings(ctx)
+	set, err := conic.NewSettings(ctx, s.Effort(), s.Threads, s.MemoryLimit)
 	if err != nil {
+		return nil, fmt.Errorf("ipm: %w", err)
+	}
+	if err := cmp.Or(ctx.Err(), p.Validate()); err != nil {
 		return nil, err
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	var progress func(solver.Iteration)
+	if s.Progress != nil {
+		progress = func(it solver.Iteration) { s.Progress(Iteration(it)) }
 	}
-	if err := p.Validate(); err != nil {
-		return nil, err
-	}
-	if s.la == nil || s.la.Threads() != set.threads {
-		s.la, s.work = dense.NewContext(set.threads), nil
-	}
-	limited := ctx
-	if set.timeLimit > 0 {
-		var cancel context.CancelFunc
-		limited, cancel = context.WithTimeout(ctx, set.timeLimit)
-		defer cancel()
-	}
-	s.la.SetDone(limited.Done())
-	defer s.la.SetDone(nil)
-
-	if s.work == nil || s.work.limit != set.memory || !s.work.matches(p) {
-		s.work = nil
-		if s.work, err = newWork(ctx, p, s.la, set.memory); err != nil {
-			return nil, err
-		}
-	}
-	sol := s.work.solve(p, set)
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	return sol, nil
+	return s.workspace.Solve(ctx, p, set, progress)
 }

@@ -202,7 +202,7 @@ func TestLimits(t *testing.T) {
 	p := boxBound(3, 12, 12)
 	var seen []Iteration
 	sol := solve(t, &Solver{MaxIterations: 4, Progress: func(it Iteration) { seen = append(seen, it) }}, p)
-	if sol.Status != solverio.Inaccurate || sol.Reason != reasonIterations || sol.Iterations != 4 || len(seen) != 5 {
+	if sol.Status != solverio.Inaccurate || sol.Stop != solverio.IterationLimit || sol.Iterations != 4 || len(seen) != 5 {
 		t.Fatalf("%v after %d iterations and %d reports: %s", sol.Status, sol.Iterations, len(seen), sol.Reason)
 	}
 	if !slices.ContainsFunc(seen, func(it Iteration) bool { return near(it.Primal, sol.Primal, 1e-12) && near(it.Gap, sol.Gap, 1e-9) }) {
@@ -210,12 +210,8 @@ func TestLimits(t *testing.T) {
 	}
 
 	s := &Solver{TimeLimit: time.Millisecond}
-	s.Progress = func(Iteration) {
-		for !s.la.Canceled() {
-			time.Sleep(time.Millisecond)
-		}
-	}
-	if sol = solve(t, s, p); sol.Status != solverio.Inaccurate && sol.Status != solverio.Unsolved || sol.Reason != reasonTime {
+	s.Progress = func(Iteration) { time.Sleep(20 * time.Millisecond) }
+	if sol = solve(t, s, p); sol.Status != solverio.Inaccurate && sol.Status != solverio.Unsolved || sol.Stop != solverio.TimeLimit {
 		t.Errorf("past the time limit: %v: %s", sol.Status, sol.Reason)
 	}
 }

@@ -191,3 +191,30 @@ func TestAwkward(t *testing.T) {
 		}
 	}
 }
+
+func TestPlantedSecondOrder(t *testing.T) {
+	solver := &Solver{Tolerance: 1e-9}
+	for _, status := range statuses {
+		for seed := range uint64(200) {
+			p, optimum := planted.RandomSecondOrder(seed, status, seed%2 == 0)
+			if err := judge(p, solve(t, solver, p), status, optimum, 1e-8); err != nil {
+				t.Errorf("%v, seed %d: %v", status, seed, err)
+			}
+			q, restore := p.Semidefinite()
+			if err := judge(p, restore(solve(t, solver, q)), status, optimum, 1e-7); err != nil || q.Cone.SecondOrder != nil || q.Cone.Rotated != nil {
+				t.Errorf("%v as matrices, seed %d: %v", status, seed, err)
+			}
+		}
+	}
+}
+
+// The distance from (1, 2, …, n) to the plane where the sum is zero is (n + 1)·√n/2.
+func TestDistanceToAPlane(t *testing.T) {
+	const n = 400
+	cost, row := make([]float64, n+1), slices.Repeat([]float64{1}, n+1)
+	cost[0], row[0] = 1, 0
+	p := planted.Problem(solverio.Cone{SecondOrder: []int{n + 1}}, cost, []float64{n * (n + 1) / 2}, row)
+	if err := judge(p, solve(t, &Solver{}, p), solverio.Solved, (n+1)*math.Sqrt(n)/2, 1e-7); err != nil {
+		t.Error(err)
+	}
+}

@@ -214,3 +214,31 @@ func BenchmarkSolve(b *testing.B) {
 		})
 	}
 }
+
+// withLongColumns adds to the Rosenbrock bound a free and a nonnegative variable
+// in many rows each.
+func withLongColumns(n int) *solverio.Problem {
+	x := variables(n)
+	var squares, fourths []poly
+	for _, xi := range x {
+		squares, fourths = append(squares, term(1, xi, xi)), append(fourths, term(1, xi, xi, xi, xi))
+	}
+	g := bound(sum(sum(fourths...), term(3, sum(squares...)), sum(x...), constant(float64(n))), sum(squares...))
+	g.nonneg = append(g.nonneg, sum(fourths...))
+	for i := 1; i < n; i++ {
+		g.addSquares(monomials(x[i-1:i+1], 0, 2), itself)
+	}
+	return g.problem()
+}
+
+func TestLongColumnsKeepTheFactorSparse(t *testing.T) {
+	// With equal xᵢ the bound is the least of t² + 3 + 1/t + 1/t² over t.
+	want := math.Inf(1)
+	for x := -2.0; x < -0.5; x += 1e-5 {
+		want = min(want, x*x+3+1/x+1/(x*x))
+	}
+	p := withLongColumns(1500)
+	if err := judge(p, solve(t, &Solver{MemoryLimit: 40 << 20}, p), solverio.Solved, -want, 1e-6); err != nil {
+		t.Error(err)
+	}
+}

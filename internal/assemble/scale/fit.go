@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sosgen/sosgen/internal/linalg/cg"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 
@@ -13,16 +14,16 @@ import (
 // polynomial, plus a pull towards a prior.
 type fit struct {
 	// By variable.
-	width, prior, pull           []float64
-	residual, direction, product []float64
+	width, prior, pull, residual []float64
 	// By entry of the evidence: its size where the fitted widths are 0, and so on.
 	size, weight, term []float64
+	solver             cg.Solver
 }
 
 func newFit(a *Analysis) fit {
 	variable := func() []float64 { return make([]float64, a.variables) }
 	entry := func() []float64 { return make([]float64, len(a.evidence.rows)) }
-	return fit{variable(), variable(), variable(), variable(), variable(), variable(), entry(), entry(), entry()}
+	return fit{variable(), variable(), variable(), variable(), entry(), entry(), entry(), cg.Solver{}}
 }
 
 // The pull is in units of one term's weight. A variable that some domain bounds
@@ -123,15 +124,7 @@ func (s *Scaler) descend() {
 	const iterations, settled = 40, 1e-3
 	f := &s.fit
 	s.gradient(f.residual, f.width, true)
-	copy(f.direction, f.residual)
-	norm := floats.Dot(f.residual, f.residual)
-	for i := 0; i < iterations && math.Sqrt(norm) > settled; i++ {
-		s.gradient(f.product, f.direction, false)
-		step := norm / floats.Dot(f.direction, f.product)
-		floats.AddScaled(f.width, -step, f.direction)
-		floats.AddScaled(f.residual, -step, f.product)
-		next := floats.Dot(f.residual, f.residual)
-		floats.AddScaledTo(f.direction, f.residual, next/norm, f.direction)
-		norm = next
-	}
+	floats.Scale(-1, f.residual)
+	f.solver.Solve(f.width, f.residual, nil, func(dst, v []float64) { s.gradient(dst, v, false) },
+		func(steps int, size float64) bool { return steps == iterations || !(math.Sqrt(size) > settled) })
 }

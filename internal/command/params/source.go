@@ -3,13 +3,13 @@ package params
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
-	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/sosgen/sosgen/internal/platform/textfile"
 )
 
 const byteOrderMark = "\ufeff"
@@ -46,13 +46,7 @@ func newSource(r io.Reader) (*source, error) {
 			return nil, fmt.Errorf("the file is %s", f.remedy)
 		}
 	}
-	switch {
-	case len(head) < 2:
-	case head[0] == 0xff && head[1] == 0xfe, head[0] != 0 && head[1] == 0:
-		in = bufio.NewReader(&utf16Reader{in: in, order: binary.LittleEndian})
-	case head[0] == 0xfe && head[1] == 0xff, head[0] == 0 && head[1] != 0:
-		in = bufio.NewReader(&utf16Reader{in: in, order: binary.BigEndian})
-	}
+	in = textfile.UTF8(in)
 	return &source{in: in, line: 1}, nil
 }
 
@@ -176,50 +170,4 @@ func checkComment(line int, text string) error {
 		return checkVersion(line, version)
 	}
 	return nil
-}
-
-// A utf16Reader turns UTF-16 into UTF-8. A broken character becomes a byte that
-// is not UTF-8, so that it is reported where it matters.
-type utf16Reader struct {
-	in    *bufio.Reader
-	order binary.ByteOrder
-	out   []byte
-}
-
-func (u *utf16Reader) Read(p []byte) (int, error) {
-	for len(u.out) == 0 || len(u.out) < len(p) && u.in.Buffered() >= 4 {
-		if err := u.decode(); err != nil {
-			return 0, err
-		}
-	}
-	n := copy(p, u.out)
-	u.out = u.out[:copy(u.out, u.out[n:])]
-	return n, nil
-}
-
-func (u *utf16Reader) decode() error {
-	b, err := u.in.Peek(2)
-	if len(b) == 1 && errors.Is(err, io.EOF) {
-		return errors.New("the UTF-16 text ends in the middle of a character; the file may have been cut short")
-	}
-	if err != nil {
-		return err
-	}
-	r, size := rune(u.order.Uint16(b)), 2
-	if utf16.IsSurrogate(r) {
-		first := r
-		r = -1
-		if b, _ = u.in.Peek(4); len(b) == 4 {
-			if pair := utf16.DecodeRune(first, rune(u.order.Uint16(b[2:]))); pair != utf8.RuneError {
-				r, size = pair, 4
-			}
-		}
-	}
-	if r < 0 {
-		u.out = append(u.out, 0xff)
-	} else {
-		u.out = utf8.AppendRune(u.out, r)
-	}
-	_, err = u.in.Discard(size)
-	return err
 }

@@ -9,40 +9,8 @@ import (
 	"strconv"
 
 	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 )
-
-// Cone has the fields of solverio.Cone, whose package imports this one.
-type Cone struct {
-	Free   int
-	Nonneg int
-	PSD    []int
-}
-
-// Position is the place of an element in a list of symmetric matrices. All
-// three count from 0, and I ≤ J.
-type Position struct{ Block, I, J int32 }
-
-// Positions returns the place of each element of matrices of the given orders.
-func Positions(orders []int) []Position {
-	var ps []Position
-	for b, order := range orders {
-		ps = slices.Grow(ps, order*(order+1)/2)
-		for j := range int32(order) {
-			for i := range j + 1 {
-				ps = append(ps, Position{int32(b), i, j})
-			}
-		}
-	}
-	return ps
-}
-
-// Entry returns the entry of F at p, given the element's coefficient in ⟨F,X⟩.
-func (p Position) Entry(coefficient float64) float64 {
-	if p.I != p.J {
-		return coefficient / 2
-	}
-	return coefficient
-}
 
 // Form is a restated problem. Its blocks are the PSD matrices and then, unless
 // it would be empty, one diagonal block. That block holds the nonnegative
@@ -56,7 +24,7 @@ type Form struct {
 
 	at    *csc.Matrix
 	b, c  []float64
-	cone  Cone
+	cone  layout.Cone
 	plus  []int // where each free element's x⁺ is, just before x⁻; −1 if unused
 	extra []pin
 }
@@ -65,8 +33,9 @@ type Form struct {
 type pin struct{ coefficient, b, cost float64 }
 
 // New restates min cᵀx + offset subject to atᵀx = b, x in cone, with the same
-// optimal value. The data must be valid, and the Form aliases them.
-func New(at *csc.Matrix, b, c []float64, offset float64, cone Cone) *Form {
+// optimal value. The data must be valid, with no second-order cone,
+// and the Form aliases them.
+func New(at *csc.Matrix, b, c []float64, offset float64, cone layout.Cone) *Form {
 	f := &Form{at: at, b: b, c: c, cone: cone, Diagonal: cone.Nonneg}
 	used := make([]bool, cone.Free)
 	var impossible []pin
@@ -144,7 +113,7 @@ func (f *Form) WriteSDPA(w *bufio.Writer) {
 	head[len(head)-1] = '\n'
 	_, _ = w.Write(head)
 
-	out := entryWriter{f, w, Positions(f.cone.PSD)}
+	out := entryWriter{f, w, f.cone.Positions()}
 	first := f.Diagonal - len(f.extra)
 	for i, v := range f.c {
 		out.element(0, i, -v)
@@ -167,7 +136,7 @@ func (f *Form) WriteSDPA(w *bufio.Writer) {
 type entryWriter struct {
 	*Form
 	w         *bufio.Writer
-	positions []Position
+	positions []layout.Position
 }
 
 // element writes the coefficient v of element i of the source problem.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -36,6 +37,21 @@ func Random(seed uint64, status solverio.Status, redundant bool) (*solverio.Prob
 	for range 1 + r.IntN(3) {
 		cone.PSD = append(cone.PSD, 2+r.IntN(4))
 	}
+	return In(r, cone, status, redundant)
+}
+
+// RandomSecondOrder is Random with second-order cones, plain and rotated.
+func RandomSecondOrder(seed uint64, status solverio.Status, redundant bool) (*solverio.Problem, float64) {
+	r := rand.New(rand.NewPCG(seed, 1))
+	cone := solverio.Cone{Free: r.IntN(3), Nonneg: r.IntN(3), PSD: []int{3}[:r.IntN(2)]}
+	for range 1 + r.IntN(3) {
+		cone.SecondOrder, cone.Rotated = append(cone.SecondOrder, 1+r.IntN(8)), append(cone.Rotated, 2+r.IntN(6))
+	}
+	return In(r, cone, status, redundant)
+}
+
+// In is Random for a given cone.
+func In(r *rand.Rand, cone solverio.Cone, status solverio.Status, redundant bool) (*solverio.Problem, float64) {
 	x, z := complementary(r, cone)
 	inner, cost := interior(cone)
 	rows := make([][]float64, cone.Free+1+r.IntN((len(x)-cone.Free)/2))
@@ -84,6 +100,19 @@ func complementary(r *rand.Rand, cone solverio.Cone) (x, z []float64) {
 	for i := range cone.Nonneg {
 		x, z = append(x, float64(i%2)), append(z, float64(1-i%2))
 	}
+	for k, n := range slices.Concat(cone.SecondOrder, cone.Rotated) {
+		// (‖u‖, u) and (‖u‖, −u) lie on opposite edges.
+		u := normal(r, n)
+		u[0] = floats.Norm(u[1:], 2)
+		v := floats.ScaleTo(make([]float64, n), -1, u)
+		if v[0] = u[0]; n == 1 {
+			u[0] = 1
+		} else if k >= len(cone.SecondOrder) {
+			rotate(u)
+			rotate(v)
+		}
+		x, z = append(x, u...), append(z, v...)
+	}
 	for _, n := range cone.PSD {
 		// Z = uuᵀ for a unit vector u, and X = 2(I − Z).
 		u := normal(r, n)
@@ -103,6 +132,13 @@ func interior(cone solverio.Cone) (x, trace []float64) {
 	x = make([]float64, cone.Free)
 	for range cone.Nonneg {
 		x = append(x, 1)
+	}
+	for k, n := range slices.Concat(cone.SecondOrder, cone.Rotated) {
+		axis := make([]float64, n)
+		if axis[0] = 1; k >= len(cone.SecondOrder) {
+			axis[1] = 1
+		}
+		x = append(x, axis...)
 	}
 	for _, n := range cone.PSD {
 		for j := range n {
@@ -128,6 +164,9 @@ func Check(p *solverio.Problem, s *solverio.Solution, tolerance float64) error {
 		slack[i] -= v * s.Y[j]
 	})
 	diagonal, _ := interior(p.Cone)
+	for i := range len(slack) - (solverio.Cone{PSD: p.Cone.PSD}).Len() {
+		diagonal[i] = 1
+	}
 	for i := p.Cone.Free; i < len(slack); i++ {
 		slack[i] -= (2 - diagonal[i]) * s.Z[i]
 	}
@@ -151,11 +190,21 @@ func Check(p *solverio.Problem, s *solverio.Solution, tolerance float64) error {
 	return nil
 }
 
+// rotate maps a second-order cone to the rotated one, and back.
+func rotate(v []float64) { v[0], v[1] = (v[0]+v[1])/math.Sqrt2, (v[0]-v[1])/math.Sqrt2 }
+
 func largest(v []float64) float64 { return floats.Norm(v, math.Inf(1)) }
 
 func leastEigenvalue(cone solverio.Cone, x []float64) float64 {
 	least := floats.Min(append([]float64{0}, x[cone.Free:][:cone.Nonneg]...))
 	x = x[cone.Free+cone.Nonneg:]
+	for k, n := range slices.Concat(cone.SecondOrder, cone.Rotated) {
+		v := slices.Clone(x[:n])
+		if x = x[n:]; k >= len(cone.SecondOrder) {
+			rotate(v)
+		}
+		least = min(least, v[0]-floats.Norm(v[1:], 2))
+	}
 	for _, n := range cone.PSD {
 		m := mat.NewSymDense(n, nil)
 		for j := range n {

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sosgen/sosgen/internal/linalg/cg"
 )
 
 // sparse is a matrix as a sum of cells.
@@ -45,22 +47,9 @@ func (m sparse) norm() float64 {
 // relative tolerance. If it meets a direction without positive curvature, it
 // stops and returns that too.
 func conjugateGradients(apply func([]float64) []float64, b []float64, tolerance float64) (x, flat []float64) {
-	x = make([]float64, len(b))
-	r, p := slices.Clone(b), slices.Clone(b)
-	rr := floats.Dot(r, r)
-	for k, goal := 0, tolerance*tolerance*rr; k < min(2*len(b)+2, 200) && rr > goal; k++ {
-		q := apply(p)
-		curvature := floats.Dot(p, q)
-		if !(curvature > 0) {
-			return x, p
-		}
-		floats.AddScaled(x, rr/curvature, p)
-		floats.AddScaled(r, -rr/curvature, q)
-		previous := rr
-		rr = floats.Dot(r, r)
-		floats.AddScaledTo(p, r, rr/previous, p)
-	}
-	return x, nil
+	x, goal := make([]float64, len(b)), tolerance*tolerance*floats.Dot(b, b)
+	return x, new(cg.Solver).Solve(x, slices.Clone(b), nil, func(dst, v []float64) { copy(dst, apply(v)) },
+		func(steps int, size float64) bool { return steps == min(2*len(b)+2, 200) || !(size > goal) })
 }
 
 // tangent is the linearisation of some constraints, each scaled to a unit gradient.

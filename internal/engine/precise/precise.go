@@ -11,8 +11,8 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/rational"
-	"github.com/sosgen/sosgen/internal/plan"
 )
 
 // Problem is to minimise Cᵀx with A·x = B. It lays out x as a solverio.Cone does,
@@ -127,6 +127,6 @@ func (s *solver) eachBlock(f func(k, n, first int)) {
 	first := s.Free
 	for k, n := range s.Orders {
 		f(k, n, first)
-		first += plan.Triangle(n)
+		first += layout.Triangle(n)
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 )
 
 // An iterate is a point of the embedding, or a direction. Off the diagonal z holds
@@ -35,11 +35,11 @@ type solver struct {
 func newSolver(p *Problem) *solver {
 	s := &solver{Problem: p, b: newVector(len(p.B)), degree: 1, theta: 1}
 	columns := p.Free
-	s.eachBlock(func(_, n, first int) { columns, s.degree = first+plan.Triangle(n), s.degree+n })
+	s.eachBlock(func(_, n, first int) { columns, s.degree = first+layout.Triangle(n), s.degree+n })
 	s.c, s.identity = newVector(columns), newVector(columns)
 	s.eachBlock(func(_, n, first int) {
 		for i := range n {
-			s.identity[first+plan.Packed(i, i)].SetInt64(1)
+			s.identity[first+layout.Packed(i, i)].SetInt64(1)
 		}
 	})
 	for r, row := range p.A {
@@ -90,9 +90,9 @@ func unpack(n int, v vector, off float64) matrix {
 	m, factor := newMatrix(n), number(off)
 	for j := range n {
 		for i := range j {
-			m.at(j, i).Set(m.at(i, j).Mul(&v[plan.Packed(i, j)], factor))
+			m.at(j, i).Set(m.at(i, j).Mul(&v[layout.Packed(i, j)], factor))
 		}
-		m.at(j, j).Set(&v[plan.Packed(j, j)])
+		m.at(j, j).Set(&v[layout.Packed(j, j)])
 	}
 	return m
 }
@@ -110,7 +110,7 @@ func (s *solver) sandwich(left []matrix, d vector) vector {
 	out, half := newVector(len(d)), number(0.5)
 	s.eachBlock(func(k, n, first int) {
 		zero := true
-		for i := range plan.Triangle(n) {
+		for i := range layout.Triangle(n) {
 			zero = zero && d[first+i].Sign() == 0
 		}
 		if zero {
@@ -119,7 +119,7 @@ func (s *solver) sandwich(left []matrix, d vector) vector {
 		m := s.multiply(left[k], s.multiply(unpack(n, d[first:], 0.5), s.inverse[k]))
 		for j := range n {
 			for i := range j + 1 {
-				entry := &out[first+plan.Packed(i, j)]
+				entry := &out[first+layout.Packed(i, j)]
 				entry.Mul(entry.Add(m.at(i, j), m.at(j, i)), half)
 			}
 		}
@@ -231,7 +231,7 @@ func (s *solver) step() bool {
 	s.axpy(minusOne, s.sandwich(s.matrices(affine.x), affine.z), target)
 	s.eachBlock(func(k, n, first int) {
 		for j := range n {
-			s.axpy(centre, s.inverse[k].row(j)[:j+1], target[first+plan.Triangle(j):])
+			s.axpy(centre, s.inverse[k].row(j)[:j+1], target[first+layout.Triangle(j):])
 		}
 	})
 	d := s.direction(1-sigma, target, sum(scalarTarget, difference(centre, product(affine.tau, affine.kappa))), along)

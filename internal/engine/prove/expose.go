@@ -5,7 +5,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 )
 
 // Where the data have many digits, so has a kernel, and no fraction can be guessed for it.
@@ -85,8 +85,8 @@ func (s *System) nullSpaces(r row) (f face) {
 	for _, g := range s.grams() {
 		// z[i] is row i of the matrix, as a linear form.
 		z := slices.Repeat([]row{{constant: zero}}, g.order)
-		for ; len(r.terms) > 0 && int(r.terms[0].unknown) < g.first+plan.Triangle(g.order); r.terms = r.terms[1:] {
-			i, j := plan.Unpack(int(r.terms[0].unknown) - g.first)
+		for ; len(r.terms) > 0 && int(r.terms[0].unknown) < g.first+layout.Triangle(g.order); r.terms = r.terms[1:] {
+			i, j := layout.Unpack(int(r.terms[0].unknown) - g.first)
 			entry := r.terms[0].coef
 			if i != j {
 				entry = s.Times(entry, half)

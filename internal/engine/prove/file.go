@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math/big"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/certificate"
 	"github.com/sosgen/sosgen/internal/exact/rational"
-	"github.com/sosgen/sosgen/internal/plan"
 )
 
 // file fills the sketch with the decisions x and the objective's value. It leaves out
@@ -42,7 +42,7 @@ func decisionValue(x []*big.Rat, d certificate.Decision, unknowns []unknown) cer
 		for i := range all {
 			all[i] = i
 		}
-		v.Grams = append(v.Grams, triangle(unknowns[k*plan.Triangle(order):]).format(x, all))
+		v.Grams = append(v.Grams, triangle(unknowns[k*layout.Triangle(order):]).format(x, all))
 	}
 	return v
 }
@@ -53,7 +53,7 @@ func value(x []*big.Rat, u unknown) *big.Rat { return cmp.Or(x[u], zero) }
 // A triangle is the packed decisions of a Gram matrix.
 type triangle []unknown
 
-func (g triangle) at(i, j int) unknown { return g[plan.Packed(i, j)] }
+func (g triangle) at(i, j int) unknown { return g[layout.Packed(i, j)] }
 
 // format returns the part of g on the given rows and columns.
 func (g triangle) format(x []*big.Rat, rows []int) certificate.Gram {

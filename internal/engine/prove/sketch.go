@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/certificate"
 	"github.com/sosgen/sosgen/internal/plan"
 )
@@ -78,7 +79,7 @@ func partDecisions(block plan.Block, part plan.Part) []int {
 	var decisions []int
 	for k, i := range part.Elements {
 		for _, j := range part.Elements[:k+1] {
-			decisions = append(decisions, block.First+plan.Packed(int(i), int(j)))
+			decisions = append(decisions, block.First+layout.Packed(int(i), int(j)))
 		}
 	}
 	return decisions

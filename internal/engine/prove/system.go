@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/engine/precise"
 	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/exact/rational"
@@ -93,12 +94,12 @@ func NewSystem(e *expand.Expander, p *plan.Plan, v plan.Values, exponents []int1
 // A gram is a symmetric matrix of consecutive unknowns.
 type gram struct{ order, first int }
 
-func (g gram) at(i, j int) int { return g.first + plan.Packed(i, j) }
+func (g gram) at(i, j int) int { return g.first + layout.Packed(i, j) }
 
 func (s *System) grams() []gram {
 	grams, first := make([]gram, len(s.orders)), s.free
 	for k, n := range s.orders {
-		grams[k], first = gram{n, first}, first+plan.Triangle(n)
+		grams[k], first = gram{n, first}, first+layout.Triangle(n)
 	}
 	return grams
 }

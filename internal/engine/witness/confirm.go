@@ -14,11 +14,11 @@ import (
 	"github.com/sosgen/sosgen/solverio"
 )
 
-// refute returns a point of the domain near x at which p is confirmed to be negative,
+// refute returns a point of the domain near x at which p is confirmed to be below −limit,
 // or nil. It prefers few digits.
-func (c *Claim) refute(x []float64, p expand.Poly) expand.Point {
+func (c *Claim) refute(x []float64, p expand.Poly, limit float64) expand.Point {
 	for y := range c.neighbours(x, 0, 1, 2, 3, 4, 6, 8, 12, fullDigits) {
-		if value, ok := c.enclose(y, p); ok && value.Mid < -value.Rad {
+		if value, ok := c.enclose(y, p); ok && value.Mid < -value.Rad-limit {
 			return c.point(y)
 		}
 	}

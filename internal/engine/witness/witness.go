@@ -24,22 +24,31 @@ import (
 	"github.com/sosgen/sosgen/monomial"
 )
 
-// Claim says that a matrix with no unknowns is semidefinite on a domain, or is zero there.
+// Claim says that a matrix, at given values of the decisions, is semidefinite on a domain, or is zero there.
 type Claim struct {
-	exact    *expand.Expander
-	domain   *expand.Constraint
-	matrix   expand.Matrix
-	equality bool
+	exact  *expand.Expander
+	domain *expand.Constraint
+	// matrix is stated with the decisions in the place of its unknowns.
+	stated, matrix expand.Matrix
+	decisions      []float64
+	equality       bool
 
 	// A point is a slice parallel to vars, and widths holds their expected sizes.
 	vars   []monomial.Var
 	widths []float64
 }
 
-// NewClaim returns the claim that m ⪰ 0, or m = 0, on the domain of c. A variable that
-// widths lacks is expected to have size 1.
-func NewClaim(e *expand.Expander, c *expand.Constraint, m expand.Matrix, equality bool, widths expand.Point) *Claim {
-	claim := &Claim{exact: e, domain: c, matrix: m, equality: equality, vars: e.Variables(slices.Concat(m.Data, c.Inequalities, c.Equalities)...)}
+// NewClaim returns the claim that m ⪰ 0, or m = 0, on the domain of c. With no decisions it is
+// nil if m holds any. A variable that widths lacks is expected to have size 1.
+func NewClaim(e *expand.Expander, c *expand.Constraint, m expand.Matrix, equality bool, decisions []float64, widths expand.Point) *Claim {
+	claim := &Claim{exact: e, domain: c, stated: m, matrix: m, decisions: decisions, equality: equality}
+	claim.matrix.Data, claim.vars = slices.Clone(m.Data), e.Variables(slices.Concat(m.Data, c.Inequalities, c.Equalities)...)
+	for i, element := range m.Data {
+		if decisions == nil && !element.Known() {
+			return nil
+		}
+		claim.matrix.Data[i] = e.Resolve(element, decisions)
+	}
 	for _, v := range claim.vars {
 		claim.widths = append(claim.widths, cmp.Or(widths[v], 1))
 	}
@@ -47,8 +56,9 @@ func NewClaim(e *expand.Expander, c *expand.Constraint, m expand.Matrix, equalit
 }
 
 const (
-	// rounds limits the expansions of one descent, and reach is how many widths each may move.
-	rounds, reach = 8, 4
+	// rounds limits the expansions of one descent, and reach is how many widths the first may move.
+	// Each that moves as far as it may lets the next go growth times as far.
+	rounds, reach, growth = 8, 4, 16
 	// centreDigits is the length of a centre, which sets the cost of expanding about it.
 	centreDigits = 8
 	// A search tries this many starts of its own, and follows up the best of them.
@@ -82,11 +92,17 @@ func (c *Claim) Scatter(centre expand.Point) (starts []expand.Point) {
 	return starts
 }
 
-// Counterexample returns a point of the domain where the claim is confirmed to fail,
-// or nil. It looks near the starts, and then far and near around the first.
-func (c *Claim) Counterexample(starts []expand.Point) (found expand.Point) {
+// Counterexample returns a point of the domain where the claim is confirmed to fail, by
+// more than the given share of its known part and of each decision's part there, plus the
+// given amount. It looks near the starts, and then far and near around the first, and
+// returns nil if it finds none.
+func (c *Claim) Counterexample(starts []expand.Point, share, amount float64) (found expand.Point) {
 	confirm := func(x []float64, p expand.Poly) bool {
-		found = c.refute(x, p)
+		limit := amount
+		if share > 0 {
+			limit += share * c.exact.Terms(c.scalar(x, c.stated), c.decisions, c.point(x))
+		}
+		found = c.refute(x, p, limit)
 		return found != nil
 	}
 	for _, start := range starts {
@@ -110,7 +126,7 @@ func (c *Claim) scatter(centre []float64) (best [][]float64) {
 	}
 	var ends []end
 	l, n := c.expandAbout(centre, 0), len(centre)
-	p := l.polynomial(c.scalar(centre))
+	p := l.polynomial(c.scalar(centre, c.matrix))
 	for k := range min(scattered, scattered*n) {
 		u, radius := make([]float64, n), [...]float64{1, 4, 0.25, 30, 1, 1000}[k%6]
 		for i := range u {
@@ -141,12 +157,16 @@ const descentCost = 50_000
 // point at which the given scalar form of the claim seems negative.
 func (c *Claim) descend(x []float64, done func(x []float64, p expand.Poly) bool) (_ []float64, value float64) {
 	value = math.Inf(1)
+	radius := float64(reach)
 	for range rounds {
-		l, exact := c.expandAbout(c.rounded(x, centreDigits), 0), c.scalar(x)
+		l, exact := c.expandAbout(c.rounded(x, centreDigits), 0), c.scalar(x, c.matrix)
 		p, from := l.polynomial(exact), floats.SubTo(make([]float64, len(x)), x, l.centre)
 		floats.Div(from, c.widths)
 		c.exact.Spend(p.Basis().Len()+len(x), descentCost)
-		u, reached, violation := moment.Polish(p, l.inequalities, l.equalities, c.vars, from, reach)
+		u, reached, violation := moment.Polish(p, l.inequalities, l.equalities, c.vars, from, radius)
+		if floats.Norm(u, math.Inf(1)) > radius/2 {
+			radius *= growth
+		}
 		next := l.global(u)
 		if sum := floats.Sum(next); sum-sum != 0 {
 			break
@@ -164,18 +184,18 @@ func (c *Claim) descend(x []float64, done func(x []float64, p expand.Poly) bool)
 
 // scalar returns a polynomial that is nonnegative wherever the claim holds, and is
 // the least such at x: vᵀMv for an eigenvector v, or the largest element with a sign.
-func (c *Claim) scalar(x []float64) expand.Poly {
-	m := c.matrix
+// It combines the elements of m, which is the matrix or the stated one.
+func (c *Claim) scalar(x []float64, m expand.Matrix) expand.Poly {
 	if len(m.Data) == 1 && !c.equality {
 		return m.Data[0]
 	}
 	at, values := c.exact.At(c.point(x)), make([]float64, len(m.Data))
-	for k, p := range m.Data {
+	for k, p := range c.matrix.Data {
 		values[k] = at(p).Mid
 	}
 	if c.equality {
 		// An element that is zero at x, and only there, is still better than one that always is.
-		largest := max(slices.IndexFunc(m.Data, func(p expand.Poly) bool { return len(p) > 0 }), 0)
+		largest := max(slices.IndexFunc(c.matrix.Data, func(p expand.Poly) bool { return len(p) > 0 }), 0)
 		for k, value := range values {
 			if math.Abs(value) > math.Abs(values[largest]) {
 				largest = k

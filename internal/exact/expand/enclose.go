@@ -173,6 +173,11 @@ func (w *encloser) symbolTerm(s symbol) plan.Term {
 	if s.op == plan.Input {
 		return plan.Term{Op: plan.Input, A: s.input}
 	}
+	if out := w.out; w.terms != nil {
+		out.FormTerm, out.FormCoef, out.CoefRadius = append(out.FormTerm, 0), append(out.FormCoef, 0), append(out.CoefRadius, s.value.Rad)
+		out.FormPtr = append(out.FormPtr, int32(len(out.FormTerm)))
+		return plan.Term{Op: plan.Same, A: int32(out.Forms() - 1)}
+	}
 	var terms []Term
 	for m, list := range s.argument {
 		terms = append(terms, Term{plan.Constant, m, list[0].coef})
@@ -181,7 +186,8 @@ func (w *encloser) symbolTerm(s symbol) plan.Term {
 }
 
 // independent returns those of the dropped rows that are no exact multiple of a
-// kept one. Reduction saw only that their float64 values were.
+// kept one. Reduction saw only that their float64 values were. A row with no unknown is never
+// a repeat: it shows that the bases were chosen for other terms than the model has.
 func (w *encloser) independent(kept, dropped []Row) (rows []Row) {
 	if len(dropped) == 0 {
 		return nil
@@ -200,7 +206,7 @@ func (w *encloser) independent(kept, dropped []Row) (rows []Row) {
 		}
 	}
 	for _, r := range dropped {
-		if !known[w.normalised(r)] {
+		if !known[w.normalised(r)] || r.Terms[len(r.Terms)-1].Column == plan.Constant {
 			rows = append(rows, r)
 		}
 	}

@@ -3,6 +3,7 @@ package expand
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
@@ -29,12 +30,30 @@ func (e *Expander) Shift(centre Point) func(Poly) Poly {
 
 // At returns the map from p, which holds no unknown, to its value at a point.
 func (e *Expander) At(point Point) func(Poly) ball.Ball {
+	evaluate := e.evaluation(point)
+	return func(p Poly) ball.Ball { return e.coefficients(evaluate(p))[""] }
+}
+
+func (e *Expander) evaluation(point Point) func(Poly) Poly {
 	images := make(map[rational.Var]Poly, len(point))
 	for _, v := range slices.Sorted(maps.Keys(point)) {
 		images[e.variable(v)] = term(e.decimal(point[v]), "")
 	}
-	substitute := e.substitution(images)
-	return func(p Poly) ball.Ball { return e.coefficients(substitute(p))[""] }
+	return e.substitution(images)
+}
+
+// Terms returns the sum of the sizes of p's known part and of each decision's part at a point.
+func (e *Expander) Terms(p Poly, decisions []float64, point Point) (size float64) {
+	parts, values := make([]float64, len(decisions)+1), e.evaluation(point)(p)
+	for _, symbols := range slices.Sorted(maps.Keys(values)) {
+		for _, t := range values[symbols] {
+			parts[t.unknown] += e.value(t.coef, symbols).Mid
+		}
+	}
+	for k, value := range decisions {
+		size += math.Abs(parts[k+1] * value)
+	}
+	return size + math.Abs(parts[0])
 }
 
 // Variables returns those that the polynomials use, sorted.
@@ -136,7 +155,9 @@ func (e *Expander) Table(m Matrix, move func(Poly) Poly) plan.Table {
 		for _, key := range slices.Sorted(maps.Keys(p)) {
 			z, symbols := key.Split(firstSymbol)
 			for _, t := range p[key] {
-				used[z], items = true, append(items, item{element, z, t.unknown, e.value(t.coef, symbols).Mid})
+				if symbols == "" {
+					used[z], items = true, append(items, item{element, z, t.unknown, ball.Rat(t.coef).Mid})
+				}
 			}
 		}
 	}

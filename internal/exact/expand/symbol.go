@@ -26,7 +26,10 @@ type symbol struct {
 	input int32
 	// value is set if the parameters are given, and text if the argument is a number.
 	value ball.Ball
-	text  string
+	// At given parameters, the number is middle plus the symbol, which is then only its error. So
+	// what cancels in a polynomial of the number cancels exactly.
+	middle float64
+	text   string
 }
 
 // intern returns the indeterminate of s, which is the same for the same key.
@@ -39,10 +42,11 @@ func (e *Expander) intern(key string, s symbol) Poly {
 		v = firstSymbol + rational.Var(len(e.symbols))
 		if e.terms != nil {
 			s.value = e.coefficients(s.argument)[""].Apply(s.op)
+			s.middle, s.value.Mid = s.value.Mid, 0
 		}
 		e.symbolOf[key], e.symbols = v, append(e.symbols, s)
 	}
-	return term(one, rational.Power(v, 1))
+	return e.combine(one, term(one, rational.Power(v, 1)), one, term(e.float(e.symbols[v-firstSymbol].middle), ""))
 }
 
 // apply returns op of each element of x, which holds numbers and symbols alone.

@@ -6,6 +6,7 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/plan"
 )
@@ -162,7 +163,7 @@ func (w *systemWriter) addConstraint(con *plan.Constraint, stated *Constraint, m
 func (w *systemWriter) addSquare(dst Matrix, s *plan.Square, weight Poly) {
 	block, z, form := &w.plan.Blocks[s.Block], w.monomials(s.Basis), make(map[int]Poly)
 	for _, part := range block.Parts {
-		w.Spend(plan.Triangle(len(part.Elements)), monomialCost)
+		w.Spend(layout.Triangle(len(part.Elements)), monomialCost)
 		for k, b := range part.Elements {
 			for _, a := range part.Elements[:k+1] {
 				element, coef := int(s.Rows[a])*dst.Cols+int(s.Rows[b]), one
@@ -173,7 +174,7 @@ func (w *systemWriter) addSquare(dst Matrix, s *plan.Square, weight Poly) {
 					form[element] = Poly{}
 				}
 				m := z[s.Monomials[a]].Times(z[s.Monomials[b]])
-				form[element][m] = append(form[element][m], entry{int32(block.First + plan.Packed(int(a), int(b))), coef})
+				form[element][m] = append(form[element][m], entry{int32(block.First + layout.Packed(int(a), int(b))), coef})
 			}
 		}
 	}

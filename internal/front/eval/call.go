@@ -8,6 +8,7 @@ import (
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
 
 type function struct {
@@ -36,7 +37,7 @@ var functions = map[string]function{
 	"triu":      {"triu(A, k)", 1, 2, (*evaluator).triu},
 	"sqrt":      elementary("sqrt", math.Sqrt),
 	"exp":       elementary("exp", math.Exp),
-	"log":       elementary("log", math.Log),
+	"log":       elementary("log", dense.Log),
 	"sin":       elementary("sin", math.Sin),
 	"cos":       elementary("cos", math.Cos),
 	"abs":       elementary("abs", math.Abs),

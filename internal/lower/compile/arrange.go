@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/lower/reduce"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/solverio"
@@ -60,7 +61,7 @@ func (l *lowering) coneOf(kept reduce.Result) solverio.Cone {
 		case n == 1 || kind == plan.DD:
 			cone.Nonneg += kind.Width(n)
 		case kind == plan.SDD:
-			cone.PSD = append(cone.PSD, slices.Repeat([]int{2}, plan.Triangle(n-1))...)
+			cone.PSD = append(cone.PSD, slices.Repeat([]int{2}, layout.Triangle(n-1))...)
 		default:
 			cone.PSD = append(cone.PSD, n)
 		}
@@ -114,9 +115,9 @@ func (l *lowering) newMover(free []int32, columns int) *mover {
 		for _, part := range block.Parts {
 			for b, eb := range part.Elements {
 				for a, ea := range part.Elements[:b+1] {
-					old := plan.Packed(int(ea), int(eb))
+					old := layout.Packed(int(ea), int(eb))
 					if block.Cone == plan.PSD {
-						to[old] = int32(part.Column+plan.Packed(a, b)) + 1
+						to[old] = int32(part.Column+layout.Packed(a, b)) + 1
 						continue
 					}
 					var spread []signed

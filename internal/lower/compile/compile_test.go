@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/lang/budget"
 	"github.com/sosgen/sosgen/internal/lower/compile"
@@ -115,7 +116,7 @@ func identityAt(t *testing.T, c *compile.Compiler, p *plan.Plan, values plan.Val
 		}
 		for a, i := range s.Rows {
 			for b, j := range s.Rows {
-				q := xi[p.Blocks[s.Block].First-1+plan.Packed(a, b)]
+				q := xi[p.Blocks[s.Block].First-1+layout.Packed(a, b)]
 				sum[int(i)*id.Cols+int(j)] -= g * q * valueOf(s.Basis, int(s.Monomials[a]), at) * valueOf(s.Basis, int(s.Monomials[b]), at)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
@@ -46,7 +47,7 @@ func (c *Compiler) newFree(n int) int {
 func (c *Compiler) newBlock(order int, cone plan.Cone) int {
 	first := c.plan.Decisions + 1
 	c.plan.Blocks = append(c.plan.Blocks, plan.Block{First: first, Order: order, Cone: cone})
-	c.plan.Decisions += plan.Triangle(order)
+	c.plan.Decisions += layout.Triangle(order)
 	return first
 }
 
@@ -68,7 +69,7 @@ func (c *Compiler) addFree(name string, s Shape) (dpvar.Expr, error) {
 		z, _ = monomial.Union(s.Bases...)
 	}
 	if s.Sym {
-		elements = plan.Triangle(s.Rows)
+		elements = layout.Triangle(s.Rows)
 	}
 	if err := c.reserve(float64(elements) * float64(z.Len())); err != nil {
 		return dpvar.Expr{}, err

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -44,7 +45,7 @@ func (l *lowering) numberColumns() (c columns) {
 		if b.First <= p.UserDecisions {
 			c.starts = append(c.starts, start{dpvar.Decision(b.First), next})
 		}
-		next += int32(plan.Triangle(b.Order))
+		next += int32(layout.Triangle(b.Order))
 	}
 	c.starts = append(c.starts, start{decision: math.MaxInt32})
 	slices.SortFunc(c.starts, func(a, b start) int { return cmp.Compare(a.decision, b.decision) })
@@ -313,7 +314,7 @@ func (w *writer) fillSquare(left, right span) {
 	monomials, n, terms := left.square.Monomials, left.square.Basis.Len(), len(left.slots)
 	index, slots, cursor := w.plan.Index, w.plan.Slots, w.cursor
 	for b := right.lo; b < right.hi; b++ {
-		pairs, column := left.pairs[int(monomials[b])*n:], left.column+int32(plan.Triangle(b))
+		pairs, column := left.pairs[int(monomials[b])*n:], left.column+int32(layout.Triangle(b))
 		for a := left.lo; a < min(left.hi, b+1); a++ {
 			// On the identity's diagonal, Q[a,b] and Q[b,a] meet in one element.
 			values := left.slots

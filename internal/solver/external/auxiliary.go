@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/internal/conic/layout"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -14,9 +16,10 @@ import (
 // conflictProblem is min t subject to A x + t·(B − A·I) = B, which x = I and
 // t = 1 satisfy strictly. If the minimum is positive, Y shows p infeasible.
 func conflictProblem(p *solverio.Problem) *solverio.Problem {
-	column := timesA(p, identity(p.Cone))
+	column, ones := make([]float64, len(p.B)), identity(p.Cone)
 	for j, b := range p.B {
-		column[j] = b - column[j]
+		rows, values := p.At.Column(j)
+		column[j] = b - dense.SparseDot(rows, values, ones)
 	}
 	q := withElement(p, column)
 	clear(q.C)
@@ -59,15 +62,15 @@ func withElement(p *solverio.Problem, coefficients []float64) *solverio.Problem 
 }
 
 // withoutElement returns the part of an auxiliary problem's point that p has.
-func withoutElement(p *solverio.Problem, at point) point {
+func withoutElement(p *solverio.Problem, at *solverio.Solution) *solverio.Solution {
 	t := p.Cone.Free
-	return point{slices.Delete(at.x, t, t+1), at.y[:len(p.B)], slices.Delete(at.z, t, t+1)}
+	return &solverio.Solution{X: slices.Delete(at.X, t, t+1), Y: at.Y[:len(p.B)], Z: slices.Delete(at.Z, t, t+1)}
 }
 
 func identity(c solverio.Cone) []float64 {
 	x := make([]float64, c.Len())
-	for k, at := range places(c) {
-		if k >= c.Free && at.i == at.j {
+	for k := range layout.Cone(c).Leaders() {
+		if k >= c.Free {
 			x[k] = 1
 		}
 	}

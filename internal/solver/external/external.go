@@ -1,6 +1,6 @@
 // Package external solves a problem with a program that reads SDPA files.
 //
-// Such programs have no free variables, fail on dependent rows, and misreport
+// Such programs have no free variables or second-order cones, fail on dependent rows, and misreport
 // their outcome at times. So the problem is equilibrated and reduced before it
 // is written, and the status comes from the returned point alone, measured on
 // the problem as given.
@@ -12,10 +12,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime"
-	"slices"
 	"time"
 
+	"github.com/sosgen/sosgen/internal/conic"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -46,27 +46,12 @@ type Program struct {
 	Run func(ctx context.Context, job *Job) error
 }
 
-func (s Settings) withDefaults(ctx context.Context) (Settings, error) {
-	if !(s.Tolerance >= 0 && s.Tolerance < 1) {
-		return s, fmt.Errorf("the Tolerance is %g; use a value below 1, or 0 for the default", s.Tolerance)
-	}
-	if s.MaxIterations < 0 || s.TimeLimit < 0 || s.Threads < 0 || s.MemoryLimit < 0 {
-		return s, fmt.Errorf("a limit is negative (MaxIterations %d, TimeLimit %v, Threads %d, MemoryLimit %d); use 0 for the default",
-			s.MaxIterations, s.TimeLimit, s.Threads, s.MemoryLimit)
-	}
-	procs := runtime.GOMAXPROCS(0)
-	effort := solverio.Effort{Tolerance: cmp.Or(s.Tolerance, 1e-7), MaxIterations: cmp.Or(s.MaxIterations, 200), TimeLimit: s.TimeLimit}.Within(ctx)
-	s.Tolerance, s.MaxIterations, s.TimeLimit = effort.Tolerance, effort.MaxIterations, effort.TimeLimit
-	s.Threads = min(cmp.Or(s.Threads, procs), procs)
-	s.MemoryLimit = cmp.Or(s.MemoryLimit, 8<<30)
-	return s, nil
-}
-
 // Solve has the contract of solverio.Solver.
 func (prog *Program) Solve(ctx context.Context, p *solverio.Problem, set Settings) (*solverio.Solution, error) {
 	if err := cmp.Or(ctx.Err(), p.Validate()); err != nil {
 		return nil, err
 	}
+	p, restore := p.Semidefinite()
 	sol, err := prog.solve(ctx, p, set)
 	switch {
 	case ctx.Err() != nil:
@@ -74,20 +59,20 @@ func (prog *Program) Solve(ctx context.Context, p *solverio.Problem, set Setting
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", prog.Name, err)
 	}
-	return sol, nil
+	return restore(sol), nil
 }
 
 func (prog *Program) solve(ctx context.Context, p *solverio.Problem, set Settings) (*solverio.Solution, error) {
-	set, err := set.withDefaults(ctx)
+	limits, err := conic.NewSettings(ctx, solverio.Effort{Tolerance: set.Tolerance, MaxIterations: set.MaxIterations, TimeLimit: set.TimeLimit}, set.Threads, set.MemoryLimit)
 	if err != nil {
 		return nil, err
 	}
+	set.Tolerance, set.MaxIterations, set.TimeLimit, set.Threads = limits.Tolerance, limits.MaxIterations, limits.TimeLimit, limits.Threads
 	if set.Path, err = prog.find(set.Path); err != nil {
 		return nil, err
 	}
-	if need := prog.memory(p); need > float64(set.MemoryLimit) {
-		order := slices.Max(append([]int{0}, p.Cone.PSD...))
-		return nil, &solverio.MemoryError{Estimate: need, Limit: set.MemoryLimit, Rows: len(p.B), Order: order}
+	if need := prog.memory(p); need > float64(limits.MemoryLimit) {
+		return nil, limits.Refuse(p, need)
 	}
 	dir, err := os.MkdirTemp("", "sosgen-"+prog.Name+"-")
 	if err != nil {
@@ -125,17 +110,18 @@ func (prog *Program) memory(p *solverio.Problem) float64 {
 
 // largestClique returns the most equalities that share one matrix.
 func largestClique(p *solverio.Problem) int {
-	starts := blockStarts(p.Cone)
+	positions := layout.Cone(p.Cone).Positions()
+	scalars := len(p.C) - len(positions)
 	counts := make([]int, len(p.Cone.PSD))
 	largest := 0
 	for j := range p.B {
 		rows, _ := p.At.Column(j)
-		last := -1
+		last := int32(-1)
 		for _, i := range rows {
-			if b := blockOf(starts, int(i)); b != last {
-				last = b
-				counts[b]++
-				largest = max(largest, counts[b])
+			if int(i) >= scalars && positions[int(i)-scalars].Block != last {
+				last = positions[int(i)-scalars].Block
+				counts[last]++
+				largest = max(largest, counts[last])
 			}
 		}
 	}

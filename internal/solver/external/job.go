@@ -10,12 +10,15 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sosgen/sosgen/internal/conic"
+	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/conic/standard"
 	"github.com/sosgen/sosgen/solverio"
 )
@@ -76,7 +79,7 @@ func (r *runner) run(ctx context.Context, p *solverio.Problem, attempt int, tole
 		return job, nil
 	}
 	b, c := floats.ScaleTo(make([]float64, len(p.B)), job.unit, p.B), floats.ScaleTo(make([]float64, len(p.C)), job.unit, p.C)
-	job.form = standard.New(&p.At, b, c, 0, standard.Cone(p.Cone))
+	job.form = standard.New(&p.At, b, c, 0, layout.Cone(p.Cone))
 	job.Sizes, job.Y = job.form.Sizes(), make([]float64, job.form.Equalities())
 	for _, size := range job.Sizes {
 		n := -size
@@ -136,21 +139,21 @@ func (j *Job) Exec(ctx context.Context, args ...string) (printed string, exit in
 }
 
 // point returns the program's point in the layout of the job's problem.
-func (j *Job) point() point {
-	at, cone := newPoint(j.problem), j.problem.Cone
+func (j *Job) point() *solverio.Solution {
+	at, cone := conic.NewSolution(j.problem), j.problem.Cone
 	for k, row := range j.form.Rows {
-		at.y[row] = j.Y[k]
+		at.Y[row] = j.Y[k]
 	}
-	for b, start := range blockStarts(cone) {
-		copy(at.x[start:], j.X[b])
-		copy(at.z[start:], j.Z[b])
+	for k, b := range slices.Collect(layout.Cone(cone).Blocks()) {
+		copy(b.Of(at.X), j.X[k])
+		copy(b.Of(at.Z), j.Z[k])
 	}
 	if last := len(cone.PSD); last < len(j.Sizes) {
-		j.form.Scalars(at.x, j.X[last])
-		copy(at.z[cone.Free:], j.Z[last][:cone.Nonneg])
+		j.form.Scalars(at.X, j.X[last])
+		copy(at.Z[cone.Free:], j.Z[last][:cone.Nonneg])
 	}
-	floats.Scale(1/j.unit, at.x)
-	floats.Scale(-1/j.unit, at.y)
-	floats.Scale(1/j.unit, at.z)
+	floats.Scale(1/j.unit, at.X)
+	floats.Scale(-1/j.unit, at.Y)
+	floats.Scale(1/j.unit, at.Z)
 	return at
 }

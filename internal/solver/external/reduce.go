@@ -149,15 +149,15 @@ func (r *reduction) substitute(x []float64, weight float64) {
 
 // undo returns the point of the whole problem for one of the reduced problem.
 // The weight of the right sides and the objective is 1, or 0 for a ray.
-func (r *reduction) undo(at point, weight float64) point {
+func (r *reduction) undo(at *solverio.Solution, weight float64) *solverio.Solution {
 	m := len(r.rows) - 1
-	out := point{slices.Clone(at.x), make([]float64, m+1), at.z}
-	r.substitute(out.x, weight)
+	out := &solverio.Solution{X: slices.Clone(at.X), Y: make([]float64, m+1), Z: slices.Clone(at.Z)}
+	r.substitute(out.X, weight)
 	for k, row := range r.kept {
-		out.y[row] = at.y[k]
+		out.Y[row] = at.Y[k]
 	}
-	out.y[m] = -weight
-	combine(out.y, r.steps)
-	out.y = out.y[:m]
+	out.Y[m] = -weight
+	combine(out.Y, r.steps)
+	out.Y = out.Y[:m]
 	return out
 }

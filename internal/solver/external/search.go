@@ -5,18 +5,25 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sosgen/sosgen/internal/conic"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
 	"github.com/sosgen/sosgen/solverio"
 )
 
-// nearlySolved is the error below which a point makes a certificate unlikely.
-const nearlySolved = 1e-5
+const (
+	// nearlySolved is the error below which a point makes a certificate unlikely.
+	nearlySolved = 1e-5
+	// A certificate with the error e rules out equilibrated points smaller than 1/e.
+	rayLimit = 1e-9
+)
 
 // search is the hunt for a solution of one problem, or a certificate.
 type search struct {
 	*runner
-	problem   *solverio.Problem
-	scaling   *scaling
-	reduction *reduction
+	// scaled is the problem as data has equilibrated it.
+	problem, scaled *solverio.Problem
+	data            *conic.Data
+	reduction       *reduction
 
 	best  *solverio.Solution
 	least float64 // the error of best
@@ -38,15 +45,17 @@ func (r *runner) solve(ctx context.Context, p *solverio.Problem) (*solverio.Solu
 }
 
 func (r *runner) search(ctx context.Context, p *solverio.Problem) (*solverio.Solution, error) {
-	s := &search{runner: r, problem: p, scaling: equilibrate(p), least: math.Inf(1)}
-	s.reduction = reduce(ctx, s.scaling.scaled)
+	s := &search{runner: r, problem: p, data: conic.NewData(p), least: math.Inf(1)}
+	s.data.Load(new(dense.Context), p, true, true)
+	s.scaled = s.data.Problem(p)
+	s.reduction = reduce(ctx, s.scaled)
 	if y := s.reduction.conflict; y != nil {
-		if sol := s.scaling.infeasible(y); sol != nil {
+		if sol := s.data.Infeasible(s.scaled, y, rayLimit); sol != nil {
 			return sol, nil
 		}
 	}
 	if x := s.reduction.ray; x != nil {
-		if sol := s.scaling.unbounded(x); sol != nil {
+		if sol := s.data.Unbounded(s.scaled, x, rayLimit); sol != nil {
 			return sol, nil
 		}
 	}
@@ -67,9 +76,8 @@ func (r *runner) search(ctx context.Context, p *solverio.Problem) (*solverio.Sol
 		}
 	}
 	if s.best == nil {
-		at, nan := newPoint(p), math.NaN()
-		s.best = &solverio.Solution{X: at.x, Y: at.y, Z: at.z, Primal: nan, Dual: nan, PrimalResidual: nan, DualResidual: nan, Gap: nan,
-			Reason: fmt.Sprintf("%s gave no usable point (%s)", r.prog.Name, failure)}
+		s.best = conic.Conclude(conic.NewSolution(p), solverio.Unsolved, math.NaN())
+		s.best.Reason = fmt.Sprintf("%s gave no usable point (%s)", r.prog.Name, failure)
 	}
 	if s.best.Stop = solverio.Stalled; ctx.Err() != nil {
 		s.best.Stop, s.best.Reason = solverio.TimeLimit, "the time limit was reached"
@@ -82,10 +90,15 @@ func (s *search) consider(job *Job) *solverio.Solution {
 	if !job.Found {
 		return nil
 	}
-	at := s.reduction.undo(job.point(), 1)
-	_, scaledError := measure(s.scaling.scaled, at)
-	sol, worst := measure(s.problem, s.scaling.undo(at))
-	if worst = max(worst, scaledError); worst < s.least && inCones(s.problem.Cone, at) {
+	// The point must lie in its cones, but for rounding errors, and hold in both units.
+	const rounding = 1e-12
+	sol, work, cone := s.reduction.undo(job.point(), 1), make([]float64, len(s.problem.C)), s.problem.Cone
+	var spectra conic.Spectra
+	inside := spectra.Outside(cone, sol.X) <= rounding*dense.NormInf(sol.X[cone.Free:]) && spectra.Outside(cone, sol.Z) <= rounding*dense.NormInf(sol.Z)
+	scaledError := conic.Measure(s.scaled, sol, work)
+	s.data.Unscale(sol, s.data.PrimalUnit, s.data.DualUnit)
+	sol.Status = solverio.Inaccurate
+	if worst := max(conic.Measure(s.problem, sol, work), scaledError); worst < s.least && inside {
 		if worst <= s.set.Tolerance {
 			sol.Status = solverio.Solved
 			return sol
@@ -97,22 +110,22 @@ func (s *search) consider(job *Job) *solverio.Solution {
 }
 
 // certify tries a point of the reduced problem as each kind of certificate.
-func (s *search) certify(at point) *solverio.Solution {
+func (s *search) certify(at *solverio.Solution) *solverio.Solution {
 	at = s.reduction.undo(at, 0)
-	if sol := s.scaling.infeasible(at.y); sol != nil {
+	if sol := s.data.Infeasible(s.scaled, at.Y, rayLimit); sol != nil {
 		return sol
 	}
-	return s.scaling.unbounded(at.x)
+	return s.data.Unbounded(s.scaled, at.X, rayLimit)
 }
 
 // seekCertificate solves the auxiliary problems.
 func (s *search) seekCertificate(ctx context.Context, attempt int) (*solverio.Solution, error) {
 	p := s.reduction.reduced
 	var problems []*solverio.Problem
-	if norm(p.B) > 0 {
+	if dense.NormInf(p.B) > 0 {
 		problems = append(problems, conflictProblem(p))
 	}
-	if norm(p.C) > 0 {
+	if dense.NormInf(p.C) > 0 {
 		problems = append(problems, rayProblem(p))
 	}
 	for _, q := range problems {

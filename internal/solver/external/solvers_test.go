@@ -73,6 +73,17 @@ func TestPlanted(t *testing.T) {
 	})
 }
 
+func TestSecondOrderConesBecomeMatrices(t *testing.T) {
+	eachSolver(t, func(t *testing.T, s solverio.Solver) {
+		for _, status := range []solverio.Status{solverio.Solved, solverio.Infeasible, solverio.Unbounded} {
+			for seed := range uint64(seeds / 4) {
+				p, optimum := planted.RandomSecondOrder(seed, status, false)
+				expect(t, seed, s, p, status, optimum)
+			}
+		}
+	})
+}
+
 const seeds = 24
 
 func TestRowsInAnyUnits(t *testing.T) {

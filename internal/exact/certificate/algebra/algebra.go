@@ -14,7 +14,6 @@ import (
 // Arith charges the work on polynomials to a budget of exact arithmetic.
 type Arith struct{ *rational.Arith }
 
-
 // The steps of work that a term and an element of a matrix cost.
 const termCost, elementCost = 2500, 1000
 

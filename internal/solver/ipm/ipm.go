@@ -1,0 +1,92 @@
+// Package ipm is the interior-point solver behind solverio/ipm, whose comment says what it
+// promises.
+//
+// path.go is the algorithm: Mehrotra's predictor-corrector method on the homogeneous self-dual
+// embedding (Ye, Todd and Mizuno, 1994). It names no cone and no factorisation; those are in the
+// packages cone, kkt and newton. quality.go measures an iterate, project.go holds the short cuts
+// to an answer, and verdict.go turns the best iterates into a status.
+//
+// Values are equilibrated unless noted. A solve depends on its problem alone, and repeating one
+// of the same pattern allocates nothing.
+package ipm
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/sosgen/sosgen/internal/conic"
+	"github.com/sosgen/sosgen/internal/linalg/dense"
+	"github.com/sosgen/sosgen/internal/solver/ipm/cone"
+	"github.com/sosgen/sosgen/internal/solver/ipm/newton"
+	"github.com/sosgen/sosgen/solverio"
+)
+
+// Iteration has the fields of solverio/ipm's.
+type Iteration struct {
+	Number                            int
+	Primal, Dual                      float64
+	PrimalResidual, DualResidual, Gap float64
+	Step                              float64
+	Elapsed                           time.Duration
+}
+
+// Workspace keeps the analysis and the storage of the last problem. The zero value works.
+type Workspace struct {
+	la   *dense.Context
+	path *path
+	// limit is the memory that path was planned for.
+	limit int64
+}
+
+// Solve solves a valid p. progress may be nil. The next call overwrites the Solution.
+func (s *Workspace) Solve(ctx context.Context, p *solverio.Problem, set conic.Settings, progress func(Iteration)) (sol *solverio.Solution, err error) {
+	if s.la == nil || s.la.Threads() != set.Threads {
+		s.la, s.path = dense.NewContext(set.Threads), nil
+	}
+	limited, start := ctx, time.Now()
+	if set.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		limited, cancel = context.WithTimeout(ctx, set.TimeLimit)
+		defer cancel()
+	}
+	s.la.SetDone(limited.Done())
+	defer s.la.SetDone(nil)
+	if s.path == nil || s.limit != set.MemoryLimit || !s.path.Matches(p) {
+		s.path, s.limit = nil, set.MemoryLimit // The old storage may be needed for the new.
+		if s.path, err = newPath(ctx, p, s.la, &set); err != nil {
+			return nil, err
+		}
+	}
+	w := s.path
+	w.problem, w.settings, w.progress, w.started = p, set, progress, start
+	sol = w.solve()
+	if w.problem, w.progress = nil, nil; ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return sol, nil
+}
+
+// newPath allocates the solver for the pattern of p, unless that would pass the memory limit.
+func newPath(ctx context.Context, p *solverio.Problem, la *dense.Context, set *conic.Settings) (*path, error) {
+	// The analysis takes 56 bytes for each nonzero and each element, and the rest counts vectors.
+	bytes := 56*float64(len(p.At.Values)+len(p.C)) + 8*(2*newton.KrylovSize+20)*float64(len(p.B)+p.Cone.Free)
+	for _, n := range p.Cone.PSD {
+		bytes += 8 * cone.Matrices * float64(n) * float64(n)
+	}
+	if bytes > float64(set.MemoryLimit) {
+		return nil, set.Refuse(p, bytes)
+	}
+	iterate := newton.NewIterate(conic.NewData(p), la)
+	cost := iterate.Cones.Cost
+	bytes += 8*14*float64(len(iterate.Element)) + 2*8*float64(cost.Factors+cost.Order*cost.Order)
+	system, least, err := newton.NewSystem(ctx, iterate, float64(set.MemoryLimit)-bytes)
+	if system == nil {
+		return nil, cmp.Or(err, set.Refuse(p, bytes+least))
+	}
+	iterate.Allocate()
+	w := &path{System: system, la: la, point: *conic.NewSolution(p), ray: *conic.NewSolution(p)}
+	dense.Allocate(len(p.C), &w.savedRay, &w.work)
+	dense.Allocate(w.Rows+w.Free, &w.u, &w.res)
+	return w, nil
+}
