@@ -12,8 +12,8 @@ import (
 // of rounding errors.
 const Clearance = 1e-11
 
-// ClearDot returns sign·aᵀb, and whether it is positive beyond doubt.
-func ClearDot(a, b []float64, sign float64) (float64, bool) {
+// SignificantDot returns sign·aᵀb, and whether it is positive beyond doubt.
+func SignificantDot(a, b []float64, sign float64) (float64, bool) {
 	terms := 0.0
 	for i, value := range a {
 		terms += math.Abs(value * b[i])
@@ -34,7 +34,7 @@ func Conclude(sol *solverio.Solution, status solverio.Status, residual float64) 
 // Infeasible returns the verdict that the ray y of the equilibrated problem p gives on the
 // problem as given, or nil unless it rules out every point of p smaller than 1/limit.
 func (d *Data) Infeasible(p *solverio.Problem, y []float64, limit float64) *solverio.Solution {
-	rise, ok := ClearDot(p.B, y, 1)
+	rise, ok := SignificantDot(p.B, y, 1)
 	if !ok {
 		return nil
 	}
@@ -53,7 +53,7 @@ func (d *Data) Infeasible(p *solverio.Problem, y []float64, limit float64) *solv
 
 // Unbounded is Infeasible for a ray x along which the objective falls.
 func (d *Data) Unbounded(p *solverio.Problem, x []float64, limit float64) *solverio.Solution {
-	fall, ok := ClearDot(p.C, x, -1)
+	fall, ok := SignificantDot(p.C, x, -1)
 	if !ok {
 		return nil
 	}

@@ -120,8 +120,11 @@ func (a Ball) Apply(op plan.Op) Ball {
 		// The slope at Mid is √(1 − y²), and changes by at most Rad. The 1e-6 covers y's error.
 		slope := min(math.Sqrt(max(1-y*y, 0))+a.Rad+1e-6, 1)
 		rad = Product(slope, a.Rad) + Product(libraryError, math.Abs(y)+min(size, 1))
-	default:
+	case plan.Same, plan.Abs:
 		rad = a.Rad
+	default:
+		// An operation with no bound verifies nothing.
+		rad = math.NaN()
 	}
 	return Ball{y, Up(rad)}
 }

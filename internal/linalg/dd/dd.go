@@ -91,5 +91,5 @@ func (v Vector) Combine(a, b Vector, stride int) {
 	hi := dense.Matrix{Rows: len(a.Hi), Cols: len(v.Hi), Stride: stride, Data: b.Hi}
 	lo := hi
 	lo.Data = b.Lo
-	dense.WideCombine(v.Hi, v.Lo, a.Hi, a.Lo, hi, lo)
+	dense.CombineExtended(v.Hi, v.Lo, a.Hi, a.Lo, hi, lo)
 }

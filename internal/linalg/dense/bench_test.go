@@ -45,10 +45,10 @@ func BenchmarkRoutines(b *testing.B) {
 	}
 }
 
-func BenchmarkWideCombine(b *testing.B) {
+func BenchmarkCombineExtended(b *testing.B) {
 	const m, n = 64, 64
 	y, a, hi, lo := New(2, n), New(2, m), New(m, n), New(m, n)
 	for b.Loop() {
-		WideCombine(y.Row(0), y.Row(1), a.Row(0), a.Row(1), hi, lo)
+		CombineExtended(y.Row(0), y.Row(1), a.Row(0), a.Row(1), hi, lo)
 	}
 }

@@ -109,10 +109,10 @@ func addRows(alpha float64, a []float64, stride int, x, y []float64) {
 	addRowsAVX2(len(x), len(y), alpha, &a[0], 8*stride, &x[0], &y[0])
 }
 
-func wideCombine(yHi, yLo, aHi, aLo, bHi, bLo []float64, stride int) {
+func combineExtended(yHi, yLo, aHi, aLo, bHi, bLo []float64, stride int) {
 	if kernels == portable {
-		wideCombineGo(yHi, yLo, aHi, aLo, bHi, bLo, stride)
+		combineExtendedGo(yHi, yLo, aHi, aLo, bHi, bLo, stride)
 		return
 	}
-	wideCombineAVX2(len(aHi), len(yHi), &yHi[0], &yLo[0], &aHi[0], &aLo[0], &bHi[0], &bLo[0], 8*stride)
+	combineExtendedAVX2(len(aHi), len(yHi), &yHi[0], &yLo[0], &aHi[0], &aLo[0], &bHi[0], &bLo[0], 8*stride)
 }

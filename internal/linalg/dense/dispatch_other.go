@@ -35,6 +35,6 @@ func addRows(alpha float64, a []float64, stride int, x, y []float64) {
 	addRowsGo(alpha, a, stride, x, y)
 }
 
-func wideCombine(yHi, yLo, aHi, aLo, bHi, bLo []float64, stride int) {
-	wideCombineGo(yHi, yLo, aHi, aLo, bHi, bLo, stride)
+func combineExtended(yHi, yLo, aHi, aLo, bHi, bLo []float64, stride int) {
+	combineExtendedGo(yHi, yLo, aHi, aLo, bHi, bLo, stride)
 }

@@ -70,7 +70,7 @@ func dotRowsAVX2(m int, n int, alpha float64, a *float64, ai int, x *float64, y 
 //go:noescape
 func addRowsAVX2(m int, n int, alpha float64, a *float64, ai int, x *float64, y *float64)
 
-// wideCombineAVX2 is wideCombineGo, with m ≥ 1 and the stride in bytes.
+// combineExtendedAVX2 is combineExtendedGo, with m ≥ 1 and the stride in bytes.
 //
 //go:noescape
-func wideCombineAVX2(m int, n int, yHi *float64, yLo *float64, aHi *float64, aLo *float64, bHi *float64, bLo *float64, stride int)
+func combineExtendedAVX2(m int, n int, yHi *float64, yLo *float64, aHi *float64, aLo *float64, bHi *float64, bLo *float64, stride int)

@@ -4977,9 +4977,9 @@ done7:
 	VZEROUPPER
 	RET
 
-// func wideCombineAVX2(m int, n int, yHi *float64, yLo *float64, aHi *float64, aLo *float64, bHi *float64, bLo *float64, stride int)
+// func combineExtendedAVX2(m int, n int, yHi *float64, yLo *float64, aHi *float64, aLo *float64, bHi *float64, bLo *float64, stride int)
 // Requires: AVX, FMA3
-TEXT ·wideCombineAVX2(SB), $0-72
+TEXT ·combineExtendedAVX2(SB), $0-72
 	MOVQ yHi+16(FP), AX
 	MOVQ yLo+24(FP), CX
 	MOVQ aHi+32(FP), DX

@@ -192,8 +192,8 @@ func addRowsGo(alpha float64, a []float64, stride int, x, y []float64) {
 	}
 }
 
-// wideCombineGo is WideCombine, where the rows of B lie stride apart.
-func wideCombineGo(yHi, yLo, aHi, aLo, bHi, bLo []float64, stride int) {
+// combineExtendedGo is CombineExtended, where the rows of B lie stride apart.
+func combineExtendedGo(yHi, yLo, aHi, aLo, bHi, bLo []float64, stride int) {
 	for k, ah := range aHi {
 		for j, bh := range bHi[k*stride:][:len(yHi)] {
 			p := float64(ah * bh) // The conversion forbids fusing this with a sum.

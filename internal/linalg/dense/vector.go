@@ -128,10 +128,10 @@ func backward(l []float64, stride int, x []float64) {
 	}
 }
 
-// WideCombine sets y += Bᵀ·a in about twice the precision of a float64. Each
+// CombineExtended sets y += Bᵀ·a in about twice the precision of a float64. Each
 // number is the unevaluated sum of a high and a low part, and the two parts of B
 // have one shape and stride.
-func WideCombine(yHi, yLo, aHi, aLo []float64, bHi, bLo Matrix) {
+func CombineExtended(yHi, yLo, aHi, aLo []float64, bHi, bLo Matrix) {
 	bHi.check()
 	bLo.check()
 	m, n := bHi.Rows, bHi.Cols
@@ -141,6 +141,6 @@ func WideCombine(yHi, yLo, aHi, aLo []float64, bHi, bLo Matrix) {
 	const band = 64 // rows at a time, which the kernel walks by columns
 	for i := 0; i < m && n > 0; i += band {
 		end := min(m, i+band)
-		wideCombine(yHi, yLo, aHi[i:end], aLo[i:end], bHi.from(i, 0), bLo.from(i, 0), bHi.Stride)
+		combineExtended(yHi, yLo, aHi[i:end], aLo[i:end], bHi.from(i, 0), bLo.from(i, 0), bHi.Stride)
 	}
 }

@@ -50,7 +50,7 @@ func TestMatrixTimesVector(t *testing.T) {
 	})
 }
 
-func TestWideCombine(t *testing.T) {
+func TestCombineExtended(t *testing.T) {
 	exact := func(hi, lo float64) *big.Float {
 		return new(big.Float).SetPrec(400).Add(big.NewFloat(hi), big.NewFloat(lo))
 	}
@@ -72,7 +72,7 @@ func TestWideCombine(t *testing.T) {
 					want[j].Add(want[j], term.Mul(term, exact(bHi.At(i, j), bLo.At(i, j))))
 				}
 			}
-			WideCombine(yHi, yLo, aHi, aLo, bHi, bLo)
+			CombineExtended(yHi, yLo, aHi, aLo, bHi, bLo)
 			for j, w := range want {
 				if d, _ := w.Sub(w, exact(yHi[j], yLo[j])).Float64(); math.Abs(d) > epsilon*rounding(m) {
 					x.Fatalf("%d×%d: element %d is off by %g", m, n, j, d)

@@ -2,7 +2,7 @@
 // promises.
 //
 // path.go is the algorithm: Mehrotra's predictor-corrector method on the homogeneous self-dual
-// embedding (Ye, Todd and Mizuno, 1994). It names no cone and no factorisation; those are in the
+// embedding (Ye, Todd and Mizuno, 1994). Its loop leaves cones and factorisations to the
 // packages cone, kkt and newton. quality.go measures an iterate, project.go holds the short cuts
 // to an answer, and verdict.go turns the best iterates into a status.
 //

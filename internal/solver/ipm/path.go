@@ -35,7 +35,8 @@ type path struct {
 	work, u, res []float64
 }
 
-// follow follows the central path from one start, and returns why it stopped.
+// follow follows the central path from one start, and returns why it stopped. With persist set,
+// it may use double-double arithmetic though a ray is in sight.
 func (w *path) follow(at origin, persist bool) stop {
 	tolerance, watch, step := w.settings.Tolerance, newWatch(), 0.0
 	w.rough = false

@@ -15,7 +15,7 @@ type quality struct {
 	infeasible, unbounded float64 // errors as a certificate
 	margin                float64 // the better certificate's objective over its size
 	complementarity       float64 // xᵀz + τκ
-	spent                 bool    // that is negligible beside the other errors
+	spent                 bool    // complementarity is negligible beside the other errors
 }
 
 // measure measures the iterate, and reports it to the caller with the step that led to it.
@@ -69,10 +69,10 @@ func (w *path) primalErrors(rp []float64) (given, scaled float64) {
 
 // measureRays judges y and x as certificates, given their objectives bᵀy and −cᵀx.
 func (w *path) measureRays(q *quality, rise, fall float64) {
-	if e, ok := rayError(w.B, w.Y, rise, w.Tau, w.C, w.Dual); ok {
+	if e, ok := rayViolation(w.B, w.Y, rise, w.Tau, w.C, w.Dual); ok {
 		q.infeasible = e
 	}
-	if e, ok := rayError(w.C, w.X, fall, w.Tau, w.B, w.Primal); ok {
+	if e, ok := rayViolation(w.C, w.X, fall, w.Tau, w.B, w.Primal); ok {
 		q.unbounded = e
 	}
 	if q.infeasible <= q.unbounded {
@@ -82,9 +82,9 @@ func (w *path) measureRays(q *quality, rise, fall float64) {
 	}
 }
 
-// rayError returns ‖τ·side − residual‖∞ over the objective of a ray, and whether
+// rayViolation returns ‖τ·side − residual‖∞ over the objective of a ray, and whether
 // that objective stands clear of its own rounding error.
-func rayError(cost, ray []float64, objective, tau float64, side, residual []float64) (float64, bool) {
+func rayViolation(cost, ray []float64, objective, tau float64, side, residual []float64) (float64, bool) {
 	var terms, violation float64
 	for i, c := range cost {
 		terms += math.Abs(c * ray[i])

@@ -26,6 +26,6 @@ func main() {
 	scale()
 	dotRows()
 	addRows()
-	wideCombine()
+	combineExtended()
 	Generate()
 }

@@ -16,9 +16,9 @@ func twoSum(w width, s, p, t, u reg.Register) {
 	VMOVAPD(t, s)
 }
 
-func wideCombine() {
-	begin("wideCombineAVX2", "func(m, n int, yHi, yLo, aHi, aLo, bHi, bLo *float64, stride int)",
-		"wideCombineAVX2 is wideCombineGo, with m ≥ 1 and the stride in bytes.")
+func combineExtended() {
+	begin("combineExtendedAVX2", "func(m, n int, yHi, yLo, aHi, aLo, bHi, bLo *float64, stride int)",
+		"combineExtendedAVX2 is combineExtendedGo, with m ≥ 1 and the stride in bytes.")
 	yHi, yLo, aHi, aLo := load(arg("yHi")), load(arg("yLo")), load(arg("aHi")), load(arg("aLo"))
 	count, j := load(arg("n")), cleared()
 	columns := func(w width, vectors int) {

@@ -1,4 +1,4 @@
-// Package cone holds the cones of the interior-point solver, one to a file.
+// Package cone holds the cones of the interior-point solver, each in files named for it.
 //
 // At an iterate (x, z), each cone has a scaling H: a positive definite map from dual to
 // primal vectors with H(z) = x. A Newton step satisfies dx + H(dz) = target, where the target
@@ -67,7 +67,7 @@ type Block interface {
 	Load()
 	// NearlySingular reports whether x, or z if dual is set, is so near the boundary that rounding may hide its error.
 	NearlySingular(dual bool) bool
-	// AddSchurRow adds Aᵢ·H·Aⱼᵀ to out[i] for each i ≤ j, where j is the last that out has room for.
+	// AddSchurRow adds Aᵢ·H·Aⱼᵀ to out[i] for each i ≤ j, where j = len(out) − 1.
 	AddSchurRow(la *dense.Context, s *Scratch, out []float64)
 	// AddSchurRowExtended adds the same to the entries of out in the rows of A.
 	AddSchurRowExtended(s *ExtendedScratch, j int, out *dd.LDL)
@@ -93,8 +93,8 @@ type Scratch struct {
 	Row []float64
 }
 
-// nearlySingular is the share of its row below which a pivot of a Cholesky factor makes a matrix so.
+// A matrix is nearly singular if a pivot of its Cholesky factor is below this share of the pivot's row.
 const nearlySingular = 1e-6
 
-// A share is the entries of one row of A in one block: those of Data.Values from lo to before hi.
-type share struct{ row, lo, hi int32 }
+// A rowSpan is the entries of one row of A in one block: those of Data.Values from lo to before hi.
+type rowSpan struct{ row, lo, hi int32 }

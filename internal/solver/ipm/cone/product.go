@@ -12,7 +12,8 @@ import (
 // Its results do not depend on the number of threads.
 type Product struct {
 	Blocks []Block
-	// Cost holds the sums of the blocks' times, and the largest of their sizes.
+	// Cost holds the sums of the blocks' times, and the largest of their sizes. Step counts only
+	// the small blocks.
 	Cost   Cost
 	Degree int
 
@@ -43,17 +44,17 @@ type batch struct {
 // Small blocks are shared among threads, in up to mostBatches, once they take sharedCost nanoseconds.
 const mostBatches, sharedCost = 16, 10e3
 
-// NewProduct analyses the cone of d. Call Allocate before anything else.
+// NewProduct analyses the cone of d. Allocate each of its Blocks before any operation.
 func NewProduct(d *conic.Data, v *Vectors, la *dense.Context) *Product {
 	p := &Product{la: la, serial: []Cone{newNonneg(d, v)}, partPtr: make([]int32, d.Rows+1), Degree: d.Scalars - d.Free}
 	var small []Cone
-	for j, shares := range p.split(d) {
+	for j, spans := range p.split(d) {
 		var b Block
 		// A matrix of order 2 is a second-order cone, which has closed forms.
 		if support := &d.Blocks[j]; support.Kind == layout.PSD && support.Order != 2 {
-			b = newPSD(d, support, shares, v)
+			b = newPSD(d, support, spans, v)
 		} else {
-			b = newSecondOrder(d, support, shares, v)
+			b = newSecondOrder(d, support, spans, v)
 		}
 		c, total := b.Cost(), &p.Cost
 		if p.Blocks, p.Degree = append(p.Blocks, b), p.Degree+b.Degree(); c.Large {
@@ -75,9 +76,9 @@ func NewProduct(d *conic.Data, v *Vectors, la *dense.Context) *Product {
 	return p
 }
 
-// split returns each block's shares of the rows, and records the parts of each row.
-func (p *Product) split(d *conic.Data) [][]share {
-	shares, owner := make([][]share, len(d.Blocks)), make([]int32, len(d.Element))
+// split returns each block's spans of the rows, and records the parts of each row.
+func (p *Product) split(d *conic.Data) [][]rowSpan {
+	spans, owner := make([][]rowSpan, len(d.Blocks)), make([]int32, len(d.Element))
 	for j, b := range d.Blocks {
 		for k := range b.Places {
 			owner[b.Offset+k] = int32(j)
@@ -89,14 +90,14 @@ func (p *Product) split(d *conic.Data) [][]share {
 				continue
 			}
 			j := owner[d.Index[e]]
-			if n := len(shares[j]); n == 0 || shares[j][n-1].row != i {
-				p.parts, shares[j] = append(p.parts, Part{j, int32(n)}), append(shares[j], share{row: i, lo: e})
+			if n := len(spans[j]); n == 0 || spans[j][n-1].row != i {
+				p.parts, spans[j] = append(p.parts, Part{j, int32(n)}), append(spans[j], rowSpan{row: i, lo: e})
 			}
-			shares[j][len(shares[j])-1].hi = e + 1
+			spans[j][len(spans[j])-1].hi = e + 1
 		}
 		p.partPtr[i+1] = int32(len(p.parts))
 	}
-	return shares
+	return spans
 }
 
 // Parts returns the blocks that row i touches.
@@ -157,51 +158,51 @@ func require(outcome *float64, ok bool) {
 	}
 }
 
-// Try is that of Cone.
+// Try reports whether the trial point is inside every cone.
 func (p *Product) Try(alpha float64) bool {
 	return p.each(alpha, 1, func(c Cone, la *dense.Context, p *Product, ok *float64) {
 		require(ok, *ok > 0 && c.Try(la, p.argument))
 	}) > 0
 }
 
-// Inside is that of Cone.
+// Inside reports whether x + α·dx is inside every cone.
 func (p *Product) Inside(alpha float64) bool {
 	return p.each(alpha, 1, func(c Cone, la *dense.Context, p *Product, ok *float64) {
 		require(ok, *ok > 0 && c.Inside(la, p.argument))
 	}) > 0
 }
 
-// DualInside is that of Cone.
+// DualInside reports whether dz is inside every cone.
 func (p *Product) DualInside() bool {
 	return p.each(0, 1, func(c Cone, la *dense.Context, _ *Product, ok *float64) { require(ok, *ok > 0 && c.DualInside(la)) }) > 0
 }
 
-// LeastEigenvalue is that of Cone.
+// LeastEigenvalue returns the least that any cone reports.
 func (p *Product) LeastEigenvalue(bound float64) float64 {
 	return p.each(0, bound, func(c Cone, la *dense.Context, _ *Product, least *float64) { *least = c.LeastEigenvalue(la, *least) })
 }
 
-// Accept is that of Cone.
+// Accept moves every cone to the point last tried.
 func (p *Product) Accept(alpha float64) {
 	p.each(alpha, 0, func(c Cone, la *dense.Context, p *Product, _ *float64) { c.Accept(la, p.argument) })
 }
 
-// Scale is that of Cone.
+// Scale sets Out = H(In).
 func (p *Product) Scale() {
 	p.each(0, 0, func(c Cone, la *dense.Context, _ *Product, _ *float64) { c.Scale(la) })
 }
 
-// AimAlong is that of Cone.
+// AimAlong sets dx to the target share·x.
 func (p *Product) AimAlong(share float64) {
 	p.each(share, 0, func(c Cone, _ *dense.Context, p *Product, _ *float64) { c.AimAlong(p.argument) })
 }
 
-// AimCentre is that of Cone.
+// AimCentre sets dx to Mehrotra's target at μ.
 func (p *Product) AimCentre(mu float64) {
 	p.each(mu, 0, func(c Cone, la *dense.Context, p *Product, _ *float64) { c.AimCentre(la, p.argument) })
 }
 
-// Advance is that of Cone.
+// Advance subtracts H(In) + shift·x from dx.
 func (p *Product) Advance(shift float64, careful bool) {
 	p.careful = careful
 	p.each(shift, 0, func(c Cone, la *dense.Context, p *Product, _ *float64) { c.Advance(la, p.argument, p.careful) })

@@ -30,9 +30,9 @@ const Matrices = 7
 // largeOrder is that from which the threads share one matrix's kernels.
 const largeOrder = 128
 
-func newPSD(d *conic.Data, s *conic.Support, shares []share, v *Vectors) *psd {
+func newPSD(d *conic.Data, s *conic.Support, spans []rowSpan, v *Vectors) *psd {
 	b := &psd{Support: s, Vectors: v, data: d, n: s.Order}
-	for j, part := range shares {
+	for j, part := range spans {
 		seg := segment{row: part.row, source: part.lo, lo: int32(len(b.entries))}
 		for _, place := range d.Index[part.lo:part.hi] {
 			b.entries = append(b.entries, entry{s.Cells[int(place)-s.Offset], int32(j)})
@@ -266,7 +266,8 @@ func (p *eigenPair) Do(worker, i int) {
 // cheaper than an eigenvalue.
 const screenedOrder = 64
 
-// LeastEigenvalue spares most matrices an eigenvalue: they limit neither step, which a factorisation shows.
+// LeastEigenvalue first tries the longest step so far on a small matrix. If Cholesky
+// factorisations succeed there, the matrix limits neither step, and needs no eigenvalue.
 func (b *psd) LeastEigenvalue(la *dense.Context, least float64) float64 {
 	if b.n >= largeOrder {
 		b.expand(b.t.Data, b.DZ)

@@ -98,7 +98,7 @@ func (seg *segment) rank() int {
 
 // findHubs looks for a few lines that hold all the entries of a segment, as a row
 // and a column do in the derivative of a matrix inequality, and moves them first.
-// It takes and leaves degree zero.
+// degree is workspace that counts each line's entries; it is all zeros before and after.
 func (b *psd) findHubs(seg *segment, degree []int32) {
 	const busy = 8 // the entries that make a hub
 	lines, entries := b.lines[seg.lineLo:seg.lineHi], b.entries[seg.lo:seg.hi]
@@ -122,8 +122,7 @@ func (b *psd) findHubs(seg *segment, degree []int32) {
 	}
 }
 
-// AddSchurRow adds ⟨Aᵢ, X·Aⱼ·Z⁻¹⟩ to out[i], where segment j is the last that out
-// has room for.
+// AddSchurRow adds ⟨Aᵢ, X·Aⱼ·Z⁻¹⟩ to out[i], where j = len(out) − 1.
 func (b *psd) AddSchurRow(la *dense.Context, s *Scratch, out []float64) {
 	switch seg := &b.segments[len(out)-1]; seg.formula {
 	case byPairs:

@@ -29,7 +29,7 @@ type secondOrder struct {
 	// and divides v, which keeps the cone, so that a small one is not lost beside the other.
 	skew float64
 
-	shares []share
+	spans []rowSpan
 	rows   []int32
 	// Each row's first coefficients are in heads, in Lorentz coordinates. The others need no change.
 	heads [][headSize]float64
@@ -40,9 +40,9 @@ type secondOrder struct {
 // headSize is the most coordinates that differ from Lorentz's.
 const headSize = 3
 
-func newSecondOrder(d *conic.Data, s *conic.Support, shares []share, v *Vectors) *secondOrder {
-	c := &secondOrder{Support: s, Vectors: v, data: d, shares: shares, skew: 1}
-	for _, part := range shares {
+func newSecondOrder(d *conic.Data, s *conic.Support, spans []rowSpan, v *Vectors) *secondOrder {
+	c := &secondOrder{Support: s, Vectors: v, data: d, spans: spans, skew: 1}
+	for _, part := range spans {
 		c.rows = append(c.rows, part.row)
 	}
 	return c
@@ -54,7 +54,7 @@ func (c *secondOrder) Rows() []int32 { return c.rows }
 
 func (c *secondOrder) Cost() Cost {
 	rows, entries := float64(len(c.rows)), 0.0
-	for _, part := range c.shares {
+	for _, part := range c.spans {
 		entries += float64(part.hi - part.lo)
 	}
 	schur := rows * (2*rows + entries)
@@ -263,7 +263,7 @@ func leastRelative(x, d []float64) float64 {
 
 // tail returns the coefficients of row j past the head, with their places in the support.
 func (c *secondOrder) tail(j int) (places []int32, values []float64) {
-	lo, hi := c.shares[j].lo, c.shares[j].hi
+	lo, hi := c.spans[j].lo, c.spans[j].hi
 	for lo < hi && int(c.data.Index[lo]) < c.Offset+headSize {
 		lo++
 	}
@@ -271,7 +271,7 @@ func (c *secondOrder) tail(j int) (places []int32, values []float64) {
 }
 
 func (c *secondOrder) Load() {
-	for j, part := range c.shares {
+	for j, part := range c.spans {
 		var head [headSize]float64
 		for e := part.lo; e < part.hi && int(c.data.Index[e]) < c.Offset+headSize; e++ {
 			head[int(c.data.Index[e])-c.Offset] = c.data.Values[e]
@@ -380,11 +380,11 @@ func (c *secondOrder) AimCentreExtended(la *dense.Context, _ *ExtendedScratch, _
 func (c *secondOrder) AddSchurRowExtended(s *ExtendedScratch, j int, out *dd.LDL) {
 	v, d := s.v.Slice(0, c.Places), c.data
 	v.Zero()
-	for e := c.shares[j].lo; e < c.shares[j].hi; e++ {
+	for e := c.spans[j].lo; e < c.spans[j].hi; e++ {
 		v.Hi[int(d.Index[e])-c.Offset] = d.Values[e]
 	}
 	c.scaleExtended(v)
-	for _, part := range c.shares[:j+1] {
+	for _, part := range c.spans[:j+1] {
 		var sum dd.Sum
 		for e := part.lo; e < part.hi; e++ {
 			sum = sum.AddMul(d.Values[e], v.At(int(d.Index[e])-c.Offset))

@@ -45,6 +45,7 @@ const maxExtendedWork = 3e10
 func (w *System) Plan(ctx context.Context, room float64) (methods []Method, least float64, err error) {
 	m, f := float64(w.Rows), float64(w.Free)
 	stable := Method{bytes: 8 * (m*m + m*f + f*f), Flops: m*m*(m/3+f+entryFlops) + f*f*(m+f/3)}
+	// A lean pattern keeps the dense columns out of the Schur complement: it is faster, and less stable.
 	var lean Method
 	if w.mayBeSparse() {
 		if lean, err = w.PlanSparse(ctx, true); err != nil {

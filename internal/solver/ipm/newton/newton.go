@@ -1,6 +1,6 @@
 // Package newton finds the directions of the interior-point solver: it holds an iterate of
 // the homogeneous self-dual embedding, and solves its Newton system. Each way to solve that
-// is one file behind the interface method.
+// is one file, which implements the interface named method.
 //
 // With t = dτ/τ, write the direction as (dx, dy, dz) = t·(x, y, z) + (x′, y′, z′).
 // A step that removes the share η of the residuals then satisfies
@@ -73,7 +73,8 @@ func (w *System) Methods() (plans []kkt.Method, level int) { return w.plans, w.l
 // Extended reports whether the method in use works in double-double arithmetic.
 func (w *System) Extended() bool { return w.plans[w.level].Extended }
 
-// Use selects a method. One that is extended must follow the one before it.
+// Use selects a method. An extended one borrows the structure of the one before it, which must
+// have been used.
 func (w *System) Use(level int) {
 	switch plan := w.plans[level]; {
 	case w.methods[level] != nil:
@@ -115,8 +116,8 @@ func (w *System) SolveReduced(v []float64) {
 // Aim holds the shares of the two residuals that a full step removes.
 type Aim struct{ Primal, Dual float64 }
 
-// Predict finds the direction to no residual and no complementarity. Like the two methods
-// below, it aims for the given accuracy, relative to the iterate's residuals.
+// Predict finds the direction to no residual and no complementarity. It solves the Newton system
+// to the given accuracy, as a share of the iterate's residuals.
 func (w *System) Predict(accuracy float64) {
 	w.Cones.AimAlong(-1)
 	w.DKappa = -w.Tau * w.Kappa
@@ -132,8 +133,8 @@ func (w *System) Correct(sigma, accuracy float64) float64 {
 	return w.direction(Aim{1 - sigma, 1 - sigma}, accuracy)
 }
 
-// Project finds the least change of x, in the barrier's metric, that removes the primal
-// residual but for the given size.
+// Project finds the least change of x, in the barrier's metric, that brings the primal
+// residual down to the given size.
 func (w *System) Project(residual float64) {
 	w.Cones.AimAlong(0)
 	w.frozen = true
