@@ -10,6 +10,8 @@ import (
 	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/internal/platform/ordered"
 	"github.com/sosgen/sosgen/solverio"
+	"github.com/sosgen/sosgen/solverio/admm"
+	"github.com/sosgen/sosgen/solverio/auto"
 	"github.com/sosgen/sosgen/solverio/csdp"
 	"github.com/sosgen/sosgen/solverio/ipm"
 	"github.com/sosgen/sosgen/solverio/sdpa"
@@ -46,7 +48,7 @@ func Sweep[P any, S Solution](ctx context.Context, prog *Program[P, S], params i
 	}
 	solver := prog.options.with(opts).solve.Solver
 	if solver == nil {
-		solver = new(ipm.Solver)
+		solver = new(auto.Solver)
 	}
 	cloner, clones := solver.(interface{ Clone() solverio.Solver })
 	if !clones {
@@ -86,6 +88,10 @@ func Sweep[P any, S Solution](ctx context.Context, prog *Program[P, S], params i
 func oneThread(solver solverio.Solver) solverio.Solver {
 	switch s := solver.(type) {
 	case *ipm.Solver:
+		s.Threads = cmp.Or(s.Threads, 1)
+	case *admm.Solver:
+		s.Threads = cmp.Or(s.Threads, 1)
+	case *auto.Solver:
 		s.Threads = cmp.Or(s.Threads, 1)
 	case *csdp.Solver:
 		s.Threads = cmp.Or(s.Threads, 1)

@@ -15,6 +15,8 @@ type Effort struct {
 	// Feasible asks for a primal residual far below the gap, so that X stays in its cone
 	// when it is moved onto the equalities.
 	Feasible bool
+	// Warm lets the solver start from its last solution, if that problem had the same pattern.
+	Warm bool
 }
 
 // Limited is a Solver whose settings limit its work. A caller that solves several
@@ -51,7 +53,7 @@ func (e Effort) Within(ctx context.Context) Effort {
 	}
 	return Effort{
 		Tolerance: lesser(e.Tolerance, asked.Tolerance), MaxIterations: lesser(e.MaxIterations, asked.MaxIterations),
-		TimeLimit: lesser(e.TimeLimit, asked.TimeLimit), Feasible: e.Feasible || asked.Feasible,
+		TimeLimit: lesser(e.TimeLimit, asked.TimeLimit), Feasible: e.Feasible || asked.Feasible, Warm: e.Warm || asked.Warm,
 	}
 }
 

@@ -3,16 +3,16 @@ package solverio
 import (
 	"bufio"
 	"compress/gzip"
+	"context"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/sosgen/sosgen/internal/platform/atomicfile"
+	"github.com/sosgen/sosgen/internal/platform/infile"
 )
 
 // File is a problem read from a file, with the way back from a [Solution] to
@@ -104,16 +104,7 @@ func (l Limits) ReadFile(path string) (*File, error) {
 	case ".mat":
 		return nil, fmt.Errorf("%s: MAT-files are written but not read; save the problem as .dat-s or .cbf", path)
 	}
-	in, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = in.Close() }()
-	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > l.fileSize() {
-		return nil, fmt.Errorf("%s: the file holds %s, and the limit is %s; raise the limit on file size",
-			path, formatBytes(float64(info.Size())), formatBytes(float64(l.fileSize())))
-	}
-	return read(newScanner(path, in, l))
+	return infile.Read(context.Background(), path, l.fileSize(), func(in *bufio.Reader) (*File, error) { return read(newScanner(path, in, l)) })
 }
 
 // WriteFile writes p in the format that the name's extension gives: .dat-s for
@@ -160,12 +151,4 @@ func buffered(w io.Writer, p *Problem, write func(*bufio.Writer, *Problem) error
 func extension(path string) (ext string, zipped bool) {
 	name, zipped := strings.CutSuffix(strings.ToLower(path), ".gz")
 	return filepath.Ext(name), zipped
-}
-
-// withoutPath drops the name of the file from err.
-func withoutPath(err error) error {
-	if e, ok := errors.AsType[*fs.PathError](err); ok {
-		return e.Err
-	}
-	return err
 }

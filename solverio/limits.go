@@ -3,7 +3,8 @@ package solverio
 import (
 	"cmp"
 	"fmt"
-	"io"
+
+	"github.com/sosgen/sosgen/internal/platform/infile"
 )
 
 // Limits bounds what reading a file may cost. The zero value works.
@@ -22,9 +23,6 @@ const (
 	bytesPerElement = 128
 	// maxElements keeps the variables and the slacks together within int32.
 	maxElements = 1<<30 - 1
-	// A compressed file may grow maxExpansion times, and by freeExpansion bytes
-	// more. Real ones grow less than 50 times, and a bomb 1,000 times.
-	maxExpansion, freeExpansion = 200, 1 << 22
 )
 
 func (l Limits) fileSize() int64 { return cmp.Or(l.FileSize, 1<<30) }
@@ -43,33 +41,5 @@ type MemoryError struct {
 // Error gives the size of the problem, the estimate and the limit.
 func (e *MemoryError) Error() string {
 	return fmt.Sprintf("%d rows and matrices of order up to %d need at least %s of memory, past the limit of %s; make the problem smaller or raise the memory limit",
-		e.Rows, e.Order, formatBytes(e.Estimate), formatBytes(float64(e.Limit)))
-}
-
-// meter counts what is read, and fails past a limit.
-type meter struct {
-	r           io.Reader
-	read, limit int64
-	// compressed counts the input of r, if r decompresses.
-	compressed *meter
-}
-
-func (m *meter) Read(p []byte) (int, error) {
-	n, err := m.r.Read(p)
-	m.read += int64(n)
-	switch {
-	case m.read > m.limit:
-		return 0, fmt.Errorf("it holds more than the limit of %s; raise the limit on file size", formatBytes(float64(m.limit)))
-	case m.compressed != nil && m.read > freeExpansion+maxExpansion*m.compressed.read:
-		return 0, fmt.Errorf("it expands more than %d times, which no real problem does; if that is meant, decompress it first", maxExpansion)
-	}
-	return n, err
-}
-
-func formatBytes(n float64) string {
-	units := []string{"B", "KiB", "MiB", "GiB", "TiB"}
-	for len(units) > 1 && n >= 1000 {
-		n, units = n/1024, units[1:]
-	}
-	return fmt.Sprintf("%.3g %s", n, units[0])
+		e.Rows, e.Order, infile.Bytes(e.Estimate), infile.Bytes(float64(e.Limit)))
 }

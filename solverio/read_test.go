@@ -14,6 +14,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/internal/platform/infile"
 )
 
 var readers = map[string]func(*scanner) (*File, error){"dat-s": readSDPA, "cbf": readCBF}
@@ -27,7 +28,7 @@ func sample(t testing.TB, format string) string {
 }
 
 func read(format, text string, limits Limits) (*File, error) {
-	return readers[format](newScanner("f", strings.NewReader(text), limits))
+	return readers[format](newScanner("f", infile.Content(strings.NewReader(text), limits.fileSize()), limits))
 }
 
 func zipped(text string) string {

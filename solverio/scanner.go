@@ -3,7 +3,6 @@ package solverio
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -13,13 +12,14 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/sosgen/sosgen/internal/platform/infile"
 	"github.com/sosgen/sosgen/internal/platform/textfile"
 )
 
 // maxLine bounds the bytes of a line.
 const maxLine = 1 << 26
 
-// scanner splits a text file into lines of fields. It hides gzip, byte-order
+// scanner splits a text file into lines of fields. It hides byte-order
 // marks, UTF-16 and the kind of line end.
 //
 // The first error sticks. After it there are no more lines and every number is
@@ -36,19 +36,8 @@ type scanner struct {
 	err     error
 }
 
-func newScanner(name string, r io.Reader, limits Limits) *scanner {
-	s := &scanner{name: name, limits: limits}
-	raw := &meter{r: r, limit: limits.fileSize()}
-	b := bufio.NewReaderSize(raw, 1<<16)
-	if mark, _ := b.Peek(2); string(mark) == "\x1f\x8b" {
-		z, err := gzip.NewReader(b)
-		if err != nil {
-			s.failRead(err)
-			return s
-		}
-		b = bufio.NewReaderSize(&meter{r: z, limit: raw.limit, compressed: raw}, 1<<16)
-	}
-	s.lines = bufio.NewScanner(textfile.UTF8(b))
+func newScanner(name string, in *bufio.Reader, limits Limits) *scanner {
+	s := &scanner{name: name, limits: limits, lines: bufio.NewScanner(textfile.UTF8(in))}
 	s.lines.Buffer(make([]byte, 1<<16), maxLine)
 	s.lines.Split(s.splitLine)
 	return s
@@ -166,7 +155,7 @@ func (s *scanner) limit(what string, elements float64) {
 	switch need := bytesPerElement * elements; {
 	case need > float64(s.limits.memory()):
 		s.failf("%s is too large: %.3g elements need about %s of memory to solve, and the limit is %s; check the header, or raise the memory limit",
-			what, elements, formatBytes(need), formatBytes(float64(s.limits.memory())))
+			what, elements, infile.Bytes(need), infile.Bytes(float64(s.limits.memory())))
 	case elements > maxElements:
 		s.failf("%s is too large: it has %.3g elements, and at most %d can be indexed; check the header", what, elements, maxElements)
 	}
@@ -230,6 +219,6 @@ func (s *scanner) failRead(err error) {
 	case errors.Is(err, bufio.ErrTooLong):
 		s.failAt(s.line+1, "the line is longer than %d MiB; break it, or check that this is a text file", maxLine>>20)
 	default:
-		s.failf("cannot read the file: %w", withoutPath(err))
+		s.failf("cannot read the file: %w", err)
 	}
 }

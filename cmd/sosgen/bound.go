@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sosgen/sosgen/internal/command/polyfile"
 	"github.com/sosgen/sosgen/internal/command/solvers"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/model"
@@ -23,6 +23,7 @@ import (
 )
 
 const boundUsage = `Usage: sosgen bound [flags] POLYNOMIAL
+       sosgen bound [flags] -file FILE
 
 Bounds a polynomial from below, and finds where the bound is attained. Every name
 is a variable. A polynomial that reads like a flag, such as -v, goes after --.
@@ -34,7 +35,9 @@ For an upper bound, negate the polynomial.
 
 // boundOptions are the arguments of sosgen bound.
 type boundOptions struct {
-	polynomial    string
+	polynomial, file string
+	// maximise is set if the file asks for a bound from above.
+	maximise      bool
 	settings      find.BoundSettings
 	json, verbose bool
 	solver        solvers.Settings
@@ -46,6 +49,7 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 	flags.SetOutput(stderr)
 	flags.BoolVar(&o.json, "json", false, "print the result as one line of JSON")
 	flags.BoolVar(&o.verbose, "v", false, "print the solver's progress on standard error")
+	flags.StringVar(&o.file, "file", "", "read the problem from `file`: POEMA's JSON or plain text, perhaps gzipped")
 	flags.Func("on", "the `domain`, as in '-1 <= x <= 2, y^2 == 1'; may be repeated", func(text string) error {
 		if o.settings.On != "" && text != "" {
 			o.settings.On += ", "
@@ -70,14 +74,34 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 		fmt.Fprintln(stderr, "sosgen bound -h lists the flags")
 		return err
 	}
+	if o.verbose {
+		o.solver.Log = stderr
+	}
+	if o.file != "" && len(operands) == 0 {
+		return nil
+	} else if o.file != "" {
+		fmt.Fprintf(stderr, "sosgen bound: give a polynomial or -file, not both; got %.40q\n", operands[0])
+		return errors.New("two problems")
+	}
 	if len(operands) != 1 {
 		fmt.Fprintf(stderr, "sosgen bound: give one polynomial, in quotes, as in: sosgen bound 'x^4 - x'; got %d: %.40q\n", len(operands), operands[:min(len(operands), 5)])
 		return errors.New("not one polynomial")
 	}
-	if o.polynomial = operands[0]; o.verbose {
-		o.solver.Log = stderr
-	}
+	o.polynomial = operands[0]
 	return nil
+}
+
+// load reads the problem of -file. Its domain comes before that of -on.
+func (o *boundOptions) load(ctx context.Context) error {
+	p, err := polyfile.Read(ctx, o.file)
+	if o.polynomial, o.maximise = p.Objective, p.Maximise; o.maximise {
+		o.polynomial = "-(" + o.polynomial + ")"
+	}
+	if strings.TrimSpace(p.Domain) != "" && o.settings.On != "" {
+		p.Domain += ", "
+	}
+	o.settings.On = p.Domain + o.settings.On
+	return err
 }
 
 // splitOperands separates the flags, with their values, from the other arguments,
@@ -195,6 +219,8 @@ type boundResult struct {
 	Iterations int                        `json:"iterations"`
 	Seconds    float64                    `json:"seconds"`
 	Verified   bool                       `json:"verified"`
+
+	maximise bool
 }
 
 // run returns an error for bad input, and a result for every outcome.
@@ -203,14 +229,23 @@ func (o *boundOptions) run(ctx context.Context) (*boundResult, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.file != "" {
+		if err := o.load(ctx); err != nil {
+			return nil, err
+		}
+	}
 	start := time.Now()
 	bound, err := find.LowerBound(ctx, o.polynomial, o.settings, append(o.standard.Options(), model.WithSolver(solver))...)
+	if o.maximise {
+		bound.Value = 0 - bound.Value
+	}
 	r := &boundResult{
+		maximise:   o.maximise,
 		Status:     bound.Result.Status,
 		Verified:   bound.Result.Verified,
 		Objective:  ifFinite(bound.Value),
 		Minimizers: append([]map[monomial.Var]float64{}, bound.Minimizers...),
-		Solver:     cmp.Or(strings.ToLower(o.solver.Name), solvers.Names[0]),
+		Solver:     o.solver.Used(solver),
 		Iterations: bound.Result.Iterations,
 		Seconds:    time.Since(start).Round(time.Microsecond).Seconds(),
 	}
@@ -224,16 +259,23 @@ func (o *boundOptions) run(ctx context.Context) (*boundResult, error) {
 			return r, nil
 		}
 	}
+	if o.file != "" {
+		err = fmt.Errorf("%s: %w", o.file, err)
+	}
 	return nil, err
 }
 
 func (r *boundResult) String() string {
 	var text strings.Builder
+	optimiser, none := "minimiser", "the minimum may lie above the bound; a higher -deg may raise it"
+	if r.maximise {
+		optimiser, none = "maximiser", "the maximum may lie below the bound; a higher -deg may lower it"
+	}
 	fmt.Fprintf(&text, "status     %v\n", r.Status)
 	if r.Objective != nil {
 		fmt.Fprintf(&text, "bound      %.8g\n", *r.Objective)
 		if len(r.Minimizers) == 0 {
-			text.WriteString("minimiser  none found, so the minimum may lie above the bound; a higher -deg may raise it, or find isolated minimisers\n")
+			fmt.Fprintf(&text, "%s  none found, so %s, or find isolated %[1]ss\n", optimiser, none)
 		}
 	}
 	for _, point := range r.Minimizers {
@@ -241,7 +283,7 @@ func (r *boundResult) String() string {
 		for _, v := range slices.SortedFunc(maps.Keys(point), monomial.Compare) {
 			coordinates = append(coordinates, fmt.Sprintf("%s = %.8g", v, point[v]))
 		}
-		fmt.Fprintf(&text, "minimiser  %s\n", strings.Join(coordinates, ", "))
+		fmt.Fprintf(&text, "%s  %s\n", optimiser, strings.Join(coordinates, ", "))
 	}
 	if r.Reason != "" {
 		fmt.Fprintf(&text, "reason     %s\n", r.Reason)

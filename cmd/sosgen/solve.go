@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -100,7 +99,7 @@ func (o *solveOptions) run(ctx context.Context, stdout, stderr io.Writer) (int, 
 	case err != nil:
 		return exitUsage, err
 	}
-	result.Solver = cmp.Or(strings.ToLower(o.solver.Name), solvers.Names[0])
+	result.Solver = o.solver.Used(solver)
 	if o.json {
 		err = json.NewEncoder(stdout).Encode(result)
 	} else {

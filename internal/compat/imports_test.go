@@ -13,7 +13,7 @@ import (
 var stages = [][]string{
 	{"csc"}, {"monomial"}, {"internal/platform"}, {"internal/linalg"}, {"internal/lang"}, {"dpvar"},
 	{"internal/conic/layout", "internal/conic/standard"}, {"solverio"}, {"internal/conic"}, {"internal/solver"},
-	{"solverio/ipm", "solverio/csdp", "solverio/sdpa"},
+	{"solverio/ipm", "solverio/admm", "solverio/auto", "solverio/csdp", "solverio/sdpa"},
 	{"internal/front"}, {"internal/plan"}, {"internal/exact"}, {"internal/basis"}, {"internal/relax"}, {"internal/lower"},
 	{"internal/assemble"}, {"internal/verify"}, {"internal/engine"},
 	{"model"}, {"internal/command"}, {"model/find", "model/cli", "model/plot"}, {"gen"}, {"cmd", "examples"},

@@ -158,17 +158,19 @@ func (d *Data) StoreDual(sol *solverio.Solution, y, z []float64, factor float64)
 // Unscale turns a point of the equilibrated Problem into one of the problem as given, with its
 // two sides multiplied by the given units.
 func (d *Data) Unscale(sol *solverio.Solution, primal, dual float64) {
-	y, z := make([]float64, d.Rows), make([]float64, len(d.Element))
 	for i, row := range d.RowOf {
-		y[i] = sol.Y[row]
+		sol.Y[row] *= dual * d.RowScale[i]
 	}
-	d.Cone.ScaleOffDiagonal(sol.Z, 2)
-	for k, e := range d.Element {
-		z[k] = sol.Z[e]
+	for k, scale := range d.ElementScales() {
+		sol.X[k], sol.Z[k] = sol.X[k]*primal*scale, sol.Z[k]*dual/scale
 	}
-	clear(sol.Z)
-	d.StoreDual(sol, y, z, dual)
-	d.UnscalePrimal(sol.X, primal)
+}
+
+// ElementScales returns S, for every element of x.
+func (d *Data) ElementScales() []float64 {
+	scales := slices.Repeat([]float64{1}, d.Cone.Len())
+	d.UnscalePrimal(scales, 1)
+	return scales
 }
 
 // scaleRows brings the largest entry of each row between 1 and 2.

@@ -38,6 +38,14 @@ func NewSettings(ctx context.Context, e solverio.Effort, threads int, memory int
 	return Settings{e.Within(ctx), min(cmp.Or(threads, procs), procs), cmp.Or(memory, defaultMemory)}, nil
 }
 
+// Limit returns a context that also ends at the time limit.
+func (s *Settings) Limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if s.TimeLimit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, s.TimeLimit)
+}
+
 // Refuse returns the error for a problem that needs more bytes than the limit.
 func (s *Settings) Refuse(p *solverio.Problem, bytes float64) error {
 	return &solverio.MemoryError{Estimate: bytes, Limit: s.MemoryLimit, Rows: len(p.B), Order: slices.Max(append([]int{0}, p.Cone.PSD...))}

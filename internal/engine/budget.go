@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/sosgen/sosgen/internal/lower/compile"
@@ -28,7 +29,7 @@ func newBudget(ctx context.Context, solver solverio.Solver) budget {
 	if limited, ok := solver.(solverio.Limited); ok {
 		effort = limited.Effort()
 	}
-	if b.limit = cmp.Or(max(effort.MaxIterations, 0), defaultIterations); effort.TimeLimit > 0 {
+	if b.limit = cmp.Or(max(effort.MaxIterations, 0), math.MaxInt); effort.TimeLimit > 0 {
 		b.deadline = time.Now().Add(effort.TimeLimit)
 		b.timed, b.cancel = context.WithDeadline(ctx, b.deadline)
 	}
@@ -53,7 +54,7 @@ func (s *search) call(p *solverio.Problem, tight bool) *solverio.Solution {
 		return nil
 	}
 	s.calls++
-	s.effort = solverio.EffortContext{Context: s.caller, Effort: solverio.Effort{MaxIterations: s.limit - s.iterations, Feasible: true}}
+	s.effort = solverio.EffortContext{Context: s.caller, Effort: solverio.Effort{MaxIterations: s.limit - s.iterations, Feasible: true, Warm: s.resume}}
 	if !s.deadline.IsZero() {
 		s.effort.Effort.TimeLimit = max(time.Until(s.deadline), 1)
 	}

@@ -20,7 +20,7 @@ import (
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/verify"
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/ipm"
+	"github.com/sosgen/sosgen/solverio/auto"
 )
 
 // Model is a compiled model, which any number of goroutines may share.
@@ -61,7 +61,7 @@ func (m *Model) Enclosure(ctx context.Context) (_ *plan.Enclosure, err error) {
 
 // Settings are the choices of one solve. The zero value works.
 type Settings struct {
-	// Solver is nil for the embedded one.
+	// Solver is nil for the choice of solverio/auto.
 	Solver solverio.Solver
 	// These are the options of package model that have their names.
 	Margin, Backoff, AcceptGap float64
@@ -109,7 +109,7 @@ type Engine struct {
 
 	model    *Model
 	home     frame
-	embedded ipm.Solver
+	embedded auto.Solver
 	verifier verify.Verifier
 	// view is the problem as the solver gets it, and effort the context.
 	view   solverio.Problem

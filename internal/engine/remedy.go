@@ -21,7 +21,7 @@ var remedies = [...]remedy{
 	{"step inside", (*search).open, (*search).stepInside},
 	{"round on a face", (*search).mayRound, (*search).roundOnFace},
 	{"find a counterexample", (*search).mayBeFalse, (*search).refute},
-	{"tighten", (*search).mayTighten, func(s *search) { s.solve(true); s.stepInside() }},
+	{"tighten", (*search).mayTighten, (*search).tighten},
 	{"enlarge", (*search).open, func(s *search) { s.rescaled(s.frame.Scaler.Enlarge(s.frame.Values)) }},
 	{"follow the moments", (*search).hasPoint, (*search).followMoments},
 	{"recentre", (*search).mayRestate, (*search).recentre},
@@ -56,6 +56,13 @@ func (s *search) mayTighten() bool {
 	}
 	share := s.gap(c) / math.Abs(c.objective)
 	return s.open() || !c.heldBack && !s.backedOff && s.AcceptGap == 0 && sharp/2 < share && share < resolved
+}
+
+func (s *search) tighten() {
+	s.resume = true
+	s.solve(true)
+	s.resume = false
+	s.stepInside()
 }
 
 func (s *search) roundOnFace() { s.searchExactly(s.frame, solveWork) }

@@ -42,6 +42,8 @@ type search struct {
 	floor, shown float64
 	// against is the strongest evidence that there is no solution, or no optimum.
 	against evidence
+	// resume is set while the solver is to go on from where its last solve ended.
+	resume bool
 	// anyPoint is set while the objective is ignored.
 	anyPoint bool
 	// backedOff is set once the point that Backoff asks for is proved.

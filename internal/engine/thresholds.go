@@ -12,9 +12,8 @@ const (
 	tightTolerance = 1e-11
 	// A solver whose error is beliedBy times what it reports is asked nothing more.
 	beliedBy = 100
-	// defaultIterations is the budget of a whole solve, unless the solver has a limit.
-	// runIterations is what solvers allow one run by default.
-	defaultIterations, runIterations = 2000, 200
+	// runIterations is what solvers allow one run by default, at the least.
+	runIterations = 200
 )
 
 // Points.

@@ -103,10 +103,7 @@ type Iteration struct {
 }
 
 // String returns the iterate as one line of a log.
-func (it Iteration) String() string {
-	return fmt.Sprintf("%3d  primal %+.8e  dual %+.8e  residuals %.1e %.1e  gap %.1e  step %.2f  %.3fs",
-		it.Number, it.Primal, it.Dual, it.PrimalResidual, it.DualResidual, it.Gap, it.Step, it.Elapsed.Seconds())
-}
+func (it Iteration) String() string { return solver.Iteration(it).String() }
 
 // Solve solves p and leaves it unchanged. An outcome is a status; the error is
 // for a malformed or oversized problem, a bad setting or an ended context. The

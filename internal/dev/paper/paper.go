@@ -5,10 +5,13 @@
 package paper
 
 import (
+	"math/rand/v2"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // LowerBound bounds a quartic on the box of half-width R, with multipliers of
@@ -135,4 +138,19 @@ type Camel struct {
 
 	Below model.Constraint `require:"4*X^2 - 2.1*X^4 + X^6/3 + Tilt*X*Y - 4*Y^2 + 4*Y^4 >= Gamma"`
 	Goal  model.Objective  `max:"Gamma"`
+}
+
+// Dense bounds a polynomial of the given degree in n variables on a domain. Every monomial from
+// degree 1 up has a standard normal coefficient, and the certificate has degree 4.
+func Dense(n, degree int, on string, opts ...model.Option) (*model.Program[model.Values, model.Result], error) {
+	return model.Build(func(b *model.Builder) {
+		z, rng := monomial.Degrees(b.Vars("X", n).Vars(), 1, degree), rand.New(rand.NewPCG(1, 2))
+		coefficients := make([]float64, z.Len())
+		for k := range coefficients {
+			coefficients[k] = rng.NormFloat64()
+		}
+		b.Bind("F", dpvar.FromCoefficients(z, 1, 1, coefficients).Expr())
+		b.Maximize(b.Free("Gamma", model.Shape{}))
+		b.Require("Below", "F >= Gamma").On(on).Degree(4)
+	}, opts...)
 }

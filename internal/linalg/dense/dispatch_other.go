@@ -2,10 +2,6 @@
 
 package dense
 
-func best() instructions { return portable }
-
-func multiply(o *operands) { multiplyGo(o) }
-
 func substitute(t Op, n, width int, l []float64, stride int, x []float64) {
 	substituteGo(t, n, width, l, stride, x)
 }

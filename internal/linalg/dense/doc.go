@@ -1,4 +1,4 @@
-// Package dense is the dense linear algebra of the interior-point solver.
+// Package dense is the dense linear algebra of the solvers.
 //
 // Matrices are row-major views. Symmetric and triangular operands are read
 // from their lower triangle alone, and a routine whose result is "lower"
@@ -12,6 +12,6 @@
 //
 // Every routine rests on the kernels of portable.go. On amd64 each has a twin in
 // assembly, chosen at run time: AVX2 for all, and AVX-512 for the two that do the
-// work of large matrices. The noasm build tag leaves the assembly out. The module
-// in the asm folder writes it.
+// work of large matrices. The module in the asm folder writes those. On arm64 the
+// matrix product has a NEON twin. The noasm build tag leaves the assembly out.
 package dense

@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-var kernelNames = [...]string{portable: "portable", avx2: "avx2", avx512: "avx512"}
+// The second set is AVX2 on amd64, and NEON on arm64.
+var kernelNames = [...]string{portable: "portable", avx2: "vector", avx512: "avx512"}
 
 // eachKernel runs a test with every set of kernels that this processor has.
 func eachKernel(t *testing.T, test func(x *fixture)) {

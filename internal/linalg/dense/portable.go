@@ -62,15 +62,20 @@ func multiplyGo(o *operands) {
 				s20, s21 = s20+a2[p]*x, s21+a2[p]*y
 				s30, s31 = s30+a3[p]*x, s31+a3[p]*y
 			}
-			sums := [4][2]float64{{s00, s01}, {s10, s11}, {s20, s21}, {s30, s31}}
-			for r := range min(4, o.m-i) {
-				for q := range min(2, o.n-j, o.diagonal+i+r+1-j) {
-					if c := &o.c[(i+r)*o.ci+j+q]; o.beta == 0 {
-						*c = o.alpha * sums[r][q]
-					} else {
-						*c = o.alpha*sums[r][q] + o.beta**c
-					}
-				}
+			o.store(i, j, 2, []float64{s00, s01, s10, s11, s20, s21, s30, s31})
+		}
+	}
+}
+
+// store adds to C the sums of the tile at (i, j), which has four rows of the given width.
+func (o *operands) store(i, j, width int, sums []float64) {
+	for r := range min(4, o.m-i) {
+		c := o.c[(i+r)*o.ci+j:]
+		for q, sum := range sums[r*width:][:max(0, min(width, o.n-j, o.diagonal+i+r+1-j))] {
+			if o.beta == 0 {
+				c[q] = o.alpha * sum
+			} else {
+				c[q] = o.alpha*sum + o.beta*c[q]
 			}
 		}
 	}

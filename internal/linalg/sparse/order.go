@@ -179,7 +179,11 @@ func (q *quotient) start() {
 	}
 }
 
-func scramble(i int32) uint32 { return uint32((uint64(i+1) * 0x9e3779b97f4a7c15) >> 29) }
+// scramble must not be linear, or all lists with one sum would share a hash.
+func scramble(i int32) uint32 {
+	x := uint64(i+1) * 0x9e3779b97f4a7c15
+	return uint32((x ^ x>>32) * 0x9e3779b97f4a7c15 >> 32)
+}
 
 // findReach lists the neighbours of p in q.reach, marks them and p with a new
 // stamp, and returns their weight.

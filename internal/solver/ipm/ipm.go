@@ -13,6 +13,7 @@ package ipm
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/sosgen/sosgen/internal/conic"
@@ -31,6 +32,12 @@ type Iteration struct {
 	Elapsed                           time.Duration
 }
 
+// String returns the iterate as one line of a log.
+func (it Iteration) String() string {
+	return fmt.Sprintf("%3d  primal %+.8e  dual %+.8e  residuals %.1e %.1e  gap %.1e  step %.2f  %.3fs",
+		it.Number, it.Primal, it.Dual, it.PrimalResidual, it.DualResidual, it.Gap, it.Step, it.Elapsed.Seconds())
+}
+
 // Workspace keeps the analysis and the storage of the last problem. The zero value works.
 type Workspace struct {
 	la   *dense.Context
@@ -39,25 +46,28 @@ type Workspace struct {
 	limit int64
 }
 
-// Solve solves a valid p. progress may be nil. The next call overwrites the Solution.
-func (s *Workspace) Solve(ctx context.Context, p *solverio.Problem, set conic.Settings, progress func(Iteration)) (sol *solverio.Solution, err error) {
+// prepare analyses p, unless the last problem had its pattern.
+func (s *Workspace) prepare(ctx context.Context, p *solverio.Problem, set *conic.Settings) (err error) {
 	if s.la == nil || s.la.Threads() != set.Threads {
 		s.la, s.path = dense.NewContext(set.Threads), nil
 	}
-	limited, start := ctx, time.Now()
-	if set.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		limited, cancel = context.WithTimeout(ctx, set.TimeLimit)
-		defer cancel()
+	if s.path == nil || s.limit != set.MemoryLimit || !s.path.Matches(p) {
+		s.path, s.limit = nil, set.MemoryLimit // The old storage may be needed for the new.
+		s.path, err = newPath(ctx, p, s.la, set)
+	}
+	return err
+}
+
+// Solve solves a valid p. progress may be nil. The next call overwrites the Solution.
+func (s *Workspace) Solve(ctx context.Context, p *solverio.Problem, set conic.Settings, progress func(Iteration)) (sol *solverio.Solution, err error) {
+	start := time.Now()
+	limited, cancel := set.Limit(ctx)
+	defer cancel()
+	if err := s.prepare(ctx, p, &set); err != nil {
+		return nil, err
 	}
 	s.la.SetDone(limited.Done())
 	defer s.la.SetDone(nil)
-	if s.path == nil || s.limit != set.MemoryLimit || !s.path.Matches(p) {
-		s.path, s.limit = nil, set.MemoryLimit // The old storage may be needed for the new.
-		if s.path, err = newPath(ctx, p, s.la, &set); err != nil {
-			return nil, err
-		}
-	}
 	w := s.path
 	w.problem, w.settings, w.progress, w.started = p, set, progress, start
 	sol = w.solve()
@@ -74,8 +84,8 @@ func newPath(ctx context.Context, p *solverio.Problem, la *dense.Context, set *c
 	for _, n := range p.Cone.PSD {
 		bytes += 8 * cone.Matrices * float64(n) * float64(n)
 	}
-	if bytes > float64(set.MemoryLimit) {
-		return nil, set.Refuse(p, bytes)
+	if m := largestClique(p); bytes+8*m*m > float64(set.MemoryLimit) {
+		return nil, set.Refuse(p, bytes+8*m*m)
 	}
 	iterate := newton.NewIterate(conic.NewData(p), la)
 	cost := iterate.Cones.Cost
