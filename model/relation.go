@@ -29,6 +29,9 @@ const (
 	TermSparsity Sparsity = "term"
 	// CorrelativeTermSparsity does that within each clique.
 	CorrelativeTermSparsity Sparsity = "correlative,term"
+	// MinimalSparsity does that too, but a relation of the domain that would join cliques gets
+	// only a number as its multiplier. It suits networks, such as those of power flow.
+	MinimalSparsity Sparsity = "minimal"
 )
 
 // Relation is a constraint that a [Builder] has stated. Its methods add what a

@@ -17,6 +17,8 @@ type Effort struct {
 	Feasible bool
 	// Warm lets the solver start from its last solution, if that problem had the same pattern.
 	Warm bool
+	// Again says that the last problem was for the same answer, so a method that failed on it will likely fail again.
+	Again bool
 }
 
 // Limited is a Solver whose settings limit its work. A caller that solves several
@@ -53,7 +55,7 @@ func (e Effort) Within(ctx context.Context) Effort {
 	}
 	return Effort{
 		Tolerance: lesser(e.Tolerance, asked.Tolerance), MaxIterations: lesser(e.MaxIterations, asked.MaxIterations),
-		TimeLimit: lesser(e.TimeLimit, asked.TimeLimit), Feasible: e.Feasible || asked.Feasible, Warm: e.Warm || asked.Warm,
+		TimeLimit: lesser(e.TimeLimit, asked.TimeLimit), Feasible: e.Feasible || asked.Feasible, Warm: e.Warm || asked.Warm, Again: e.Again || asked.Again,
 	}
 }
 

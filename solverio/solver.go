@@ -76,6 +76,9 @@ type Solution struct {
 	Reason string
 	// Stop is the kind of that reason.
 	Stop Stop
+	// Interior is empty, or an earlier X that lies well inside the cone, with an objective a
+	// little worse. A solver gives it only for [Effort.Feasible].
+	Interior []float64
 }
 
 // Solver solves semidefinite programs.

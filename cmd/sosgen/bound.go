@@ -59,7 +59,7 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 	})
 	flags.IntVar(&o.settings.Degree, "deg", 0, "the certificate's `degree` (default: the least even one that fits)")
 	flags.IntVar(&o.settings.Products, "products", 1, "use products of up to `n` of the domain's inequalities")
-	flags.StringVar((*string)(&o.settings.Sparsity), "sparsity", "none", "the `kind` of certificate: none, correlative, term, or correlative,term")
+	flags.StringVar((*string)(&o.settings.Sparsity), "sparsity", "none", "the `kind` of certificate: none, correlative, term, correlative,term or minimal")
 	flags.IntVar(&o.settings.Order, "order", 0, "use `n` rounds of term sparsity (default 1)")
 	flags.BoolVar(&o.settings.Chordal, "chordal", false, "give term sparsity smaller blocks, by a chordal extension")
 	o.standard.Flags(flags)

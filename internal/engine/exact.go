@@ -49,6 +49,23 @@ func (s *search) searchExactly(f *frame, work int64) {
 	})
 }
 
+// mayRoundInterior reports whether a point has room in the cone, but equations that float64 cannot
+// show to hold. That is so where they are dependent, as the multiples of several equalities can be.
+func (s *search) mayRoundInterior() bool {
+	c := s.last.interior
+	return s.open() && c != nil && !c.proved && c.passes && c.shortfall == 0 && s.face == nil
+}
+
+// roundInterior rounds a point between the optimum and the interior one, which needs no further solve.
+func (s *search) roundInterior() {
+	optimum, inside := s.last.point, s.last.interior
+	s.obstacle = s.exactly(func(e *expand.Expander) {
+		system := s.system(e, s.frame, expand.Work(s.frame.Plan))
+		x := between(optimum.x, inside.x, min(sharp/10*optimum.size()/math.Abs(inside.objective-optimum.objective), 1))
+		s.accept(s.frame, system, system.Round(x), optimum.y)
+	})
+}
+
 // allowance returns the objective that an exact solution may give up.
 func (s *search) allowance() float64 {
 	if c := cmp.Or(s.near, s.best, s.miss); c != nil {

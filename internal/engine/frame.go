@@ -64,7 +64,7 @@ func (f *frame) widths() [][]float64 {
 // movable reports whether a constraint has the same certificates about every centre.
 func (f *frame) movable(k int) bool {
 	con := &f.Plan.Constraints[k]
-	return !f.Plan.NoScale && (con.Cone == "" || con.Cone == "sos") && !strings.Contains(con.Sparsity, "term")
+	return !f.Plan.NoScale && (con.Cone == "" || con.Cone == "sos") && !strings.Contains(con.Sparsity, "term") && !strings.Contains(con.Sparsity, "minimal")
 }
 
 // restate compiles the model again from its exact text, about the given centres. Each

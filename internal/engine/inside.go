@@ -58,13 +58,18 @@ func (s *search) blend(optimum, anchor *candidate) {
 	const growth = 4
 	least := sharp / 1000 * optimum.size() / math.Abs(anchor.objective-optimum.objective)
 	for share := max(min(least, 1e-3), 1e-16); share < 1 && s.timed.Err() == nil; share *= growth {
-		x := floats.ScaleTo(make([]float64, len(anchor.x)), share, anchor.x)
-		floats.AddScaled(x, 1-share, optimum.x)
-		if c := s.judge(x, optimum.y); c.proved {
+		if c := s.judge(between(optimum.x, anchor.x, share), optimum.y); c.proved {
 			s.offer(c)
 			return
 		}
 	}
+}
+
+// between returns the point that lies the given share of the way from a to b.
+func between(a, b []float64, share float64) []float64 {
+	x := floats.ScaleTo(make([]float64, len(b)), share, b)
+	floats.AddScaled(x, 1-share, a)
+	return x
 }
 
 // centralPoint returns a central solution whose objective is the given one, unless that

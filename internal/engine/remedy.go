@@ -18,6 +18,7 @@ type remedy struct {
 var remedies = [...]remedy{
 	{"drop zeros", (*search).hasZeros, (*search).dropZeros},
 	{"back off early", (*search).mayBackOff, (*search).backOff},
+	{"round the interior", (*search).mayRoundInterior, (*search).roundInterior},
 	{"step inside", (*search).open, (*search).stepInside},
 	{"round on a face", (*search).mayRound, (*search).roundOnFace},
 	{"find a counterexample", (*search).mayBeFalse, (*search).refute},

@@ -21,6 +21,8 @@ type trial struct {
 	// point is the solver's, if it has one. y is its dual or its ray, unscaled.
 	point *candidate
 	y     []float64
+	// interior is a point well inside the cone that the solver passed on its way, if point is not proved.
+	interior *candidate
 	// ray is set if the solver has called the model infeasible or unbounded.
 	ray bool
 	// belied is set if the solver's answer is nowhere near what its status says.
@@ -129,7 +131,11 @@ func (s *search) solve(tight bool) {
 			}
 			s.raiseFloor(bound)
 		}
-		s.offer(t.point)
+		if s.offer(t.point); !t.point.proved && s.Margin == 0 && len(sol.Interior) == len(x) {
+			if t.interior = s.judge(s.unscaled(sol.Interior), t.y); t.interior.proved {
+				s.blend(t.point, t.interior)
+			}
+		}
 	}
 	s.last = t
 }

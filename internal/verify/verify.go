@@ -61,9 +61,12 @@ type Verdict struct {
 func (v *Verifier) Verify(p *Problem, x []float64) Verdict {
 	v.p, v.x = p, x
 	v.moves, v.strayError = resize(v.moves, len(x)), resize(v.strayError, len(p.B))
-	v.measureRoom()
-	v.chooseOrder()
-	v.project()
+	const rounds = 3
+	for round := 0; round == 0 || round < rounds && v.core.groups() > 0 && v.clearForcedZeros(); round++ {
+		v.measureRoom()
+		v.chooseOrder()
+		v.project()
+	}
 	if r, ok := v.boundMoves(); !ok {
 		return Verdict{Row: r, Column: -1}
 	}
@@ -115,6 +118,19 @@ func (v *Verifier) project() {
 			v.x[column] += step * share(i) * v.room[column]
 		}
 	}
+}
+
+// clearForcedZeros sets to zero each free column that the projection has all but cancelled, and
+// reports whether there was one. Rows that force columns to zero often outnumber them, and
+// dependent rows can be shown to hold only where all their terms vanish.
+func (v *Verifier) clearForcedZeros() (cleared bool) {
+	const cancelled = 1e-9
+	for k, x := range v.x[:v.p.Cone.Free] {
+		if x != 0 && math.Abs(x) < cancelled*v.room[k] {
+			v.x[k], cleared = 0, true
+		}
+	}
+	return cleared
 }
 
 // boundMoves sets moves, or returns a row that it cannot bound.

@@ -197,7 +197,7 @@ func TestBadUsage(t *testing.T) {
 		"A=2":                                  "write -set before",
 		"sweep.csv":                            "-params",
 		"-json -csv":                           "keep one",
-		"-solver mosek":                        "ipm, csdp, sdpa",
+		"-solver mosek":                        "ipm, admm, csdp, sdpa",
 		"-workers -1":                          "-workers is -1",
 		"-shard 0/4":                           "I from 1 to N",
 		"-shard 1/4":                           "needs -params",

@@ -167,20 +167,32 @@ func (in *input) declare(b *model.Builder) dpvar.Poly {
 	return b.Poly(in.name)
 }
 
-// solve builds and solves the model that state makes of the polynomial.
-func (in *input) solve(ctx context.Context, opts []model.Option, state func(*model.Builder, dpvar.Poly) error) (model.Result, error) {
+// A program is a compiled question.
+type program = model.Program[model.Values, model.Result]
+
+// build compiles the model that state makes of the polynomial.
+func (in *input) build(opts []model.Option, state func(*model.Builder, dpvar.Poly) error) (*program, error) {
 	if err := in.read(); err != nil {
-		return model.Result{}, err
+		return nil, err
 	}
 	var refusal error
-	program, err := model.Build(func(b *model.Builder) { refusal = state(b, in.declare(b)) }, opts...)
+	p, err := model.Build(func(b *model.Builder) { refusal = state(b, in.declare(b)) }, opts...)
 	switch {
 	case refusal != nil:
-		return model.Result{}, refusal
+		return nil, refusal
 	case err != nil:
-		return model.Result{}, withoutTags(in.restate(err))
+		return nil, withoutTags(in.restate(err))
 	}
-	result, err := program.Solve(ctx, nil)
+	return p, nil
+}
+
+// solve builds and solves that model.
+func (in *input) solve(ctx context.Context, opts []model.Option, state func(*model.Builder, dpvar.Poly) error) (model.Result, error) {
+	p, err := in.build(opts, state)
+	if err != nil {
+		return model.Result{}, err
+	}
+	result, err := p.Solve(ctx, nil)
 	return result, withoutTags(err)
 }
 

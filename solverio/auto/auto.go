@@ -13,6 +13,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"time"
 
 	"github.com/sosgen/sosgen/internal/conic"
@@ -40,6 +41,8 @@ type Solver struct {
 	interior   ipm.Workspace
 	firstOrder admm.Workspace
 	last       method
+	// tried is set if the first-order method has failed on a problem for the present answer.
+	tried bool
 }
 
 // A method has the name of its package.
@@ -86,6 +89,7 @@ func (s *Solver) Solve(ctx context.Context, p *solverio.Problem) (*solverio.Solu
 		return nil, err
 	}
 	start := time.Now()
+	s.tried = s.tried && set.Again
 	first, second, err := s.choose(ctx, p, set)
 	if err != nil {
 		return nil, err
@@ -129,7 +133,11 @@ func worstError(sol *solverio.Solution) float64 {
 func (s *Solver) choose(ctx context.Context, p *solverio.Problem, set conic.Settings) (first, second turn, err error) {
 	bytes, step := admm.Cost(p)
 	fits := bytes <= float64(set.MemoryLimit)
-	iteration, err := s.interior.Cost(ctx, p, set, max(quick, 2*firstOrderSteps*step)/interiorIterations)
+	enough := max(quick, 2*firstOrderSteps*step) / interiorIterations
+	if s.tried {
+		enough = math.Inf(1)
+	}
+	iteration, err := s.interior.Cost(ctx, p, set, enough)
 	if refusal, ok := errors.AsType[*solverio.MemoryError](err); ok && fits {
 		s.logf("solver: admm, since ipm would need %.3g GiB", refusal.Estimate/(1<<30))
 		return turn{firstOrder, set.MaxIterations}, turn{}, nil
@@ -143,7 +151,7 @@ func (s *Solver) choose(ctx context.Context, p *solverio.Problem, set conic.Sett
 	first = turn{interior, cmp.Or(s.MaxIterations, conic.DefaultIterations)}
 	// The interior-point method keeps its usual share of a limit on iterations.
 	second = turn{firstOrder, int(min(whole/2/step, float64(set.MaxIterations-conic.DefaultIterations)))}
-	if whole < quick || !fits || second.iterations < firstOrderSteps/3 {
+	if whole < quick || !fits || s.tried || second.iterations < firstOrderSteps/3 {
 		second = turn{}
 	} else if firstOrderSteps*step < whole {
 		first, second = second, first
@@ -156,7 +164,9 @@ func (s *Solver) choose(ctx context.Context, p *solverio.Problem, set conic.Sett
 
 func (s *Solver) run(ctx context.Context, p *solverio.Problem, set conic.Settings, t turn) (*solverio.Solution, error) {
 	if s.last, set.MaxIterations = t.method, min(set.MaxIterations, t.iterations); t.method == firstOrder {
-		return s.firstOrder.Solve(ctx, p, set, admm.Logger(s.Log))
+		sol, err := s.firstOrder.Solve(ctx, p, set, admm.Logger(s.Log))
+		s.tried = err == nil && !isAnswer(sol)
+		return sol, err
 	}
 	var progress func(ipm.Iteration)
 	if s.Log != nil {

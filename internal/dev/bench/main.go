@@ -6,8 +6,9 @@
 //	go run ./internal/dev/bench [-quick] [-only REGEXP] [section...]
 //
 // With no section it runs them all. The solver sections need csdp and sdpa on
-// PATH, and SDPLIB set to a folder of SDPLIB's files. A missed target is printed
-// as such; the exit status is 1 only if a section could not be measured.
+// PATH, and SDPLIB, DIMACS and PROBLEMS set to folders of those collections. Those with
+// SCS, Clarabel or dsyevd need PYTHON and CONIC; see python.go. A missed target is
+// printed as such; the exit status is 1 only if a section could not be measured.
 package main
 
 import (
@@ -37,6 +38,10 @@ var sections = []section{
 	{"kernels", "Dense kernels", benchKernels},
 	{"sdplib", "The embedded solver on SDPLIB", benchSDPLIB},
 	{"sos", "The embedded solver on sum-of-squares programs", benchSOS},
+	{"scs", "Large programs, beside SCS", benchSCS},
+	{"largest", "The largest programs", benchLargest},
+	{"eigen", "Eigendecomposition", benchEigen},
+	{"powerflow", "Power flow", benchPowerFlow},
 	{"verify", "The cost of verifying", benchVerify},
 	{"repeat", "Repeated solves", benchRepeat},
 	{"sparse", "Sparse certificates", benchSparse},

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/sys/cpu"
 
 	"github.com/sosgen/sosgen/solverio"
-	"github.com/sosgen/sosgen/solverio/ipm"
+	"github.com/sosgen/sosgen/solverio/auto"
 )
 
 const (
@@ -35,9 +35,27 @@ const sdpaParameters = "100\n1.0E-7\n1.0E2\n2.0\n-1.0E5\n1.0E5\n0.1\n0.2\n0.9\n1
 
 // peers runs csdp and sdpa as their users do, with their own defaults and no
 // help from package solverio.
-type peers struct {
-	dir, kernel string
-	env         []string
+type peers struct{ dir string }
+
+// blasKernel names OpenBLAS's best kernel here. It falls back on a slow one on a processor newer than itself.
+func blasKernel() string {
+	switch x := cpu.X86; {
+	case x.HasAVX512F && x.HasAVX512VL && x.HasAVX512BW && x.HasAVX512DQ:
+		return "SkylakeX"
+	case x.HasAVX2 && x.HasFMA:
+		return "Haswell"
+	}
+	return "default"
+}
+
+// peerEnvironment gives a peer its threads and that kernel.
+func peerEnvironment() []string {
+	threads := strconv.Itoa(solverThreads)
+	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
+	if env = append(env, "OPENBLAS_NUM_THREADS="+threads, "OMP_NUM_THREADS="+threads); blasKernel() != "default" {
+		env = append(env, "OPENBLAS_CORETYPE="+blasKernel())
+	}
+	return env
 }
 
 // withPeers calls f with a temporary folder to run the peers in.
@@ -48,20 +66,7 @@ func withPeers(f func(*peers) error) error {
 		}
 	}
 	return withFolder(func(dir string) error {
-		threads := strconv.Itoa(solverThreads)
-		p := &peers{dir: dir, kernel: "default"}
-		p.env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "OPENBLAS_") })
-		p.env = append(p.env, "OPENBLAS_NUM_THREADS="+threads, "OMP_NUM_THREADS="+threads)
-		// OpenBLAS falls back to a slow kernel on a processor newer than itself.
-		switch x := cpu.X86; {
-		case x.HasAVX512F && x.HasAVX512VL && x.HasAVX512BW && x.HasAVX512DQ:
-			p.kernel = "SkylakeX"
-		case x.HasAVX2 && x.HasFMA:
-			p.kernel = "Haswell"
-		}
-		if p.kernel != "default" {
-			p.env = append(p.env, "OPENBLAS_CORETYPE="+p.kernel)
-		}
+		p := &peers{dir: dir}
 		if err := os.WriteFile(filepath.Join(dir, "param.sdpa"), []byte(sdpaParameters), 0o600); err != nil {
 			return err
 		}
@@ -79,7 +84,7 @@ func withFolder(f func(dir string) error) error {
 
 func (p *peers) describe(r *report) {
 	r.notef("Each solver reads the same SDPA file and solves it with its default settings, on %d threads; the peers use OpenBLAS's %s kernel. "+
-		"An outcome other than solved stands in brackets.", solverThreads, p.kernel)
+		"An outcome other than solved stands in brackets.", solverThreads, blasKernel())
 }
 
 // export writes the problem for the peers, and returns the file.
@@ -108,7 +113,7 @@ var verdictLine = regexp.MustCompile(`(?m)^(?:Success: |Partial Success: |Failur
 // run runs a peer once, and returns its verdict unless that is success.
 func (p *peers) run(ctx context.Context, name string, args ...string) (string, error) {
 	cmd := exec.CommandContext(ctx, name, args...)
-	cmd.Dir, cmd.Env = p.dir, p.env
+	cmd.Dir, cmd.Env = p.dir, peerEnvironment()
 	out, err := cmd.CombinedOutput()
 	match := verdictLine.FindSubmatch(out)
 	if match == nil {
@@ -163,14 +168,14 @@ func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Se
 
 // timeEmbedded times reading a file and solving it with a new solver.
 func timeEmbedded(ctx context.Context, path string) (timing, error) {
-	t := timing{solver: "ipm"}
+	t := timing{solver: "sosgen"}
 	var err error
 	t.seconds, err = fastest(solverBudget, func() error {
 		file, err := solverio.ReadFile(path)
 		if err != nil {
 			return err
 		}
-		sol, err := (&ipm.Solver{Threads: solverThreads}).Solve(ctx, file.Problem)
+		sol, err := (&auto.Solver{Threads: solverThreads}).Solve(ctx, file.Problem)
 		if err == nil && sol.Status != solverio.Solved {
 			t.outcome = file.Status(sol).String()
 		}
@@ -194,16 +199,19 @@ func (c *race) run(ctx context.Context, r *report, p *peers, name, path string, 
 	if err != nil {
 		return err
 	}
-	r.add(figure{name: ours.label(name), unit: inSeconds, value: ours.seconds, baseline: theirs.seconds, against: theirs.label(theirs.solver), target: goal})
-	c.logOurs += math.Log(ours.seconds)
-	c.logTheirs += math.Log(theirs.seconds)
-	c.count++
+	c.add(r, figure{name: ours.label(name), unit: inSeconds, value: ours.seconds, baseline: theirs.seconds, against: theirs.label(theirs.solver), target: goal})
 	return nil
 }
 
-func (c *race) addMean(r *report, goal target) {
+// add prints a row, and counts it in the mean.
+func (c *race) add(r *report, f figure) {
+	r.add(f)
+	c.logOurs, c.logTheirs, c.count = c.logOurs+math.Log(f.value), c.logTheirs+math.Log(f.baseline), c.count+1
+}
+
+func (c *race) addMean(r *report, against string, goal target) {
 	if c.count > 0 {
 		r.add(figure{name: fmt.Sprintf("Geometric mean of %g", c.count), unit: inSeconds, value: math.Exp(c.logOurs / c.count),
-			baseline: math.Exp(c.logTheirs / c.count), against: "the faster peer", target: goal})
+			baseline: math.Exp(c.logTheirs / c.count), against: against, target: goal})
 	}
 }

@@ -37,11 +37,11 @@ func benchSDPLIB(ctx context.Context, r *report) error {
 			if _, err := os.Stat(path); err != nil {
 				return err
 			}
-			if err := c.run(ctx, r, p, name, path, least, atMost(2.5)); err != nil {
+			if err := c.run(ctx, r, p, name, path, least, atMost(1.25)); err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}
 		}
-		c.addMean(r, atMost(1))
+		c.addMean(r, "the faster peer", atMost(0.45))
 		return nil
 	})
 }

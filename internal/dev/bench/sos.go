@@ -7,6 +7,7 @@ import (
 
 	"github.com/sosgen/sosgen/internal/dev/paper"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/solverio/auto"
 	"github.com/sosgen/sosgen/solverio/ipm"
 )
 
@@ -44,7 +45,7 @@ func benchVerify(ctx context.Context, r *report) error {
 			return fmt.Errorf("%v: %w", m, err)
 		}
 		problem, _ := prog.Assemble(sosValues(m)) // Solve has just done so
-		var solver ipm.Solver
+		var solver auto.Solver
 		bare, err := fastest(4*r.budget(), func() error { _, err := solver.Solve(ctx, problem); return err })
 		if err != nil {
 			return err
@@ -69,7 +70,7 @@ func benchSOS(ctx context.Context, r *report) error {
 				return fmt.Errorf("%v: %w", m, err)
 			}
 		}
-		c.addMean(r, atMost(0.5))
+		c.addMean(r, "the faster peer", atMost(0.1))
 		return nil
 	})
 }

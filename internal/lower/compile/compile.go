@@ -22,7 +22,7 @@ import (
 
 // Revision tells plans of this compiler from those of earlier releases. It goes up
 // with any release that compiles some model to another plan.
-const Revision = 1
+const Revision = 2
 
 // Options change a compilation. The zero value is the default.
 type Options struct {

@@ -291,6 +291,9 @@ func (l *lowering) choose(id plan.Identity, in sparsity.Input, cone plan.Cone) (
 	if err != nil {
 		return id, fmt.Errorf("the constraint %w; %s", err, Cheaper)
 	}
+	if cone == plan.PSD {
+		blocks, multipliers = l.moduloEqualities(in.Kind, blocks, multipliers)
+	}
 	if id.Equality {
 		scalar := multipliers
 		blocks, multipliers = nil, nil

@@ -177,8 +177,10 @@ func (c *Compiler) certificate(r *Relation) (in sparsity.Input, cone plan.Cone, 
 		in.Kind = sparsity.Term
 	case "correlative,term", "term,correlative":
 		in.Kind, in.Cliques = sparsity.Term, true
+	case "minimal":
+		in.Kind, in.Cliques, in.Minimal = sparsity.Term, true, true
 	default:
-		fail("sparsity", "unknown sparsity %q; use none, correlative, term, or correlative,term", r.Sparsity)
+		fail("sparsity", "unknown sparsity %q; use none, correlative, term, or correlative,term, or minimal", r.Sparsity)
 		in.Kind = sparsity.Term
 	}
 	switch {
@@ -191,7 +193,7 @@ func (c *Compiler) certificate(r *Relation) (in sparsity.Input, cone plan.Cone, 
 	case r.Degree > c.opts.Limits.Degree:
 		fail("deg", "the degree %d is over the limit of %d; lower it", r.Degree, c.opts.Limits.Degree)
 	}
-	in.Order, in.Chordal = max(r.Order, 1), r.Closure == "chordal"
+	in.Order, in.Chordal = max(r.Order, 1), r.Closure == "chordal" || in.Minimal && r.Closure == ""
 	in.Prune, in.MaxBasis, in.MaxNonzeros = !c.opts.NoReduce, c.opts.Limits.Basis, int(c.mostNonzeros())
 	if in.Kind != sparsity.Term {
 		// A larger block has too many entries, so it is refused before it is listed.

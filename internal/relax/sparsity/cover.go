@@ -27,7 +27,7 @@ func (p *problem) correlativeCover() *cover {
 	var groups [][]int32
 	for _, r := range slices.Concat(p.ineq, p.eq) {
 		switch {
-		case p.constantMultiplier(r):
+		case p.constantMultiplier(r) || p.Minimal:
 			for _, t := range r.terms {
 				groups = append(groups, t.vars())
 			}
@@ -136,6 +136,13 @@ func (p *problem) newCover(cliques []clique) *cover {
 				places[k] = []int32{0}
 			case r.degree >= 0:
 				places[k] = c.holding(r.vars)
+			}
+			switch {
+			case !p.Minimal || r.degree <= 0:
+			case len(places[k]) == 0:
+				relations[k].degree, places[k] = 0, []int32{0}
+			default:
+				places[k] = []int32{slices.MinFunc(places[k], func(a, b int32) int { return len(cliques[a].vars) - len(cliques[b].vars) })}
 			}
 		}
 		return places

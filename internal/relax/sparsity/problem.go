@@ -35,6 +35,7 @@ func newProblem(in Input) (*problem, error) {
 	if in.MaxBasis <= 0 {
 		in.MaxBasis = 1e6
 	}
+	in.Minimal = in.Minimal && in.Size == 1
 	p := &problem{Input: in}
 	p.Support = in.Support.Trim()
 	p.vars = slices.Clone(p.Support.Vars())

@@ -54,6 +54,11 @@ type Input struct {
 	Chordal bool
 	// Cliques makes term sparsity work within the correlative cliques.
 	Cliques bool
+	// Minimal gives each relation of a scalar's domain the least order that it needs (Wang,
+	// Magron and Lasserre, 2022). The cliques then follow the terms alone. A relation gets a
+	// multiplier in the smallest clique that holds it, and else a number. Term sparsity keeps a
+	// dense block of degree 1 in each clique, so that it loses nothing of the first order.
+	Minimal bool
 	// Prune drops monomials outside half the Newton polytope of their row's
 	// diagonal entry. It has no effect on a domain, where terms can cancel.
 	Prune bool
@@ -73,6 +78,24 @@ type Block struct {
 	Basis  monomial.Basis
 	// Elements is sorted by Row, then Monomial, and is never empty.
 	Elements []Element
+}
+
+// Select returns b on the monomials that keep accepts, by their places in Basis. It must accept one.
+func (b Block) Select(keep func(place int) bool) Block {
+	var places []int
+	to := make([]int32, b.Basis.Len())
+	for i := range to {
+		if to[i] = -1; keep(i) {
+			to[i], places = int32(len(places)), append(places, i)
+		}
+	}
+	selected := Block{Weight: b.Weight, Basis: b.Basis.Select(places)}
+	for _, e := range b.Elements {
+		if to[e.Monomial] >= 0 {
+			selected.Elements = append(selected.Elements, Element{e.Row, to[e.Monomial]})
+		}
+	}
+	return selected
 }
 
 // Multiplier is a free polynomial that multiplies an equality in one entry of

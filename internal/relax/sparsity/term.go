@@ -3,6 +3,8 @@ package sparsity
 import (
 	"math/rand/v2"
 	"slices"
+
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // termSearch grows the graphs of term sparsity from the support. Two elements of
@@ -98,6 +100,10 @@ func (s *termSearch) seed() {
 		for _, m := range e.Monomials {
 			s.add(int32(e.Row), int32(e.Col), s.p.Support.Factors(int(m)))
 		}
+	}
+	for k := 0; s.p.Minimal && s.p.Degree >= 2 && k < len(s.cover.cliques); k++ {
+		products, _ := s.p.reindex(monomial.Degrees(s.p.names(s.cover.cliques[k].vars), 2, 2))
+		s.addProducts(0, 0, nil, products)
 	}
 	for _, at := range s.cover.sites() {
 		s.sites = append(s.sites, termSite{site: at, index: make(map[Element]int32)})

@@ -138,5 +138,5 @@ func (t *watch) stalled(now *quality, answered bool) bool {
 	case t.marks[0] <= nearSolution, min(t.marks[1], t.marks[2]) <= rayLimit:
 		return t.idle >= 8 || t.idle >= 3 && t.stuck >= 3
 	}
-	return t.idle >= 30 || t.idle >= 6 && t.stuck >= 6
+	return t.idle >= 30 && t.stuck >= 3 || t.idle >= 6 && t.stuck >= 12
 }

@@ -15,6 +15,8 @@ const (
 	rayAim       = 1e-12
 	rayLimit     = 1e-8
 	nearSolution = 1e-4
+	// interiorError is the least of an iterate that still lies well inside the cone.
+	interiorError = 1e-5
 	// retryAbove is the error above which a second start is worth its time.
 	retryAbove = 1e-9
 )
@@ -80,7 +82,7 @@ func (w *path) decide(objective bool) *solverio.Solution {
 	first := &w.fitted
 	x, y, z := copyInto(first.X, sol.X), copyInto(first.Y, sol.Y), copyInto(first.Z, sol.Z)
 	*first = *sol
-	first.X, first.Y, first.Z = x, y, z
+	first.X, first.Y, first.Z, first.Interior = x, y, z, nil
 
 	const anyUnits = 1e-6 // the residual of each row beside its own terms
 	w.Load(w.la, p, objective, false)
@@ -106,6 +108,7 @@ func (w *path) examine(objective bool) (sol *solverio.Solution, why stop) {
 		return &w.ray, why
 	}
 	tolerance := w.settings.Tolerance
+	w.point.Interior = w.point.Interior[:0]
 	w.pointError, w.rayError, w.extendedWork = math.Inf(1), math.Inf(1), 0
 	for attempt, at := range w.origins() {
 		if why = w.follow(at, attempt > 0); why != stalled || w.pointError <= max(tolerance, retryAbove) || w.rayError <= rayLimit {
@@ -133,6 +136,9 @@ func (w *path) examine(objective bool) (sol *solverio.Solution, why stop) {
 // keep stores the iterate if it is the best point or the best ray so far.
 func (w *path) keep(now *quality) {
 	if now.worst < w.pointError {
+		if w.settings.Feasible && w.NormC > 0 && now.worst < interiorError && w.pointError >= interiorError && w.pointError < 1 {
+			w.point.Interior = copyInto(w.point.Interior, w.point.X)
+		}
 		w.pointError = now.worst
 		w.StorePrimal(&w.point, 0, w.PrimalUnit/w.Tau)
 		w.StoreDual(&w.point, w.Y, w.Z, w.DualUnit/w.Tau)
