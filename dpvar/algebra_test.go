@@ -8,10 +8,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // algebra lists the methods that Poly and Expr share.

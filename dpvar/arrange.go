@@ -77,6 +77,7 @@ func (m *matrix) reshape(rows, cols int) *matrix {
 		fail("cannot reshape a %d×%d matrix to %d×%d; keep the number of elements", m.rows, m.cols, rows, cols)
 	}
 	r := *m
+	r.series = nil
 	r.rows, r.cols = rows, cols
 	return &r
 }

@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // Const returns the 1×1 constant c.

@@ -3,8 +3,9 @@ package dpvar
 import (
 	"slices"
 
-	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // Eval returns the value of p at a point, which must give each variable of p a
@@ -22,7 +23,7 @@ func (p Poly) Eval(point map[monomial.Var]float64) *mat.Dense {
 		}
 	}
 	values := make([]float64, m.size())
-	t := newTape(m, m.z.Vars())
+	t, _ := m.tapes(m.z.Vars(), false)
 	t.run(values, x)
 	return mat.NewDense(m.rows, m.cols, values)
 }
@@ -41,7 +42,24 @@ func (p Poly) Evaluator(vars ...monomial.Var) *Evaluator {
 	if len(vars) == 0 {
 		vars = m.z.Vars()
 	}
-	return &Evaluator{newTape(m, vars), newTape(m.derivatives(vars), vars)}
+	value, slope := m.tapes(vars, true)
+	return &Evaluator{value, slope}
+}
+
+// tapes returns that of m and, if asked, that of its derivatives.
+func (m *matrix) tapes(vars []monomial.Var, derivatives bool) (value, slope tape) {
+	s := m.series
+	if value = newTape(m.held(), vars); derivatives && s == nil {
+		slope = newTape(m.derivatives(vars), vars)
+	} else if derivatives {
+		slope = newTape(s.derivatives(vars).m, vars)
+	}
+	for k := 0; k < len(vars) && s != nil; k++ {
+		a, _ := s.axis(vars[k])
+		value.axes = append(value.axes, a)
+	}
+	slope.axes = value.axes
+	return value, slope
 }
 
 // Value returns the value of a 1×1 polynomial at x.
@@ -65,6 +83,16 @@ type tape struct {
 	val     []float64
 	ptr     []int32 // term t has factors[ptr[t]:ptr[t+1]]
 	factors []monomial.Factor
+	// axes is empty, or has an Axis for each variable, with no width for one that is none.
+	axes []Axis
+}
+
+// axis returns that of a variable whose powers stand for Chebyshev polynomials, or nil.
+func (p *tape) axis(variable int32) *Axis {
+	if len(p.axes) == 0 || p.axes[variable].Width == 0 {
+		return nil
+	}
+	return &p.axes[variable]
 }
 
 func newTape(m *matrix, vars []monomial.Var) tape {
@@ -79,7 +107,7 @@ func newTape(m *matrix, vars []monomial.Var) tape {
 		}
 		list.end()
 	}
-	return tape{len(vars), m.elem, m.val, list.ptr, list.factors}
+	return tape{len(vars), m.elem, m.val, list.ptr, list.factors, nil}
 }
 
 func (p *tape) run(dst, x []float64) {
@@ -94,7 +122,11 @@ func (p *tape) run(dst, x []float64) {
 		for t := p.elem[e]; t < p.elem[e+1]; t++ {
 			y := p.val[t]
 			for _, f := range p.factors[p.ptr[t]:p.ptr[t+1]] {
-				y *= power(x[f.Index], f.Exp)
+				if a := p.axis(f.Index); a != nil {
+					y *= a.chebyshevAt(int(f.Exp), x[f.Index])
+				} else {
+					y *= power(x[f.Index], f.Exp)
+				}
 			}
 			sum += y
 		}

@@ -12,9 +12,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sosgen/sosgen/monomial"
 )
 
 func TestEvaluator(t *testing.T) {

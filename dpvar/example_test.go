@@ -4,9 +4,10 @@ import (
 	"fmt"
 	"log"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/monomial"
-	"gonum.org/v1/gonum/mat"
 )
 
 // The sum of squares s must make s·(1 − 2x²) − 1 + 4x⁴ zero. Each term of that

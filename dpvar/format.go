@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // A notation is a format and a precision of strconv.AppendFloat.
@@ -39,10 +41,14 @@ func (m *matrix) textIn(n notation) []byte {
 	if m.size() == 0 {
 		return []byte("zeros(" + strconv.Itoa(m.rows) + ", " + strconv.Itoa(m.cols) + ")")
 	}
+	name := monomial.Monomial.String
+	if m.series != nil {
+		name, m = m.series.name, m.series.m
+	}
 	names := make([]string, m.z.Len())
 	for k := range names {
 		if m.z.Degree(k) > 0 {
-			names[k] = m.z.At(k).String()
+			names[k] = name(m.z.At(k))
 		}
 	}
 	if m.isScalar() {

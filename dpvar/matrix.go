@@ -33,12 +33,22 @@ type matrix struct {
 	dec        []Decision
 	val        []float64
 	known      bool // every decision is 0, so term t has the one entry t
+	// series is nil, or the same known matrix in a form that evaluates accurately.
+	series *series
 }
 
 var (
 	unit = monomial.List(nil) // the basis {1}
 	zero = newMatrix(1, 1, monomial.Basis{}, 0, 0).tighten()
 )
+
+// held returns the coefficients that m is evaluated from.
+func (m *matrix) held() *matrix {
+	if m.series != nil {
+		return m.series.m
+	}
+	return m
+}
 
 // checkCount panics unless n things can be indexed by an int32.
 func checkCount(n float64, things string) {
@@ -190,6 +200,7 @@ func (m *matrix) finite() bool {
 // withValues returns m with other values, of which it takes ownership.
 func (m *matrix) withValues(val []float64) *matrix {
 	r := *m
+	r.series = nil
 	r.val = val
 	if !slices.Contains(val, 0) {
 		return &r

@@ -7,8 +7,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/sosgen/sosgen/monomial"
 )
 
 var names = []monomial.Var{"x", "y", "z", "w[2]", "w[10]"}

@@ -17,7 +17,7 @@ import (
 // Parse reads a polynomial matrix such as "(X - 1)^2/4" or "[X[0], 1; 1, X[1]]".
 //
 // The text holds numbers, + - * / ^ .* .^, the transpose ', parentheses,
-// [a, b; c, d] and zeros(m, n). Every name is a variable, and so is a name with
+// [a, b; c, d], zeros(m, n) and chebyshev(k, (X - c)/w), as [FromChebyshev] has it. Every name is a variable, and so is a name with
 // whole numbers as subscripts. Divisors and exponents are constants. Text that
 // would take too much time or memory to expand is refused with an estimate.
 func Parse(text string) (Poly, error) { return parseWithin(budget.Limits{}, text) }
@@ -36,8 +36,12 @@ func parseWithin(limits budget.Limits, text string) (p Poly, err error) {
 	if fault, ok := errors.AsType[*expr.Error](err); ok {
 		return Poly{}, locate(text, fault)
 	}
-	r := reader{text, budget.Budget{Limits: limits}}
-	return Poly{r.read(n)}, nil
+	r := reader{text: text, budget: budget.Budget{Limits: limits}, elements: map[monomial.Var]monomial.Power{}}
+	m := r.read(n)
+	if len(r.axes) > 0 {
+		m = r.inChebyshev(n, m)
+	}
+	return Poly{m}, nil
 }
 
 // locate puts the place of a fault before its message.
@@ -53,7 +57,7 @@ func locate(text string, e *expr.Error) error {
 // MarshalText returns the text of [Poly.String], so that a Poly is a string in
 // JSON. It fails if a coefficient is NaN or infinite.
 func (p Poly) MarshalText() ([]byte, error) {
-	if !p.get().finite() {
+	if !p.IsFinite() {
 		return nil, errors.New("a polynomial with a NaN or infinite coefficient has no text form")
 	}
 	return p.get().text(), nil
@@ -73,6 +77,9 @@ func (p *Poly) UnmarshalText(text []byte) error {
 type reader struct {
 	text   string
 	budget budget.Budget
+	// Each Chebyshev polynomial is read as a variable, which elements maps to its axis and its degree.
+	axes     []Axis
+	elements map[monomial.Var]monomial.Power
 }
 
 // fail reports a fault whose message starts with the text of n.
@@ -141,6 +148,9 @@ func (r *reader) value(n expr.Node) *matrix {
 			rows, cols := r.whole(n.Args[0], "a size"), r.whole(n.Args[1], "a size")
 			r.spend(n, budget.Cost{Rows: max(float64(rows), 1), Cols: max(float64(cols), 1)})
 			return Zeros(rows, cols).m
+		}
+		if n.Func == "chebyshev" && len(n.Args) == 2 {
+			return r.chebyshev(n)
 		}
 	}
 	r.fail(n, "calls a function, which only the expressions of a model can; write out its value, or put * before the bracket")

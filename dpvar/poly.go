@@ -1,6 +1,7 @@
 package dpvar
 
 import (
+	"cmp"
 	"iter"
 	"math"
 
@@ -69,7 +70,7 @@ func (p Poly) Nonzeros() int { return len(p.get().val) }
 func (p Poly) IsZero() bool { return len(p.get().val) == 0 }
 
 // IsFinite reports whether no coefficient is NaN or infinite.
-func (p Poly) IsFinite() bool { return p.get().finite() }
+func (p Poly) IsFinite() bool { return p.get().held().finite() }
 
 // Equal reports whether p and q have the same shape and exactly the same
 // coefficients.
@@ -80,10 +81,10 @@ func (p Poly) Equal(q Poly) bool { return p.get().equal(q.get()) }
 func (p Poly) Terms(i, j int) iter.Seq[Term] { return p.get().terms(i, j) }
 
 // Add returns p + q. Shapes must match as in [Sum], which is faster for many terms.
-func (p Poly) Add(q Poly) Poly { return Poly{p.get().plus(1, q.get())} }
+func (p Poly) Add(q Poly) Poly { return p.plus(1, q) }
 
 // Sub returns p − q.
-func (p Poly) Sub(q Poly) Poly { return Poly{p.get().plus(-1, q.get())} }
+func (p Poly) Sub(q Poly) Poly { return p.plus(-1, q) }
 
 // PlusTranspose returns p + pᵀ + q for a square p, as in AᵀP + PA + Q. If q is
 // symmetric or zero, it takes half the work of [Sum].
@@ -93,10 +94,17 @@ func (p Poly) PlusTranspose(q Poly) Poly { return Poly{p.get().plusTranspose(q.g
 func (p Poly) Neg() Poly { return p.Scale(-1) }
 
 // Scale returns c·p.
-func (p Poly) Scale(c float64) Poly { return Poly{p.get().scale(c)} }
+func (p Poly) Scale(c float64) Poly {
+	return p.linear(func(m *matrix) *matrix { return m.scale(c) })
+}
 
 // Mul returns the matrix product p·q. A 1×1 factor on either side scales the other.
-func (p Poly) Mul(q Poly) Poly { return Poly{mul(p.get(), q.get())} }
+func (p Poly) Mul(q Poly) Poly {
+	if s := cmp.Or(p.get().series, q.get().series); s != nil {
+		return s.times(p.get(), q.get())
+	}
+	return Poly{mul(p.get(), q.get())}
+}
 
 // MulElem multiplies element by element. A 1×1 factor on either side scales the other.
 func (p Poly) MulElem(q Poly) Poly { return Poly{mulElem(p.get(), q.get())} }
@@ -111,16 +119,22 @@ func (p Poly) Sum() Poly { return Poly{p.get().total(1)} }
 func (p Poly) Trace() Poly { return Poly{p.get().trace()} }
 
 // T returns the transpose.
-func (p Poly) T() Poly { return Poly{p.get().transpose()} }
+func (p Poly) T() Poly {
+	return p.linear(func(m *matrix) *matrix { return m.transpose() })
+}
 
 // Reshape returns the same elements, read row by row, as a rows×cols matrix.
 func (p Poly) Reshape(rows, cols int) Poly { return Poly{p.get().reshape(rows, cols)} }
 
 // At returns element (i,j).
-func (p Poly) At(i, j int) Poly { return Poly{p.get().at(i, j)} }
+func (p Poly) At(i, j int) Poly {
+	return p.linear(func(m *matrix) *matrix { return m.at(i, j) })
+}
 
 // Slice returns the rows i0 to i1-1 of the columns j0 to j1-1.
-func (p Poly) Slice(i0, i1, j0, j1 int) Poly { return Poly{p.get().slice(i0, i1, j0, j1)} }
+func (p Poly) Slice(i0, i1, j0, j1 int) Poly {
+	return p.linear(func(m *matrix) *matrix { return m.slice(i0, i1, j0, j1) })
+}
 
 // Set returns a copy of p with block in the place of the elements from (i,j) on.
 // To fill a whole matrix, [HCat] and [VCat] are faster.
@@ -137,23 +151,40 @@ func (p Poly) Tril(k int) Poly { return Poly{p.get().band(math.MinInt, k)} }
 func (p Poly) Triu(k int) Poly { return Poly{p.get().band(k, math.MaxInt)} }
 
 // Diff differentiates each element by x.
-func (p Poly) Diff(x monomial.Var) Poly { return Poly{p.get().diff(x)} }
+func (p Poly) Diff(x monomial.Var) Poly {
+	if s := p.get().series; s != nil {
+		return s.with(s.diff(x))
+	}
+	return Poly{p.get().diff(x)}
+}
 
 // Jacobian returns the matrix whose element (i,j) is the derivative of element i
 // of the column p by vars[j]. That of a scalar is its gradient, as a row.
-func (p Poly) Jacobian(vars []monomial.Var) Poly { return Poly{p.get().jacobian(vars)} }
+func (p Poly) Jacobian(vars []monomial.Var) Poly {
+	if m := p.get(); m.series != nil && m.cols == 1 {
+		return m.series.with(m.series.derivatives(vars).m)
+	}
+	return Poly{p.get().jacobian(vars)}
+}
 
 // Antiderivative returns the indefinite integral by x that is zero at x = 0.
 func (p Poly) Antiderivative(x monomial.Var) Poly { return Poly{p.get().antiderivative(x)} }
 
 // Integrate returns the integral by x from lo to hi, which are 1×1.
 func (p Poly) Integrate(x monomial.Var, lo, hi Poly) Poly {
+	from, isFrom := lo.Float()
+	if to, isTo := hi.Float(); p.get().series != nil && isFrom && isTo {
+		return p.get().series.integrate(x, from, to)
+	}
 	return Poly{p.get().integrate(x, lo.get(), hi.get())}
 }
 
 // Subs replaces each of vars by the matching element of the column values, all
 // at once.
 func (p Poly) Subs(vars []monomial.Var, values Poly) Poly {
+	if v := values.get(); p.get().series != nil && v.degree() == 0 && v.rows == len(vars) && v.cols == 1 && v.rows > 0 {
+		return p.get().series.at(vars, values.Eval(nil).RawMatrix().Data)
+	}
 	return Poly{p.get().subs(vars, values.get())}
 }
 

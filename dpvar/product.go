@@ -97,6 +97,7 @@ func (m *matrix) isTerm() bool { return m.isScalar() && m.known && len(m.val) ==
 func (m *matrix) timesTerm(term *matrix) *matrix {
 	if term.degree() > 0 && len(m.val) > 0 {
 		raised := *m
+		raised.series = nil
 		raised.z, _ = monomial.Product(m.z, term.z)
 		m = &raised
 	}
@@ -202,6 +203,7 @@ func (m *matrix) pow(n int) *matrix {
 			factors[k].Exp *= int32(n)
 		}
 		raised := *m
+		raised.series = nil
 		raised.z, _ = monomial.FromFactors(m.z.Vars(), []int32{0, int32(len(factors))}, factors)
 		return raised.withValues([]float64{power(m.val[0], int32(n))})
 	}

@@ -19,6 +19,8 @@ import (
 // A Builder and its Relations serve one goroutine, and only until the definition
 // returns. After that their methods panic with a dpvar.Error.
 type Builder struct {
+	// last is what Expr has last evaluated.
+	last compile.Formula
 	// compiler is nil once the definition has returned.
 	compiler *compile.Compiler
 }
@@ -192,7 +194,19 @@ func (b *Builder) QuadraticBlocks(name string, left, right []Side, q Structure) 
 }
 
 // Expr returns the value of text, in the language of tags.
-func (b *Builder) Expr(text string) dpvar.Expr { return b.expr(b.open().Eval(caller(""), text)) }
+func (b *Builder) Expr(text string) dpvar.Expr {
+	x := b.expr(b.open().Eval(caller(""), text))
+	b.last = compile.Formula{Text: text, Value: x}
+	return x
+}
+
+// formula returns x as its text if Expr has just returned it, since text is read exactly.
+func (b *Builder) formula(x dpvar.Expr) compile.Formula {
+	if x == b.last.Value {
+		return b.last
+	}
+	return compile.Formula{Value: x}
+}
 
 // Poly is Expr for text that is free of decisions.
 func (b *Builder) Poly(text string) dpvar.Poly { return b.poly(b.open().Eval(caller(""), text)) }
@@ -205,10 +219,10 @@ func (b *Builder) Bind(name string, x dpvar.Expr) { b.must(b.open().Bind(caller(
 
 // Minimize makes the scalar x, which holds no independent variable, the objective.
 func (b *Builder) Minimize(x dpvar.Expr) {
-	b.must(b.open().Objective(caller(""), plan.Minimize, compile.Formula{Value: x}))
+	b.must(b.open().Objective(caller(""), plan.Minimize, b.formula(x)))
 }
 
 // Maximize is Minimize in the other direction.
 func (b *Builder) Maximize(x dpvar.Expr) {
-	b.must(b.open().Objective(caller(""), plan.Maximize, compile.Formula{Value: x}))
+	b.must(b.open().Objective(caller(""), plan.Maximize, b.formula(x)))
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/conic/layout"
+	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -28,6 +29,9 @@ type Certificate struct {
 	// vars − centre are the variables that the identity was solved in.
 	vars   []monomial.Var
 	centre dpvar.Poly
+	// Each of eliminated equals its element of images, and is none of those.
+	eliminated []monomial.Var
+	images     dpvar.Poly
 	// centred is the certificate in those variables.
 	centred *Certificate
 }
@@ -37,7 +41,8 @@ type Gram struct {
 	// Weight is 1, an inequality of the domain, or a product of them.
 	Weight dpvar.Poly
 	// Basis has a column for each row of the constraint. Its elements are
-	// monomials, taken about the domain's centre if that is not the origin.
+	// monomials, taken about the domain's centre if that is not the origin, or at a high
+	// degree Chebyshev polynomials.
 	Basis dpvar.Poly
 	// Matrix is positive semidefinite.
 	Matrix *mat.SymDense
@@ -107,7 +112,7 @@ func (r Result) Certificate(name string) (*Certificate, error) {
 	var names []string
 	for k := range p.Identities {
 		if names = append(names, p.Label(k)); names[k] == name {
-			return r.identityCertificate(k), nil
+			return r.identityCertificate(k)
 		}
 	}
 	for _, f := range p.Fields {
@@ -129,50 +134,89 @@ func (r Result) fieldCertificate(f *plan.Field) *Certificate {
 		for a := range int32(f.Rows * piece.Basis.Len()) {
 			s.Rows, s.Monomials = append(s.Rows, a/int32(piece.Basis.Len())), append(s.Monomials, a%int32(piece.Basis.Len()))
 		}
-		c.addGram(&s, dpvar.Const(1), f.Rows, r.point.Decisions)
+		c.addGram(&s, dpvar.Const(1), f.Rows, r.point.Decisions, func(z dpvar.Poly) dpvar.Poly {
+			if f.Chebyshev {
+				return dpvar.FromChebyshev(z, r.point.Plan.Axes...)
+			}
+			return z
+		})
 	}
 	return c
 }
 
-func (r Result) identityCertificate(k int) *Certificate {
+func (r Result) identityCertificate(k int) (*Certificate, error) {
 	p := r.point.Plan
-	id := &p.Identities[k]
-	con := &p.Constraints[id.Constraint]
+	con := &p.Constraints[p.Identities[k].Constraint]
 	c := &Certificate{result: r, identity: k, values: p.NewValues(), vars: con.Centred}
 	p.Combine(c.values, r.point.Terms)
-	decisions := p.Expand(r.point.X, p.Decisions)
-	for i := range id.Squares {
-		weight := dpvar.Const(1)
-		if w := id.Squares[i].Weight; w >= 0 {
-			weight = c.polynomial(con.Inequalities[w])
-		}
-		c.addGram(&id.Squares[i], weight, id.Rows, decisions)
-	}
-	for _, m := range id.Multipliers {
-		element := dpvar.FromCoefficients(m.Basis, 1, 1, decisions[m.First-1:][:m.Basis.Len()])
-		value := dpvar.Zeros(id.Rows, id.Cols).Set(m.Row, m.Col, element)
-		if !id.Equality {
-			value = value.Set(m.Col, m.Row, element)
-		}
-		c.Multipliers = append(c.Multipliers, Multiplier{c.polynomial(con.Equalities[m.Equality]), value})
-	}
-	if c.centred = c; len(c.vars) == 0 {
-		return c
-	}
 	centre := make([]float64, len(c.vars))
 	for i, slot := range con.Centre {
 		centre[i] = c.values.At(slot)
 	}
-	c.centre = dpvar.FromMatrix(mat.NewVecDense(len(centre), centre))
-	user, back := *c, dpvar.Variables(c.vars...).Sub(c.centre)
-	user.Grams, user.Multipliers = nil, nil
-	for _, g := range c.Grams {
-		user.Grams = append(user.Grams, Gram{g.Weight.Subs(c.vars, back), g.Basis.Subs(c.vars, back), g.Matrix})
+	c.centre = dpvar.FromCoefficients(monomial.List(nil), len(centre), 1, centre)
+	var domain engine.Restored
+	for _, g := range con.Inequalities {
+		domain.Weights = append(domain.Weights, c.polynomial(g))
 	}
-	for _, m := range c.Multipliers {
-		user.Multipliers = append(user.Multipliers, Multiplier{m.Equality.Subs(c.vars, back), m.Value.Subs(c.vars, back)})
+	for _, h := range con.Equalities {
+		domain.Equalities = append(domain.Equalities, c.polynomial(h))
 	}
-	return &user
+	user := *c
+	c.fill(domain, func(p dpvar.Poly) dpvar.Poly { return p })
+	if c.centred, user.centred = c, c; len(c.vars)+len(con.Pivots) == 0 {
+		return c, nil
+	}
+	back := func(p dpvar.Poly) dpvar.Poly {
+		if len(c.vars) == 0 {
+			return p
+		}
+		return p.Subs(c.vars, dpvar.Variables(c.vars...).Sub(c.centre))
+	}
+	for _, list := range [][]dpvar.Poly{domain.Weights, domain.Equalities} {
+		for i := range list {
+			list[i] = back(list[i])
+		}
+	}
+	if len(con.Pivots) > 0 {
+		var err error
+		if domain, err = r.point.Restore(k); err != nil {
+			return nil, fmt.Errorf("model: the certificate of %s cannot be written in all its variables: %w", p.Label(k), err)
+		}
+		user.eliminated, user.images = domain.Eliminated, domain.Images
+	}
+	user.fill(domain, back)
+	return &user, nil
+}
+
+// fill sets the parts of c on the given domain, with move of their bases.
+func (c *Certificate) fill(domain engine.Restored, move func(dpvar.Poly) dpvar.Poly) {
+	p := c.result.point.Plan
+	id, decisions := &p.Identities[c.identity], p.Expand(c.result.point.X, p.Decisions)
+	for i := range id.Squares {
+		weight := dpvar.Const(1)
+		if w := id.Squares[i].Weight; w >= 0 {
+			weight = domain.Weights[w]
+		}
+		c.addGram(&id.Squares[i], weight, id.Rows, decisions, func(z dpvar.Poly) dpvar.Poly { return move(c.inAxes(z)) })
+	}
+	var multiples []engine.Multiple
+	for _, m := range id.Multipliers {
+		value := move(c.inAxes(dpvar.FromCoefficients(m.Basis, 1, 1, decisions[m.First-1:][:m.Basis.Len()])))
+		multiples = append(multiples, engine.Multiple{Row: m.Row, Col: m.Col, Equality: m.Equality, Value: value})
+	}
+	for _, m := range append(multiples, domain.Multiples...) {
+		element := m.Value
+		value := dpvar.Zeros(id.Rows, id.Cols).Set(m.Row, m.Col, element)
+		if !id.Equality {
+			value = value.Set(m.Col, m.Row, element)
+		}
+		c.Multipliers = append(c.Multipliers, Multiplier{domain.Equalities[m.Equality], value})
+	}
+}
+
+// inAxes reads the powers of series as the constraint's axes say.
+func (c *Certificate) inAxes(series dpvar.Poly) dpvar.Poly {
+	return dpvar.FromChebyshev(series, c.result.point.Plan.AxesOf(c.identity)...)
 }
 
 func (c *Certificate) polynomial(p plan.Polynomial) dpvar.Poly {
@@ -180,11 +224,11 @@ func (c *Certificate) polynomial(p plan.Polynomial) dpvar.Poly {
 	for k, slot := range p.Slots {
 		coefs[k] = c.values.At(slot)
 	}
-	return dpvar.FromCoefficients(p.Basis, 1, 1, coefs)
+	return c.inAxes(dpvar.FromCoefficients(p.Basis, 1, 1, coefs))
 }
 
 // addGram adds the rows of s that reduction has kept, if there are any.
-func (c *Certificate) addGram(s *plan.Square, weight dpvar.Poly, cols int, decisions []float64) {
+func (c *Certificate) addGram(s *plan.Square, weight dpvar.Poly, cols int, decisions []float64, read func(dpvar.Poly) dpvar.Poly) {
 	block := &c.result.point.Plan.Blocks[s.Block]
 	var kept []int32
 	for _, part := range block.Parts {
@@ -201,5 +245,5 @@ func (c *Certificate) addGram(s *plan.Square, weight dpvar.Poly, cols int, decis
 			q.SetSym(a, b, decisions[block.First-1+layout.Packed(int(ea), int(eb))])
 		}
 	}
-	c.Grams = append(c.Grams, Gram{weight, dpvar.VCat(rows...), q})
+	c.Grams = append(c.Grams, Gram{weight, read(dpvar.VCat(rows...)), q})
 }

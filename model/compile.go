@@ -34,7 +34,7 @@ func Build(define func(b *Builder), opts ...Option) (*Program[Values, Result], e
 		return nil, errors.New("model: Build takes a function that states the model, and has no int field to Set")
 	}
 	return dynamic(o, func() (*plan.Plan, error) {
-		return finish(&Builder{compile.New(&decl.Model{Name: "model"}, o.compile)}, define)
+		return finish(&Builder{compiler: compile.New(&decl.Model{Name: "model"}, o.compile)}, define)
 	})
 }
 
@@ -78,7 +78,7 @@ func compileStruct(m reflect.Value, o options) (*plan.Plan, error) {
 		f := &d.Fields[slices.IndexFunc(d.Fields, func(f decl.Field) bool { return f.Name == set.Name })]
 		f.Value, f.HasValue = set.Value, true
 	}
-	b := &Builder{compile.New(d, o.compile)}
+	b := &Builder{compiler: compile.New(d, o.compile)}
 	return finish(b, func(b *Builder) {
 		if !d.HasDefine {
 			return

@@ -8,12 +8,13 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/find"
 	"github.com/sosgen/sosgen/monomial"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // The problems of the ten demos of SOSTOOLS, and the forms of its sosquadvar.

@@ -9,6 +9,7 @@ import (
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // Info describes a compiled model. Only generated code has the doc comments.
@@ -40,7 +41,11 @@ type Size struct {
 
 // String formats s on one line, with the matrices counted by order.
 func (s Size) String() string {
-	orders := slices.Sorted(slices.Values(s.PSD))
+	return fmt.Sprintf("%d rows, %d free, %d nonnegative, %d nonzeros, PSD blocks %s", s.Rows, s.Free, s.Nonneg, s.Nonzeros, countOrders(s.PSD))
+}
+
+func countOrders(psd []int) string {
+	orders := slices.Sorted(slices.Values(psd))
 	var blocks []string
 	for len(orders) > 0 {
 		n, _ := slices.BinarySearch(orders, orders[0]+1)
@@ -52,7 +57,36 @@ func (s Size) String() string {
 	if blocks == nil {
 		blocks = []string{"none"}
 	}
-	return fmt.Sprintf("%d rows, %d free, %d nonnegative, %d nonzeros, PSD blocks %s", s.Rows, s.Free, s.Nonneg, s.Nonzeros, strings.Join(blocks, ", "))
+	return strings.Join(blocks, ", ")
+}
+
+// Summary says, a line each, what sosgen does to the model: the sizes before and after reduction,
+// the variables that it eliminates, the centres that it moves to, and the symmetry that it finds.
+func (p *Program[P, S]) Summary() string {
+	if p.usable() != nil {
+		return ""
+	}
+	info := p.Info()
+	lines := []string{fmt.Sprint("before reduction: ", info.Full), fmt.Sprint("after reduction:  ", info.Reduced)}
+	for _, con := range p.plan.Constraints {
+		var eliminated []monomial.Var
+		for _, pivot := range con.Pivots {
+			eliminated = append(eliminated, pivot.Var)
+		}
+		if eliminated != nil {
+			lines = append(lines, fmt.Sprintf("%s: linear equalities eliminate %v", con.Name, eliminated))
+		}
+		if len(con.Equalities) > len(con.Pivots) && !p.plan.NoReduce {
+			lines = append(lines, con.Name+": bases are reduced modulo the equalities")
+		}
+		if len(con.Centred) > 0 {
+			lines = append(lines, fmt.Sprintf("%s: centred in %v", con.Name, con.Centred))
+		}
+	}
+	if s := p.model.Symmetry(); s != nil {
+		lines = append(lines, fmt.Sprintf("symmetry leaves %d rows, and PSD blocks %s", s.Rows, countOrders(s.Cone.PSD)))
+	}
+	return strings.Join(lines, "\n") + "\n"
 }
 
 // Info describes the model. It is empty if the Program cannot be used.

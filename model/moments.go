@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/engine"
@@ -41,9 +42,13 @@ func (c *Certificate) moment(y map[[2]int32]float64, p dpvar.Poly) (float64, boo
 	if rows, cols := p.Dims(); rows != id.Rows || cols != id.Cols {
 		return math.NaN(), false
 	}
+	if len(c.eliminated) > 0 {
+		p = p.Subs(c.eliminated, c.images)
+	}
 	if len(c.vars) > 0 {
 		p = p.Subs(c.vars, dpvar.Variables(c.vars...).Add(c.centre))
 	}
+	p = p.ToChebyshev(c.result.point.Plan.AxesOf(c.identity)...)
 	sum := 0.0
 	for j := range id.Cols {
 		for i := range id.Height(j) {
@@ -67,6 +72,9 @@ func (c *Certificate) Moments() (monomial.Basis, []float64) {
 		return monomial.Basis{}, nil
 	}
 	z, y := c.result.point.Plan.Identities[c.identity].Basis, c.duals()
+	if len(c.eliminated) > 0 && z.Len() > 0 {
+		z = monomial.Degrees(slices.Concat(z.Vars(), c.eliminated), 0, z.Degree(z.Len()-1))
+	}
 	var held []int
 	var moments []float64
 	for k := range z.Len() {

@@ -151,6 +151,9 @@ func (r Result) Poly(name string) dpvar.Poly {
 	if r.point == nil {
 		return unknown(r.model.plan.Fields[k].Rows, r.model.plan.Fields[k].Cols)
 	}
+	if r.point.Plan.Fields[k].Chebyshev {
+		return r.point.Series(k)
+	}
 	return r.model.exprs[k]().Resolve(r.point.Decisions)
 }
 
@@ -187,7 +190,7 @@ func (r Result) Value(x dpvar.Expr) dpvar.Poly {
 	if r.point == nil {
 		return unknown(x.Dims())
 	}
-	p := x.Resolve(r.point.Decisions)
+	p := x.Resolve(r.point.InPowers())
 	var vars []monomial.Var
 	var values []float64
 	for k, t := range r.model.plan.Terms {

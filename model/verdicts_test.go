@@ -138,7 +138,7 @@ func TestAcceptGapReturnsAVerifiedPoint(t *testing.T) {
 		b.Free("q", model.Shape{Basis: monomial.Degrees([]monomial.Var{"x", "y"}, 0, 2)})
 		b.Maximize(b.Free("g", model.Shape{}))
 		b.Require("Below", "x^6 + y^4 + 1 - 2*x + q*(x^2 - y) >= g").On("x*y == 0").Degree(8)
-	})
+	}, model.NoReduce())
 	if err != nil {
 		t.Fatal(err)
 	}

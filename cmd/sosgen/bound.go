@@ -48,7 +48,7 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 	flags := flag.NewFlagSet("sosgen bound", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.BoolVar(&o.json, "json", false, "print the result as one line of JSON")
-	flags.BoolVar(&o.verbose, "v", false, "print the solver's progress on standard error")
+	flags.BoolVar(&o.verbose, "v", false, "print the sizes and the solver's progress on standard error")
 	flags.StringVar(&o.file, "file", "", "read the problem from `file`: POEMA's JSON or plain text, perhaps gzipped")
 	flags.Func("on", "the `domain`, as in '-1 <= x <= 2, y^2 == 1'; may be repeated", func(text string) error {
 		if o.settings.On != "" && text != "" {
@@ -75,7 +75,7 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 		return err
 	}
 	if o.verbose {
-		o.solver.Log = stderr
+		o.solver.Log, o.settings.Log = stderr, stderr
 	}
 	if o.file != "" && len(operands) == 0 {
 		return nil

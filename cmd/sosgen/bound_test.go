@@ -28,7 +28,7 @@ func TestBoundJSON(t *testing.T) {
 		{[]string{"-on=x >= 1", "--on", "y >= 2", "-deg", "2", "x + y"}, solverio.Solved, 3, 1},
 		{[]string{"-on", "v^2 == 1", "-x + x^2 + v", "-sparsity", "correlative"}, solverio.Solved, -1.25, 1},
 		{[]string{"-on", "v^2 == 1", "--", "-v"}, solverio.Solved, -1, 1},
-		{[]string{"-products", "2", "-on", "x >= -1, x <= 1", "-x^2"}, solverio.Solved, -1, 0},
+		{[]string{"-products", "2", "-on", "x >= -1, x <= 1", "-x^2"}, solverio.Solved, -1, 2},
 		{[]string{"-sparsity=correlative", "(x^2 - 1)^2 + (y - x)^2 + (z - y)^2"}, solverio.Solved, 0, 2},
 		{[]string{"-sparsity=term", "-order=2", "-chordal", "(x^2 - 1)^2 + (y - 2)^2"}, solverio.Solved, 0, 2},
 		{[]string{"(x*y)^2"}, solverio.Solved, 0, 0},

@@ -141,7 +141,7 @@ func TestSolveBadInput(t *testing.T) {
 		"name one file":         {smallSDP, smallSDP},
 		"absent.dat-s":          {"absent.dat-s"},
 		"read as SDPA sparse":   {"main.go"},
-		"ipm, admm, csdp, sdpa":       {"-solver", "mosek", smallSDP},
+		"ipm, admm, csdp, sdpa": {"-solver", "mosek", smallSDP},
 		"-tolerance is 2":       {"-tolerance", "2", smallSDP},
 		"none may be negative":  {"-threads", "-1", smallSDP},
 		"such as 500MiB":        {"-memory", "lots", smallSDP},

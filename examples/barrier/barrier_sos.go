@@ -49,7 +49,7 @@ var barrierCode = &model.Code[BarrierParams, BarrierSolution]{
 	Model:       reflect.TypeFor[Barrier](),
 	Fingerprint: "cbb5f732157ab44badeb478d",
 	Tables:      barrierTables,
-	Checksum:    0xbc2a1871,
+	Checksum:    0x2662b58c,
 	Assemble:    assembleBarrier,
 	Read:        readBarrier,
 }

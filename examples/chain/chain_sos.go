@@ -48,7 +48,7 @@ var chainCode = &model.Code[ChainParams, ChainSolution]{
 	Model:       reflect.TypeFor[Chain](),
 	Fingerprint: "e0080168ae344ca3573dc959",
 	Tables:      chainTables,
-	Checksum:    0x464b3dba,
+	Checksum:    0x42440b11,
 	Assemble:    assembleChain,
 	Read:        readChain,
 }

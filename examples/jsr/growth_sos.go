@@ -70,7 +70,7 @@ var growthCode = &model.Code[GrowthParams, GrowthSolution]{
 	Model:       reflect.TypeFor[Growth](),
 	Fingerprint: "4e15ceab8dc0711b222e8e3a",
 	Tables:      growthTables,
-	Checksum:    0x6f677767,
+	Checksum:    0xb6cffb05,
 	Assemble:    assembleGrowth,
 	Read:        readGrowth,
 }

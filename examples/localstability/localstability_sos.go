@@ -51,7 +51,7 @@ var localStabilityCode = &model.Code[LocalStabilityParams, LocalStabilitySolutio
 	Model:       reflect.TypeFor[LocalStability](),
 	Fingerprint: "cf10646ee22a566f75046aac",
 	Tables:      localStabilityTables,
-	Checksum:    0xa6e48c6f,
+	Checksum:    0x90b71417,
 	Assemble:    assembleLocalStability,
 	Read:        readLocalStability,
 }

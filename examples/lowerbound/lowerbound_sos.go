@@ -47,7 +47,7 @@ var lowerBoundCode = &model.Code[LowerBoundParams, LowerBoundSolution]{
 	Model:       reflect.TypeFor[LowerBound](),
 	Fingerprint: "bb289ea4fcb9ac3f7080b015",
 	Tables:      lowerBoundTables,
-	Checksum:    0x150879e9,
+	Checksum:    0x47fc5d8b,
 	Assemble:    assembleLowerBound,
 	Read:        readLowerBound,
 }

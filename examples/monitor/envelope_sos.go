@@ -52,7 +52,7 @@ var envelopeCode = &model.Code[EnvelopeParams, EnvelopeSolution]{
 	Model:       reflect.TypeFor[Envelope](),
 	Fingerprint: "5400f00f850775b7365a6234",
 	Tables:      envelopeTables,
-	Checksum:    0x7217ba02,
+	Checksum:    0x8b3dc268,
 	Assemble:    assembleEnvelope,
 	Read:        readEnvelope,
 }

@@ -50,7 +50,7 @@ var ellipseCode = &model.Code[EllipseParams, EllipseSolution]{
 	Model:       reflect.TypeFor[Ellipse](),
 	Fingerprint: "a22a45a7635dbbaf5d7c3187",
 	Tables:      ellipseTables,
-	Checksum:    0x9ada24ea,
+	Checksum:    0x9e14e362,
 	Assemble:    assembleEllipse,
 	Read:        readEllipse,
 }
@@ -122,7 +122,7 @@ var levelCode = &model.Code[LevelParams, LevelSolution]{
 	Model:       reflect.TypeFor[Level](),
 	Fingerprint: "cd20f15a1ff12de998fec5d5",
 	Tables:      levelTables,
-	Checksum:    0x1e82594b,
+	Checksum:    0x41a9079f,
 	Assemble:    assembleLevel,
 	Read:        readLevel,
 }
@@ -223,7 +223,7 @@ var reshapeCode = &model.Code[ReshapeParams, ReshapeSolution]{
 	Model:       reflect.TypeFor[Reshape](),
 	Fingerprint: "0064d789234f337f55be973c",
 	Tables:      reshapeTables,
-	Checksum:    0x69d0d614,
+	Checksum:    0x699bb80a,
 	Assemble:    assembleReshape,
 	Read:        readReshape,
 }

@@ -51,7 +51,7 @@ var robustCode = &model.Code[RobustParams, RobustSolution]{
 	Model:       reflect.TypeFor[Robust](),
 	Fingerprint: "257dcf6a474b7b035faf6937",
 	Tables:      robustTables,
-	Checksum:    0x6d14e9fc,
+	Checksum:    0x8acb0c80,
 	Assemble:    assembleRobust,
 	Read:        readRobust,
 }

@@ -53,7 +53,7 @@ var feedbackCode = &model.Code[FeedbackParams, FeedbackSolution]{
 	Model:       reflect.TypeFor[Feedback](),
 	Fingerprint: "b1152b24eac854026b3eaf18",
 	Tables:      feedbackTables,
-	Checksum:    0x676e541d,
+	Checksum:    0x77ea8d83,
 	Assemble:    assembleFeedback,
 	Read:        readFeedback,
 }

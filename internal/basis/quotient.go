@@ -50,7 +50,12 @@ const mostDivision = 1e6
 // NewQuotient returns the Quotient by the given equalities.
 func NewQuotient(equalities []Equality) *Quotient {
 	q := &Quotient{number: eliminationOrder(equalities), turn: make([]int, len(equalities))}
-	degree := func(k int) int { return equalities[k].Basis.Degree(equalities[k].Basis.Len() - 1) }
+	degree := func(k int) int {
+		if z := equalities[k].Basis; z.Len() > 0 {
+			return z.Degree(z.Len() - 1)
+		}
+		return 0
+	}
 	order := make([]int, len(equalities))
 	for k := range order {
 		order[k] = k

@@ -1,6 +1,10 @@
 // Package basis rewrites a constraint in the basis that its certificate is sought in.
 //
-// That is the monomials in x − c, for a centre c of the domain. Far from the origin the
+// That is the monomials in x − c, for a centre c of the domain, without the variables that its
+// linear equalities fix or the monomials that the others make needless (quotient.go). At a high
+// degree it is Chebyshev polynomials (chebyshev.go).
+//
+// Far from the origin the
 // terms of an expanded polynomial cancel, so that (X−1000)⁶ has no correct digit left in
 // float64 on a unit interval. The part of a relation that is free of decisions is
 // therefore evaluated again from its text in rational arithmetic, rewritten exactly, and
@@ -9,6 +13,7 @@ package basis
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/exact/expand"
@@ -33,11 +38,48 @@ func NewShifter(p *plan.Plan) *Shifter {
 // exactWork bounds one exact evaluation to about a second.
 const exactWork = 1_000_000_000
 
-// Shift returns x with vars + centre in the place of vars. x is the value of greater − less,
-// which are nil if Go code built it.
-func (s *Shifter) Shift(x dpvar.Expr, greater, less expr.Node, vars []monomial.Var, centre dpvar.Poly) dpvar.Expr {
-	known, images := x.Resolve(s.zeros), dpvar.Variables(vars...).Add(centre)
-	moved, err := s.rewrite(known, vars, images, func() expand.Matrix {
+// Change is a change of variables. The zero value is none.
+type Change struct {
+	// The variables of Pivots are replaced first, by their images.
+	Pivots []plan.Pivot
+	images expand.Matrix
+	// Then each of Centred is replaced by itself plus its element of Centre.
+	Centred []monomial.Var
+	Centre  dpvar.Poly
+}
+
+// Eliminate returns the Change that solves the linear equalities of relation k. It is none if
+// the domain has no exact value. See [expand.Expander.ChoosePivots] for preference.
+func (s *Shifter) Eliminate(k int, preference func(monomial.Var) float64) (c Change) {
+	var err error
+	defer rational.Catch(&err)
+	s.exact.Allow(exactWork)
+	c.Pivots, c.images = s.exact.ChoosePivots(k, preference)
+	return c
+}
+
+func (c *Change) eliminated() (vars []monomial.Var) {
+	for _, p := range c.Pivots {
+		vars = append(vars, p.Var)
+	}
+	return vars
+}
+
+// inFloats applies c in float64.
+func (s *Shifter) inFloats(c *Change, x dpvar.Expr) dpvar.Expr {
+	if len(c.Pivots) > 0 {
+		x = x.Subs(c.eliminated(), s.exact.RoundMatrix(c.images))
+	}
+	if len(c.Centred) > 0 {
+		x = x.Subs(c.Centred, dpvar.Variables(c.Centred...).Add(c.Centre))
+	}
+	return x
+}
+
+// Apply returns x after the change. x is the value of greater − less, which are nil if Go code built it.
+func (s *Shifter) Apply(c *Change, x dpvar.Expr, greater, less expr.Node) dpvar.Expr {
+	known := x.Resolve(s.zeros)
+	moved, err := s.rewrite(c, known, func() expand.Matrix {
 		if greater == nil {
 			rational.Fail("there is no text")
 		}
@@ -45,29 +87,30 @@ func (s *Shifter) Shift(x dpvar.Expr, greater, less expr.Node, vars []monomial.V
 	})
 	if err != nil {
 		// Go code built it, or it holds a value such as sqrt(2) or 1/M.
-		moved, err = s.rewrite(known, vars, images, func() expand.Matrix { return s.exact.Exactly(known) })
+		moved, err = s.rewrite(c, known, func() expand.Matrix { return s.exact.Exactly(known) })
 	}
-	if err != nil {
-		moved = known.Subs(vars, images)
+	if s.exact.Allow(exactWork); err != nil {
+		return s.inFloats(c, x)
 	}
-	return x.Sub(known.Expr()).Subs(vars, images).Add(moved.Expr())
+	return s.inFloats(c, x.Sub(known.Expr())).Add(moved.Expr())
 }
 
-// rewrite returns the exact value of known with images in the place of vars, rounded.
-func (s *Shifter) rewrite(known dpvar.Poly, vars []monomial.Var, images dpvar.Poly, value func() expand.Matrix) (_ dpvar.Poly, err error) {
+// rewrite returns the exact value of known after the change, rounded.
+func (s *Shifter) rewrite(c *Change, known dpvar.Poly, value func() expand.Matrix) (_ dpvar.Poly, err error) {
 	defer rational.Catch(&err)
 	s.exact.Allow(exactWork)
 	m := value()
 	if rows, cols := known.Dims(); rows != m.Rows || cols != m.Cols {
 		rational.Fail("it has another shape")
 	}
-	move, elements := s.exact.Substitution(vars, s.exact.Exactly(images)), make([]dpvar.Poly, len(m.Data))
+	var centred expand.Matrix
+	if len(c.Centred) > 0 {
+		centred = s.exact.Exactly(dpvar.Variables(c.Centred...).Add(c.Centre))
+	}
+	eliminate, move := s.exact.Substitution(c.eliminated(), c.images), s.exact.Substitution(c.Centred, centred)
+	m.Data = slices.Clone(m.Data)
 	for k, p := range m.Data {
-		elements[k] = s.exact.Round(move(p)).Poly()
+		m.Data[k] = move(eliminate(p))
 	}
-	rows := make([]dpvar.Poly, m.Rows)
-	for i := range rows {
-		rows[i] = dpvar.HCat(elements[i*m.Cols:][:m.Cols]...)
-	}
-	return dpvar.VCat(rows...), nil
+	return s.exact.RoundMatrix(m), nil
 }

@@ -78,6 +78,19 @@ func (s *search) call(p *solverio.Problem, tight bool) *solverio.Solution {
 	return sol
 }
 
+// callReduced is call on the view, or on that with one more row. It uses the model's symmetry if it can.
+func (s *search) callReduced(p *solverio.Problem, tight bool) *solverio.Solution {
+	f := s.frame
+	if f != &s.home || s.face != nil || s.Margin > 0 || len(p.B) != len(f.Plan.B) || s.model.Symmetry() == nil {
+		return s.call(p, tight)
+	}
+	reduced := s.model.Symmetry().Reduce(p, f.Scaler.RowExp, f.Scaler.ColExp)
+	if sol := s.call(&reduced.Problem, tight); sol != nil {
+		return reduced.Lift(sol)
+	}
+	return nil
+}
+
 // end releases what the budget holds.
 func (s *search) end() {
 	if s.cancel != nil {

@@ -18,6 +18,7 @@ import (
 	"github.com/sosgen/sosgen/internal/conic"
 	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/internal/relax/symmetry"
 	"github.com/sosgen/sosgen/internal/verify"
 	"github.com/sosgen/sosgen/solverio"
 	"github.com/sosgen/sosgen/solverio/auto"
@@ -30,6 +31,10 @@ type Model struct {
 	decisionFree func() []int
 	// thin is set if the SDP is small, and a domain has an equality.
 	thin bool
+	// degree is that of its certificates, if they may take another basis.
+	degree int
+	// Symmetry returns that of its SDP, or nil.
+	Symmetry func() *symmetry.Symmetry
 	// boundsPolynomial reports whether the model is a bound on one polynomial.
 	boundsPolynomial func() bool
 
@@ -39,10 +44,11 @@ type Model struct {
 
 // NewModel prepares p for solving.
 func NewModel(p *plan.Plan) *Model {
-	m := &Model{Tables: assemble.Prepare(p), enclosure: p.Enclosure}
+	m := &Model{Tables: assemble.Prepare(p), enclosure: p.Enclosure, degree: degreeOf(p)}
 	m.decisionFree = sync.OnceValue(func() []int { return identitiesWithoutDecisions(p) })
 	m.thin = len(p.B) <= thinRows && slices.ContainsFunc(p.Constraints, func(c plan.Constraint) bool { return len(c.Equalities) > 0 })
 	m.boundsPolynomial = sync.OnceValue(func() bool { return boundsPolynomial(m.Tables) })
+	m.Symmetry = sync.OnceValue(func() *symmetry.Symmetry { return symmetry.Find(p) })
 	if p.Source == nil {
 		m.enclosure = &plan.Enclosure{Missing: "its generated code does not hold the model as written; run go generate"}
 	}

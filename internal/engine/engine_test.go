@@ -24,9 +24,7 @@ import (
 func assembled(t *testing.T, text string, shape ...func(*model.Relation)) *engine.Engine {
 	t.Helper()
 	require, on, _ := strings.Cut(text, " on ")
-	prog, err := model.Build(func(b *model.Builder) {
-		b.Var("x")
-		b.Var("y")
+	return built(t, func(b *model.Builder) {
 		b.Param("zero", model.Shape{}, dpvar.Const(0))
 		if strings.Contains(require, "P") {
 			b.Free("P", model.Shape{Rows: 2, Cols: 2, Sym: true})
@@ -38,6 +36,16 @@ func assembled(t *testing.T, text string, shape ...func(*model.Relation)) *engin
 		for _, f := range shape {
 			f(r)
 		}
+	})
+}
+
+// built returns the Engine of a model in the variables x and y.
+func built(t *testing.T, define func(*model.Builder)) *engine.Engine {
+	t.Helper()
+	prog, err := model.Build(func(b *model.Builder) {
+		b.Var("x")
+		b.Var("y")
+		define(b)
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -81,14 +89,38 @@ func (a *altered) Solve(ctx context.Context, p *solverio.Problem) (*solverio.Sol
 	return sol, err
 }
 
+// drift moves a solution far along each pair of columns that cancel and cost nothing, as
+// solvers do where the optima reach to infinity.
+func drift(p *solverio.Problem, s *solverio.Solution) {
+	columns := make([][]float64, len(p.C))
+	for k := range columns {
+		columns[k] = make([]float64, len(p.B))
+	}
+	for row := range p.B {
+		for k := p.At.ColPtr[row]; k < p.At.ColPtr[row+1]; k++ {
+			columns[p.At.RowIdx[k]][row] = p.At.Values[k]
+		}
+	}
+	s.Interior = nil
+	for j, a := range columns {
+		for k, b := range columns[:j] {
+			if p.C[j] == 0 && p.C[k] == 0 && slices.EqualFunc(a, b, func(x, y float64) bool { return x == -y }) {
+				s.X[j], s.X[k] = s.X[j]+1e11, s.X[k]+1e11
+			}
+		}
+	}
+}
+
 // A later remedy can often stand in for an earlier one on a small model, so each case
 // runs with the remedies that it needs, and no others.
 func TestEachRemedyIsNeeded(t *testing.T) {
 	const camel = "4*x^2 - 2.1*x^4 + x^6/3 + x*y - 4*y^2 + 4*y^4 >= g"
+	const conics = "x^2 + 0.1*y^2 == 0.7, x^2 - 0.3*y^2 + x*y == 0.1"
 	verified := func(a engine.Answer) bool { return a.Verified }
 	backedOff := func(a engine.Answer) bool { return a.Verified && math.Abs(a.Objective+1.01*1.0316285) < 1e-5 }
 	cases := map[string]struct {
 		text     string
+		define   func(*model.Builder)
 		settings engine.Settings
 		with     []string
 		good     func(engine.Answer) bool
@@ -106,6 +138,18 @@ func TestEachRemedyIsNeeded(t *testing.T) {
 		"doubt the pass":        {text: "(x-10)^6 >= P[0,0], P[0,0] >= 1e-6", good: func(a engine.Answer) bool { return a.Status == solverio.Inaccurate }},
 		"attain the bound":      {text: "(100-x)^2 + 100*(y-x^2)^2 + 3 >= g", with: []string{"step inside", "round on a face"}},
 		"raise the precision":   {text: lyapunov("[-1000001, 1000000; -1000000, 999999]")},
+		"change the basis":      {text: "2*(2*(2*(2*(2*x^2-1)^2-1)^2-1)^2-1)^2 + x >= g on x^2 <= 1"},
+		"lower the degree": {define: func(b *model.Builder) {
+			b.Maximize(b.Free("g", model.Shape{}))
+			b.Require("Claim", "x + y >= g").On(conics + ", x^2 <= 1").Degree(4)
+		}},
+		"round the interior": {text: "P[0,0] + P[0,1] == 0.3, P[0,1] + P[1,1] == 0.7, P[1,1] - P[0,0] == 0.4, P >= 0, P[0,1] >= g"},
+		"penalise the trace": {settings: engine.Settings{Solver: &altered{alter: drift}, AcceptGap: math.Inf(1)}, define: func(b *model.Builder) {
+			b.SOS("up", model.Shape{})
+			b.SOS("down", model.Shape{})
+			b.Maximize(b.Free("g", model.Shape{}))
+			b.Require("Claim", "x^2 - 2*x + (up - down)/3 >= g, up - down <= 0.1")
+		}},
 		"back off": {
 			text: "(x-100)^6 - 1.0316285 >= g on 0 <= x <= 1000", settings: engine.Settings{Backoff: 0.01},
 			with: []string{"back off early", "recentre"}, good: backedOff,
@@ -121,7 +165,13 @@ func TestEachRemedyIsNeeded(t *testing.T) {
 		}
 		for _, used := range []bool{true, false} {
 			without := slices.DeleteFunc(engine.Remedies(), func(other string) bool { return slices.Contains(c.with, other) || used && other == name })
-			if a, err := assembled(t, c.text).SolveWithout(t.Context(), c.settings, without...); err != nil || c.good(a) != used {
+			var e *engine.Engine
+			if c.define != nil {
+				e = built(t, c.define)
+			} else {
+				e = assembled(t, c.text)
+			}
+			if a, err := e.SolveWithout(t.Context(), c.settings, without...); err != nil || c.good(a) != used {
 				t.Errorf("%s, used: %v: got %v, %v, %s", name, used, a.Status, a.Objective, a.Reason)
 			}
 		}

@@ -24,7 +24,7 @@ func preciseWork(p *plan.Plan) int64 { return precise.Work(len(p.B)+p.Cone.Free,
 
 // system returns the exact equations of f, and leaves them the given work.
 func (s *search) system(e *expand.Expander, f *frame, work int64) *prove.System {
-	system := prove.NewSystem(e, f.Plan, f.Values, f.Scaler.ColExp)
+	system := prove.NewSystem(cmp.Or(f.series, e), f.Plan, f.Values, f.Scaler.ColExp)
 	e.Allow(work)
 	return system
 }
@@ -172,7 +172,7 @@ func (e *Engine) Prove(ctx context.Context, set Settings) (_ *Proof, _ Answer, o
 	p, proof := c.frame.Plan, new(Proof)
 	obstacle = s.exactly(func(e *expand.Expander) {
 		objective := s.system(e, c.frame, expand.Work(p)).Objective(c.exact)
-		if proof.Found, err = prove.Certify(s.timed, prove.Input{Plan: p, Terms: c.frame.Terms, Values: c.frame.Values}, c.exact, objective); err != nil {
+		if proof.Found, err = prove.Certify(s.timed, prove.Input{Plan: p, Terms: c.frame.Terms, Exact: cmp.Or(c.frame.series, e)}, c.exact, objective); err != nil {
 			rational.Fail("%w", err)
 		}
 		if proof.Bound, proof.Optimum = userObjective(p, roundUp(objective)), answer.Objective; math.IsNaN(proof.Optimum) {

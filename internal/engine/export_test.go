@@ -36,7 +36,7 @@ func (e *Engine) Certify(ctx context.Context, a Answer) (exact []*big.Rat, found
 			err = system.Reason
 			return
 		}
-		found, err = prove.Certify(ctx, prove.Input{Plan: e.home.Plan, Terms: e.home.Terms, Values: e.home.Values}, exact, system.Objective(exact))
+		found, err = prove.Certify(ctx, prove.Input{Plan: e.home.Plan, Terms: e.home.Terms, Exact: exp}, exact, system.Objective(exact))
 	})
 	if failure != nil {
 		return nil, nil, failure

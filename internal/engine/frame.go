@@ -27,6 +27,8 @@ type frame struct {
 	firstRowExp []int16
 	// leaders lists the plan's Leaders.
 	leaders []int
+	// series expands the model in Chebyshev polynomials, if the plan has axes.
+	series *expand.Expander
 }
 
 func newFrame(a *assemble.Assembly) frame {
@@ -56,21 +58,42 @@ func centreOf(con *plan.Constraint, values plan.Values) expand.Point {
 func (f *frame) widths() [][]float64 {
 	widths := make([][]float64, len(f.Plan.Identities))
 	for k := range widths {
-		widths[k] = f.Scaler.Widths(k)
+		widths[k] = f.widthsOf(k)
 	}
 	return widths
 }
 
-// movable reports whether a constraint has the same certificates about every centre.
-func (f *frame) movable(k int) bool {
-	con := &f.Plan.Constraints[k]
-	return !f.Plan.NoScale && (con.Cone == "" || con.Cone == "sos") && !strings.Contains(con.Sparsity, "term") && !strings.Contains(con.Sparsity, "minimal")
+// widthsOf returns the size of each variable of identity k about its origin.
+func (f *frame) widthsOf(k int) []float64 {
+	widths := f.Scaler.Widths(k)
+	for _, a := range f.Plan.AxesOf(k) {
+		if i := slices.Index(f.Plan.Identities[k].Basis.Vars(), a.Var); i >= 0 {
+			widths[i] = a.Width
+		}
+	}
+	return widths
 }
 
-// restate compiles the model again from its exact text, about the given centres. Each
+// originOf returns the point that the basis of identity k is about.
+func originOf(p *plan.Plan, k int, values plan.Values) expand.Point {
+	origin := centreOf(&p.Constraints[p.Identities[k].Constraint], values)
+	for _, a := range p.AxesOf(k) {
+		if slices.Contains(p.Identities[k].Basis.Vars(), a.Var) {
+			origin[a.Var] = a.Centre
+		}
+	}
+	return origin
+}
+
+// movable reports whether a constraint has the same certificates about every centre.
+func movable(p *plan.Plan, k int) bool {
+	con := &p.Constraints[k]
+	return !p.NoScale && (con.Cone == "" || con.Cone == "sos") && !strings.Contains(con.Sparsity, "term") && !strings.Contains(con.Sparsity, "minimal")
+}
+
+// restate compiles the model p again from its exact text, which e expands, about the given centres. Each
 // coefficient is then rounded once, however much cancels in it.
-func (s *search) restate(e *expand.Expander, centres []expand.Point) *frame {
-	p := s.home.Plan
+func (s *search) restate(p *plan.Plan, e *expand.Expander, centres []expand.Point) *frame {
 	round := func(m expand.Matrix, move func(expand.Poly) expand.Poly) dpvar.Expr {
 		table := e.Table(m, move)
 		return table.Expr()
@@ -78,7 +101,7 @@ func (s *search) restate(e *expand.Expander, centres []expand.Point) *frame {
 	constraints := make([]compile.Restatement, len(p.Constraints))
 	for k, centre := range centres {
 		maps.DeleteFunc(centre, func(_ monomial.Var, x float64) bool { return x == 0 })
-		shift, stated, r := e.Shift(centre), e.Constraint(k), &constraints[k]
+		shift, stated, r := e.Shift(centre), e.Eliminated(k), &constraints[k]
 		convert := func(list []expand.Comparison) (converted []compile.Comparison) {
 			for _, c := range list {
 				converted = append(converted, compile.Comparison{Value: round(c.Matrix, shift), Equality: c.Equality, Second: c.Second})
@@ -90,7 +113,7 @@ func (s *search) restate(e *expand.Expander, centres []expand.Point) *frame {
 			r.Centre = append(r.Centre, centre[v])
 		}
 	}
-	restated, err := compile.Restate(p, constraints, round(expand.Matrix{Rows: 1, Cols: 1, Data: []expand.Poly{e.Objective()}}, e.Shift(nil)))
+	restated, err := compile.Restate(p, e, constraints, round(expand.Matrix{Rows: 1, Cols: 1, Data: []expand.Poly{e.Objective()}}, e.Shift(nil)))
 	if err != nil {
 		rational.Fail("%w", err)
 	}
@@ -104,6 +127,9 @@ func (s *search) restate(e *expand.Expander, centres []expand.Point) *frame {
 	a.Gather()
 	a.Done()
 	f := newFrame(a)
+	if len(p.Axes) > 0 {
+		f.series = e
+	}
 	f.enclose(e.Enclose(restated, a.Values))
 	return &f
 }

@@ -113,7 +113,7 @@ func (s *search) solveCentral(objective float64) *candidate {
 	}
 	clear(p.C)
 	p.Offset = 0
-	x := pointOf(s.call(&p, true), &p)
+	x := pointOf(s.callReduced(&p, true), &p)
 	if x == nil {
 		return nil
 	}
@@ -137,6 +137,46 @@ func (f *frame) vanishingColumns(x []float64) (columns []int32) {
 		}
 	}
 	return columns
+}
+
+// mayPenalise reports whether the optimum is so large that its rounding errors may be what
+// keeps it from being proved. Where the dual has no interior, the optima reach to infinity, and
+// a solver heads for the middle of them.
+func (s *search) mayPenalise() bool {
+	return s.hasPoint() && s.optimises() && s.Margin == 0 && s.penalised != s.frame && s.frame.trace(s.last.point.x) > cancelling*float64(len(s.frame.leaders))
+}
+
+// penalise adds a multiple of the trace to the objective, which picks a small point near the
+// optimum. To verify a point costs a share of its trace, and the first multiple is about that
+// share. A smaller one is tried while the penalty costs more than verifying does.
+func (s *search) penalise() {
+	const first, least = 1e-10, 1e-15
+	last := s.last
+	if s.penalised = s.frame; s.anchor == nil && s.face == nil {
+		if s.anchor = s.solveCentral(math.Inf(1)); s.anchor != nil && !s.anchor.proved {
+			s.anchor = nil
+		}
+	}
+	for share := first; share > least; share /= 100 {
+		s.penalty = share * last.point.size()
+		s.solve(true)
+		c := s.last.point
+		if c != nil && !c.proved && s.anchor != nil {
+			s.blend(c, s.anchor)
+		}
+		if c == nil || !s.open() || !s.feasible() || 100*(s.best.objective-c.objective) > c.objective-last.point.objective {
+			break
+		}
+	}
+	s.penalty, s.last = 0, last
+}
+
+// trace returns the sum of the diagonals of x, as scaled.
+func (f *frame) trace(x []float64) (sum float64) {
+	for _, column := range f.leaders[f.Plan.Cone.Free:] {
+		sum += x[column] / kernel.Pow2(int(f.Scaler.ColExp[column]))
+	}
+	return sum
 }
 
 // mayBackOff reports whether the user wants a point short of an optimum that is known

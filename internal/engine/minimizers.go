@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -27,15 +26,22 @@ func (pt *Point) Minimizers(k int, t Tightness) (points []expand.Point) {
 	p, widths := pt.Plan, pt.Widths[k]
 	id := &p.Identities[k]
 	vars := id.Basis.Vars()
-	if id.Equality || id.Rows > 1 || len(vars) == 0 {
+	if id.Equality || id.Rows > 1 || len(vars) == 0 && len(p.Constraints[id.Constraint].Pivots) == 0 {
 		return nil
+	}
+	if len(vars) == 0 {
+		// The equalities leave one point.
+		points, _ = pt.confirm(k, []expand.Point{{}})
+		return points
 	}
 	atoms := atomsOf(p, k, pt.Y, widths)
-	if len(atoms) == 0 {
-		return nil
-	}
 	// The search is in variables and polynomials of size 1.
 	stretched := dpvar.Variables(vars...).MulElem(dpvar.FromMatrix(mat.NewVecDense(len(widths), widths)))
+	for _, a := range p.AxesOf(k) {
+		if i := slices.Index(vars, a.Var); i >= 0 {
+			stretched = stretched.Set(i, 0, stretched.At(i, 0).Add(dpvar.Const(a.Centre)))
+		}
+	}
 	unit := func(p dpvar.Poly) (dpvar.Poly, float64) {
 		p = p.Subs(vars, stretched)
 		coefs, _ := p.Coefficients(p.Basis()) // its own basis holds it
@@ -50,20 +56,22 @@ func (pt *Point) Minimizers(k int, t Tightness) (points []expand.Point) {
 	slack, size := unit(t.Slack)
 	// A true minimiser's slack is what the bound lacks of the minimum.
 	allowed := max(slackFloor, min(sharp*max(math.Abs(t.Objective), 1)/size, sharp), min(10*t.Gap/size, 10*sharp))
-	con, values := &p.Constraints[id.Constraint], p.NewValues()
+	values := p.NewValues()
 	p.Combine(values, pt.Terms)
-	var found [][]float64
-	for _, u := range atoms {
-		u, value, violation := moment.Polish(slack, t.Inequalities, t.Equalities, vars, u, atomReach)
-		near := func(v []float64) bool { return floats.Distance(u, v, math.Inf(1)) < sameAtom }
-		if !(violation <= backwardError && value <= allowed) || slices.ContainsFunc(found, near) {
-			continue
-		}
-		point := centreOf(con, values)
+	search := moment.Search{
+		F: slack, Inequalities: t.Inequalities, Equalities: t.Equalities, Vars: vars, Allowed: allowed, Violation: backwardError, Same: sameAtom,
+	}
+	found := search.From(atoms, atomReach)
+	if len(found) == 0 {
+		moments, known := momentsOf(p, k, pt.Y, widths)
+		found = search.Isolated(moment.Samples(id.Basis, moments, known))
+	}
+	for _, u := range found {
+		point := originOf(p, k, values)
 		for i, v := range vars {
 			point[v] += u[i] * widths[i]
 		}
-		found, points = append(found, u), append(points, point)
+		points = append(points, point)
 	}
 	if p.Source == nil {
 		return points
@@ -75,8 +83,8 @@ func (pt *Point) Minimizers(k int, t Tightness) (points []expand.Point) {
 // confirm returns those of the points that are confirmed to lie in the domain of identity k.
 func (pt *Point) confirm(k int, points []expand.Point) (confirmed []expand.Point, err error) {
 	defer rational.Catch(&err)
-	e := expand.New(rational.NewArith(context.Background(), expand.Work(pt.Plan)), pt.Plan, pt.Terms)
-	claim := newClaim(e, pt.Plan, k, pt.Decisions, pt.Widths[k])
+	e := pt.expander()
+	claim := newClaim(e, pt.Plan, k, pt.InPowers(), pt.Widths[k])
 	for _, point := range points {
 		if inside, _ := claim.Confirm(point); inside != nil {
 			for v := range point {
@@ -84,6 +92,7 @@ func (pt *Point) confirm(k int, points []expand.Point) (confirmed []expand.Point
 					point[v] = x
 				}
 			}
+			e.Complete(pt.Plan.Identities[k].Constraint, point)
 			confirmed = append(confirmed, point)
 		}
 	}

@@ -18,20 +18,32 @@ type remedy struct {
 var remedies = [...]remedy{
 	{"drop zeros", (*search).hasZeros, (*search).dropZeros},
 	{"back off early", (*search).mayBackOff, (*search).backOff},
-	{"round the interior", (*search).mayRoundInterior, (*search).roundInterior},
-	{"step inside", (*search).open, (*search).stepInside},
-	{"round on a face", (*search).mayRound, (*search).roundOnFace},
+	roundInterior,
+	changeBasis,
+	stepInside,
+	roundOnFace,
 	{"find a counterexample", (*search).mayBeFalse, (*search).refute},
 	{"tighten", (*search).mayTighten, (*search).tighten},
-	{"enlarge", (*search).open, func(s *search) { s.rescaled(s.frame.Scaler.Enlarge(s.frame.Values)) }},
-	{"follow the moments", (*search).hasPoint, (*search).followMoments},
-	{"recentre", (*search).mayRestate, (*search).recentre},
+	penalise,
+	{"enlarge", (*search).mayRescale, func(s *search) { s.rescaled(s.frame.Scaler.Enlarge(s.frame.Values)) }},
+	{"follow the moments", (*search).mayRescale, (*search).followMoments},
+	{"recentre", func(s *search) bool { return s.mayRescale() && s.Margin == 0 }, (*search).recentre},
 	{"round again", (*search).mayRound, (*search).roundOnFace},
 	{"doubt the pass", (*search).mayDoubtPass, (*search).doubtPass},
 	{"attain the bound", (*search).mayAttain, (*search).attain},
 	{"raise the precision", (*search).mayRaisePrecision, (*search).raisePrecision},
+	{"lower the degree", (*search).mayLowerDegree, (*search).lowerDegree},
 	{"back off", (*search).mayBackOff, (*search).backOff},
 }
+
+// These remedies serve in more than one place.
+var (
+	roundInterior = remedy{"round the interior", (*search).mayRoundInterior, (*search).roundInterior}
+	changeBasis   = remedy{"change the basis", (*search).mayChangeBasis, (*search).changeBasis}
+	penalise      = remedy{"penalise the trace", (*search).mayPenalise, (*search).penalise}
+	stepInside    = remedy{"step inside", (*search).open, (*search).stepInside}
+	roundOnFace   = remedy{"round on a face", (*search).mayRound, (*search).roundOnFace}
+)
 
 // hasZeros reports whether a parameter has made a coefficient zero, which can leave
 // the SDP with no interior.
@@ -77,11 +89,18 @@ func (s *search) raisePrecision() {
 	if s.best == nil && s.near == nil {
 		_ = s.solvePrecisely(verdictWork)
 	} else {
-		s.obstacle = s.solvePrecisely(solveWork)
+		work := int64(solveWork)
+		if s.feasible() && s.near != nil && s.gap(s.best) > resolved*s.best.size() {
+			work = grossWork
+		}
+		s.obstacle = s.solvePrecisely(work)
 	}
 }
 
 func (s *search) hasPoint() bool { return s.open() && s.last.point != nil }
+
+// mayRescale reports whether the answer is open, and in monomials.
+func (s *search) mayRescale() bool { return s.open() && s.frame.series == nil }
 
 func (s *search) mayRestate() bool { return s.open() && s.Margin == 0 }
 

@@ -46,6 +46,11 @@ type search struct {
 	resume bool
 	// anyPoint is set while the objective is ignored.
 	anyPoint bool
+	// penalty is the cost of each diagonal entry of the view, and penalised the last frame that had one.
+	penalty   float64
+	penalised *frame
+	// triedChebyshev is set once the basis has been changed.
+	triedChebyshev bool
 	// backedOff is set once the point that Backoff asks for is proved.
 	backedOff bool
 	// scales counts the scales and centres that have been tried, and rounded is that count
@@ -87,14 +92,21 @@ func (s *search) run(ctx context.Context) error {
 // pursue solves the model, and tries each remedy that applies until the budget is spent.
 func (s *search) pursue() {
 	s.enter(&s.home)
-	s.solve(s.model.thin)
+	if s.triedChebyshev = false; s.model.degree > hopelessDegree && s.Margin == 0 {
+		s.try(changeBasis)
+	}
+	if s.frame == &s.home {
+		s.solve(s.model.thin)
+	}
 	for _, r := range remedies {
-		if s.err != nil || s.timed.Err() != nil || s.exhausted() != solverio.NoStop {
-			break
-		}
-		if !slices.Contains(s.without, r.name) && r.applies(s) {
-			r.apply(s)
-		}
+		s.try(r)
+	}
+}
+
+// try applies a remedy if it applies, and the budget is not spent.
+func (s *search) try(r remedy) {
+	if s.err == nil && s.timed.Err() == nil && s.exhausted() == solverio.NoStop && !slices.Contains(s.without, r.name) && r.applies(s) {
+		r.apply(s)
 	}
 }
 

@@ -55,6 +55,17 @@ const (
 	faceShare = 1e-2
 )
 
+// The basis.
+const (
+	// From chebyshevDegree on, Chebyshev polynomials get a turn when monomials fail. Past
+	// hopelessDegree they go first.
+	chebyshevDegree, hopelessDegree = 12, 24
+	// A point whose entries are cancelling times the data may owe its optimum to the basis.
+	cancelling = 1e4
+	// seriesWork is how many times the usual work an expansion in Chebyshev polynomials may take.
+	seriesWork = 4
+)
+
 // Rays.
 const (
 	// A ray that is not proved counts if it is exact for data that each differ from the
@@ -88,6 +99,8 @@ const (
 	solveWork = 1e9
 	// verdictWork is what the last may take if there is no point at all.
 	verdictWork = 3e9
+	// grossWork is what it may take if the only proved point is nowhere near one that passes.
+	grossWork = 2e10
 	// confirmWork is what it may take to confirm a gap that is already estimated.
 	confirmWork = 2e8
 )

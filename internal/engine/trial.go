@@ -51,6 +51,13 @@ func (s *search) setView() (factor float64) {
 	if floats.Scale(factor, v.C); s.anyPoint {
 		clear(v.C)
 	}
+	for column := range layout.Cone(p.Cone).Leaders() {
+		if s.penalty == 0 {
+			break
+		} else if column >= p.Cone.Free {
+			v.C[column] += s.penalty * factor
+		}
+	}
 	if v.Offset = p.Offset * factor; math.IsInf(v.Offset, 0) {
 		v.Offset = 0
 	}
@@ -101,7 +108,7 @@ func (s *search) solve(tight bool) {
 	optimises, factor := s.optimises(), s.setView()
 	faint := faintCost * floats.Norm(s.view.C, math.Inf(1))
 	tight = tight || !optimises || slices.ContainsFunc(s.view.C, func(c float64) bool { return c != 0 && math.Abs(c) < faint })
-	sol := s.call(&s.view, tight)
+	sol := s.callReduced(&s.view, tight)
 	if sol == nil {
 		return
 	}
@@ -124,7 +131,7 @@ func (s *search) solve(tight bool) {
 		floats.Scale(1/factor, t.y)
 		t.point = s.judge(s.unscaled(x), t.y)
 		t.point.heldBack = s.Margin > 0 && sol.Status == solverio.Solved
-		if optimises {
+		if optimises && s.penalty == 0 {
 			bound := s.dualBound(x, sol.Y, factor)
 			if sol.Status != solverio.Solved {
 				bound -= growthAllowance * sol.Gap * max(math.Abs(bound), 1/factor)

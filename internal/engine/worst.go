@@ -37,9 +37,8 @@ func identitiesWithoutDecisions(p *plan.Plan) (identities []int) {
 	return identities
 }
 
-// atomsOf returns the points that the dual y of scalar identity k sits on, if its moments
-// are flat, in its variables over their widths.
-func atomsOf(p *plan.Plan, k int, y, widths []float64) [][]float64 {
+// momentsOf returns those of the dual y of scalar identity k, in its variables over their widths.
+func momentsOf(p *plan.Plan, k int, y, widths []float64) ([]float64, []bool) {
 	id := &p.Identities[k]
 	moments, known := make([]float64, id.Basis.Len()), make([]bool, id.Basis.Len())
 	for _, place := range id.Vanishing {
@@ -49,19 +48,28 @@ func atomsOf(p *plan.Plan, k int, y, widths []float64) [][]float64 {
 		place := p.RowMonomial[r]
 		moments[place], known[place] = y[r], !math.IsNaN(y[r])
 		for _, f := range id.Basis.Factors(int(place)) {
-			moments[place] /= math.Pow(widths[f.Index], float64(f.Exp))
+			if !p.IsAxis(id.Basis.Vars()[f.Index]) {
+				moments[place] /= math.Pow(widths[f.Index], float64(f.Exp))
+			}
 		}
 	}
-	return moment.Minimizers(id.Basis, moments, known)
+	plainMoments(p, id.Basis, moments, known)
+	return moments, known
+}
+
+// atomsOf returns the points that those moments sit on, if they are flat.
+func atomsOf(p *plan.Plan, k int, y, widths []float64) [][]float64 {
+	moments, known := momentsOf(p, k, y, widths)
+	return moment.Minimizers(p.Identities[k].Basis, moments, known)
 }
 
 // starts returns where to look for the worst point of identity k: at the atoms of the dual
 // y, which may be nil, at its mean, and at the centre.
 func (f *frame) starts(k int, y []float64) (points []expand.Point) {
-	p, widths := f.Plan, f.Scaler.Widths(k)
+	p, widths := f.Plan, f.widthsOf(k)
 	id := &p.Identities[k]
 	add := func(u []float64) {
-		point := centreOf(&p.Constraints[id.Constraint], f.Values)
+		point := originOf(p, k, f.Values)
 		for i, v := range id.Basis.Vars() {
 			point[v] += u[i] * widths[i]
 		}
@@ -74,7 +82,7 @@ func (f *frame) starts(k int, y []float64) (points []expand.Point) {
 			add(u)
 		}
 	}
-	mean, mass := make([]float64, len(widths)), 0.0
+	mean, mass, units := make([]float64, len(widths)), 0.0, f.Scaler.Widths(k)
 	for r := id.First; r < id.End && y != nil; r++ {
 		factors := id.Basis.Factors(int(p.RowMonomial[r]))
 		switch nodes := f.Analysis.Nodes[r]; {
@@ -82,7 +90,7 @@ func (f *frame) starts(k int, y []float64) (points []expand.Point) {
 		case len(factors) == 0:
 			mass += y[r]
 		case len(factors) == 1 && factors[0].Exp == 1:
-			mean[factors[0].Index] += y[r] / widths[factors[0].Index]
+			mean[factors[0].Index] += y[r] / units[factors[0].Index]
 		}
 	}
 	if slices.ContainsFunc(mean, func(x float64) bool { return x != 0 }) {
@@ -99,12 +107,13 @@ func (f *frame) starts(k int, y []float64) (points []expand.Point) {
 // values of the user's decisions. With none given, it is nil if the identity holds any.
 func newClaim(e *expand.Expander, p *plan.Plan, k int, decisions, widths []float64) *witness.Claim {
 	id := &p.Identities[k]
-	stated := e.Constraint(id.Constraint)
+	stated := *e.Eliminated(id.Constraint)
+	stated.Equalities = slices.DeleteFunc(slices.Clone(stated.Equalities), func(h expand.Poly) bool { return len(h) == 0 })
 	sizes := make(map[monomial.Var]float64, len(widths))
 	for i, v := range id.Basis.Vars() {
 		sizes[v] = widths[i]
 	}
-	return witness.NewClaim(e, stated, stated.Claims[k-p.Constraints[id.Constraint].First], id.Equality, decisions, sizes)
+	return witness.NewClaim(e, &stated, stated.Claims[k-p.Constraints[id.Constraint].First], id.Equality, decisions, sizes)
 }
 
 func (s *search) mayBeFalse() bool {
@@ -116,11 +125,12 @@ func (s *search) refute() {
 	f := s.frame
 	_ = s.exactly(func(e *expand.Expander) {
 		for _, k := range s.model.decisionFree() {
-			claim := newClaim(e, f.Plan, k, nil, f.Scaler.Widths(k))
+			claim := newClaim(e, f.Plan, k, nil, f.widthsOf(k))
 			if claim == nil {
 				continue
 			}
 			if point := claim.Counterexample(f.starts(k, s.last.y), 0, 0); point != nil {
+				e.Complete(f.Plan.Identities[k].Constraint, point)
 				term := ""
 				if s.against.identity == k {
 					term = s.against.unmatched
@@ -132,7 +142,7 @@ func (s *search) refute() {
 	})
 }
 
-func (s *search) mayDoubtPass() bool { return s.open() && s.near != nil }
+func (s *search) mayDoubtPass() bool { return s.open() && s.near != nil && s.near.frame.series == nil }
 
 // doubtPass drops the point that passes if its decisions plainly fail a constraint somewhere.
 // The terms of an expanded polynomial may be far larger than its value, and hide that.
@@ -146,6 +156,7 @@ func (s *search) doubtPass() {
 			}
 			// An optimum of zero is right to within a share of its unit, and no nearer.
 			if point := newClaim(e, f.Plan, k, decisions, c.widths[k]).Counterexample(f.starts(k, c.y), pointError, backwardError*min(c.scale, 1)); point != nil {
+				e.Complete(id.Constraint, point)
 				c.passes, c.identity, c.failsAt = false, k, point
 				s.near, s.miss = nil, c
 				return
@@ -169,11 +180,11 @@ func (s *search) recentre() {
 			centres[k] = centreOf(&con, from.Values)
 			// The identities of a constraint share its centre, which the first inequality chooses.
 			first := slices.IndexFunc(from.Plan.Identities[con.First:con.End], func(id plan.Identity) bool { return !id.Equality && len(id.Basis.Vars()) > 0 })
-			if first < 0 || !from.movable(k) {
+			if first < 0 || !movable(from.Plan, k) {
 				continue
 			}
 			first += con.First
-			claim := newClaim(e, from.Plan, first, decisions, from.Scaler.Widths(first))
+			claim := newClaim(e, from.Plan, first, decisions, from.widthsOf(first))
 			starts := from.starts(first, y)
 			if s.last.ray {
 				// A false ray has its mass beyond the scale, and does not say where.
@@ -184,7 +195,7 @@ func (s *search) recentre() {
 			}
 		}
 		if moved {
-			f = s.restate(e, centres)
+			f = s.restate(s.home.Plan, e, centres)
 		}
 	})
 	if f == nil || f.missing != "" {

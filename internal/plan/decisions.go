@@ -10,8 +10,10 @@ import (
 type Field struct {
 	Shape
 	// SOS tells a nonnegative decision from a free one.
-	SOS    bool
-	Pieces []Piece
+	SOS bool
+	// Chebyshev is set if its bases follow the plan's Axes.
+	Chebyshev bool
+	Pieces    []Piece
 }
 
 // PieceKind says how a piece is made of decisions.

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"iter"
 
+	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
@@ -45,6 +46,10 @@ type Plan struct {
 	Blocks []Block
 
 	Probe Probe
+
+	// Axes holds for the fields that say so. Only a plan that
+	// is restated during a solve has any, so tables do not hold them.
+	Axes []Axis
 
 	// Tables of format 1 have neither of these. The compiler leaves Enclosure nil.
 	Source    *Source
@@ -116,9 +121,24 @@ type Constraint struct {
 	// The domain and the identities are in x − Centre for each variable in Centred.
 	Centred []monomial.Var
 	Centre  []Slot
+	// Axes is parallel to the plan's, with the constraint's own interval for each that it bounds.
+	Axes []Axis
+	// Pivots lists the variables that linear equalities have eliminated, in order. Those
+	// equalities are then zero, and the rest of the constraint is in the other variables.
+	Pivots []Pivot
 	// Cone and Sparsity are the tags' words, or "" for the default.
 	Cone, Sparsity string
 }
+
+// Pivot says that an equality of a domain was solved for a variable.
+type Pivot struct {
+	Equality int
+	Var      monomial.Var
+}
+
+// Axis is a variable whose power k stands for the Chebyshev polynomial T_k((Var − Centre)/Width).
+// Both numbers stand for their shortest decimals.
+type Axis = dpvar.Axis
 
 // Polynomial is a scalar whose coefficients may depend on parameters.
 type Polynomial struct {

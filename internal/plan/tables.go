@@ -11,7 +11,7 @@ import (
 
 // Format is the version of the tables and of the generated code that embeds
 // them. A change to either needs a new version, and Decode must still read the
-// old ones. Format 2 adds the Source and the Enclosure to the end of format 1.
+// old ones. Format 2 adds the pivots, the Source and the Enclosure to the end of format 1.
 const Format = 2
 
 // Tables start with magic and a byte for the format, and end with the CRC-32 of
@@ -86,6 +86,12 @@ func (p *Plan) walk(c *codec, format int) {
 		})
 	})
 	if format >= 2 {
+		for k := range p.Constraints {
+			list(c, &p.Constraints[k].Pivots, func(c *codec, pivot *Pivot) {
+				number(c, &pivot.Equality)
+				text(c, &pivot.Var)
+			})
+		}
 		optional(c, &p.Source, source)
 		optional(c, &p.Enclosure, enclosure)
 	}

@@ -83,8 +83,7 @@ func (c *command) run(ctx context.Context, args []string) (int, error) {
 	}
 	if c.verbose {
 		c.solver.Log = c.stderr
-		_, _ = fmt.Fprintf(c.stderr, "before reduction: %v\nafter reduction:  %v\n"+
-			"The solver's objective is that of a scaled minimisation, and not the model's.\n", c.info.Full, c.info.Reduced)
+		_, _ = io.WriteString(c.stderr, c.prog.summary()+"The solver's objective is that of a scaled minimisation, and not the model's.\n")
 	}
 	if c.paramsPath != "" {
 		return c.sweep(ctx)

@@ -11,6 +11,7 @@ import (
 // the rest of the command need not be generic.
 type program interface {
 	clone() program
+	summary() string
 	check(model.Values) error
 	assemble(model.Values) (*solverio.Problem, error)
 	solve(context.Context, model.Values, []model.Option) (model.Result, error)
@@ -20,6 +21,8 @@ type program interface {
 type typed[P any, S model.Solution] struct{ prog *model.Program[P, S] }
 
 func (t typed[P, S]) clone() program { return typed[P, S]{t.prog.Clone()} }
+
+func (t typed[P, S]) summary() string { return t.prog.Summary() }
 
 func (t typed[P, S]) check(values model.Values) error {
 	_, err := t.prog.Params(values)

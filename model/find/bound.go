@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"strings"
 
@@ -30,6 +31,8 @@ type BoundSettings struct {
 	// Order and Chordal shape term sparsity, as those of a [model.Relation] do.
 	Order   int
 	Chordal bool
+	// Log receives the [model.Program.Summary] of each program before it is solved. It may be nil.
+	Log io.Writer
 }
 
 // Bound is a lower bound on a polynomial.
@@ -138,6 +141,9 @@ func buildBound[P Polynomial](f P, s BoundSettings, opts []model.Option) (*progr
 
 // solve solves the program of a bound.
 func (s BoundSettings) solve(ctx context.Context, p *program) (Bound, error) {
+	if s.Log != nil {
+		_, _ = io.WriteString(s.Log, p.Summary()) // A log that fails stops no solve.
+	}
 	result, err := p.Solve(ctx, nil)
 	bound := Bound{Value: math.NaN(), Result: result, Sparsity: s.Sparsity, program: p}
 	if errors.Is(err, model.ErrUnbounded) {

@@ -72,7 +72,7 @@ var numbersCode = &model.Code[NumbersParams, NumbersSolution]{
 	Model:       reflect.TypeFor[Numbers](),
 	Fingerprint: "98fe8dd5e5cf7887479e329c",
 	Tables:      numbersTables,
-	Checksum:    0xfed10e3a,
+	Checksum:    0x6eba8cfb,
 	Assemble:    assembleNumbers,
 	Read:        readNumbers,
 }
@@ -190,7 +190,7 @@ var derivedCode = &model.Code[DerivedParams, DerivedSolution]{
 	Model:       reflect.TypeFor[Derived](),
 	Fingerprint: "56c0c4cf0baea30e3982ba7f",
 	Tables:      derivedTables,
-	Checksum:    0xcdc6abc6,
+	Checksum:    0x5bfc567e,
 	Assemble:    assembleDerived,
 	Read:        readDerived,
 }
@@ -294,7 +294,7 @@ var polynomialsCode = &model.Code[polynomialsParams, polynomialsSolution]{
 	Model:       reflect.TypeFor[polynomials](),
 	Fingerprint: "a316f3516f8d2bce013ed996",
 	Tables:      polynomialsTables,
-	Checksum:    0xfcc8d129,
+	Checksum:    0x6f5d89ef,
 	Assemble:    assemblePolynomials,
 	Read:        readPolynomials,
 }
@@ -408,7 +408,7 @@ var definedCode = &model.Code[DefinedParams, DefinedSolution]{
 	Model:       reflect.TypeFor[Defined](),
 	Fingerprint: "1677f32b9efd8abcf6048485",
 	Tables:      definedTables,
-	Checksum:    0x266798df,
+	Checksum:    0xd05b84a4,
 	Assemble:    assembleDefined,
 	Read:        readDefined,
 }
@@ -467,7 +467,7 @@ var wideCode = &model.Code[WideParams, WideSolution]{
 	Model:       reflect.TypeFor[Wide](),
 	Fingerprint: "141026127abebcf24cb3226e",
 	Tables:      wideTables,
-	Checksum:    0xe119c6e5,
+	Checksum:    0x25453815,
 	Assemble:    assembleWide,
 	Read:        readWide,
 }
@@ -525,7 +525,7 @@ var bareCode = &model.Code[BareParams, BareSolution]{
 	Model:       reflect.TypeFor[Bare](),
 	Fingerprint: "1ccc5e755203fd3571cb87ef",
 	Tables:      bareTables,
-	Checksum:    0x0ab5764d,
+	Checksum:    0x16f5da33,
 	Assemble:    assembleBare,
 	Read:        readBare,
 }
@@ -583,7 +583,7 @@ var dipCode = &model.Code[DipParams, DipSolution]{
 	Model:       reflect.TypeFor[Dip](),
 	Fingerprint: "d452d9f6f5d244cd1c8c34aa",
 	Tables:      dipTables,
-	Checksum:    0x0f4bd222,
+	Checksum:    0x3246075d,
 	Assemble:    assembleDip,
 	Read:        readDip,
 }

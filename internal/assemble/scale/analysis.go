@@ -57,6 +57,8 @@ type Analysis struct {
 type axis struct {
 	// variable numbers it among all, and bound within its domain, or is -1.
 	variable, bound int32
+	// pinned is set if its powers stand for Chebyshev polynomials, which have size 1.
+	pinned bool
 }
 
 // Bound is a free column of the objective that is in one row alone, as γ is in
@@ -119,7 +121,7 @@ func (a *Analysis) numberAxes() {
 			if !ok {
 				bound = -1
 			}
-			a.axes = append(a.axes, axis{number(v), int32(bound)})
+			a.axes = append(a.axes, axis{number(v), int32(bound), a.plan.IsAxis(v)})
 		}
 	}
 	a.firstAxis, a.variables = append(a.firstAxis, len(a.axes)), len(numbers)

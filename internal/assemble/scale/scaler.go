@@ -73,7 +73,9 @@ func (s *Scaler) Choose(v plan.Values) (changed bool) {
 		b := &s.boxes[s.plan.Identities[k].Constraint]
 		for i := s.firstAxis[k]; i < s.firstAxis[k+1]; i++ {
 			bound := int(s.axes[i].bound)
-			if s.bounded[i] = bound >= 0 && finite(b.reach(bound)); s.bounded[i] {
+			if s.axes[i].pinned {
+				s.bounded[i] = true
+			} else if s.bounded[i] = bound >= 0 && finite(b.reach(bound)); s.bounded[i] {
 				s.width[i] = math.Ceil(math.Log2(b.reach(bound))*s.steps-1e-6) / s.steps
 				s.limit[i] = s.width[i]
 			}
@@ -108,6 +110,17 @@ func (s *Scaler) Widths(k int) []float64 {
 	return widths
 }
 
+// Interval returns bounds on a variable, in the user's units, on the domain of constraint k at
+// the values v that were last chosen for. They may be infinite.
+func (s *Scaler) Interval(v plan.Values, k int, x monomial.Var) (lo, hi float64) {
+	i, ok := slices.BinarySearchFunc(s.domains[k].vars, x, monomial.Compare)
+	if !ok {
+		return math.Inf(-1), math.Inf(1)
+	}
+	centre := v.At(s.domains[k].centre[i])
+	return centre + s.boxes[k].lo[i], centre + s.boxes[k].hi[i]
+}
+
 // Focus scales for the neighbourhood of the origin, whatever the domains allow. A
 // variable's width becomes the least at which one of its own powers in a right-hand
 // side reaches the size that the given function returns for that identity. It reports
@@ -133,7 +146,7 @@ func (s *Scaler) Focus(v plan.Values, size func(identity int) float64) (changed 
 
 func (s *Scaler) move(v plan.Values, by []float64) (changed bool) {
 	for i, axis := range s.axes {
-		if t := by[axis.variable]; finite(t) {
+		if t := by[axis.variable]; finite(t) && !axis.pinned {
 			s.width[i] += math.Round(t*s.steps) / s.steps
 		}
 		if s.bounded[i] {

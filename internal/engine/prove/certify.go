@@ -7,6 +7,7 @@ import (
 	"math/big"
 
 	"github.com/sosgen/sosgen/internal/exact/certificate"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/plan"
 )
@@ -14,9 +15,11 @@ import (
 // Input is a compiled model at given parameters.
 type Input struct {
 	Plan *plan.Plan
-	// Terms and Values hold the plan's terms and slots at those parameters.
-	Terms  []float64
-	Values plan.Values
+	// Terms holds the plan's terms at those parameters, and Exact expands it there.
+	Terms []float64
+	Exact *expand.Expander
+
+	values plan.Values
 }
 
 // Found is a certificate that the checker has accepted.
@@ -50,8 +53,17 @@ func Certify(ctx context.Context, in Input, x []*big.Rat, objective *big.Rat) (*
 	case plan.Maximize:
 		found.Bound = new(big.Rat).Neg(objective)
 	}
+	// A certificate is in plain powers, and in all the variables.
+	if len(in.Plan.Axes) > 0 {
+		in.Plan, decisions = in.Exact.InPowers(in.Plan, decisions)
+		in.Exact = expand.New(in.Exact.Arith, in.Plan, in.Terms)
+	}
+	in.values = in.Plan.NewValues()
+	in.Plan.Combine(in.values, in.Terms)
+	sketch := newSketch(in)
+	decisions = sketch.addEliminated(decisions)
 	var err error
-	if found.JSON, err = newSketch(in).file(decisions, found.Bound).Marshal(); err != nil {
+	if found.JSON, err = sketch.file(decisions, found.Bound).Marshal(); err != nil {
 		return nil, err
 	}
 	file, err := certificate.Read(bytes.NewReader(found.JSON), Effort*certificate.DefaultBytes)

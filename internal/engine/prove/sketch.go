@@ -2,6 +2,7 @@ package prove
 
 import (
 	"fmt"
+	"math/big"
 	"slices"
 	"strings"
 
@@ -44,7 +45,7 @@ type sketcher struct {
 	firsts []int
 }
 
-func newSketch(in Input) *sketch {
+func newSketch(in Input) *sketcher {
 	p, source := in.Plan, in.Plan.Source
 	s := new(sketcher)
 	s.model.Name = p.Name
@@ -71,7 +72,24 @@ func newSketch(in Input) *sketch {
 		}
 		s.model.Objective = o
 	}
-	return &s.sketch
+	return s
+}
+
+// addEliminated adds the multiples of the equalities that eliminated variables, and returns the
+// decisions x with their coefficients appended.
+func (s *sketcher) addEliminated(x []*big.Rat) []*big.Rat {
+	for k, con := range s.Plan.Constraints {
+		for _, m := range s.Exact.EliminatedMultiples(s.Plan, s.values, k, x) {
+			z, coefficients := s.Exact.Rationals(m.Value)
+			place, from := 0, &s.Plan.Identities[m.Identity]
+			for _, id := range s.Plan.Identities[con.First:m.Identity] {
+				place += countIdentities(&id)
+			}
+			s.addMultiple(s.arguments[k].identities[place:], from, plan.Multiplier{Equality: m.Equality, Row: m.Row, Col: m.Col, First: len(x) + 1, Basis: z})
+			x = append(x, coefficients...)
+		}
+	}
+	return x
 }
 
 // partDecisions returns the lower triangle of a diagonal part of a Gram matrix.
@@ -203,7 +221,7 @@ func (s *sketcher) addRelation(name string, r *plan.Relation) {
 func (s *sketcher) addArgument(c *plan.Constraint) {
 	var arg argument
 	for k, v := range c.Centred {
-		if at := s.Values.At(c.Centre[k]); at != 0 {
+		if at := s.values.At(c.Centre[k]); at != 0 {
 			arg.centre = append(arg.centre, certificate.Shift{Variable: s.variable(v), At: shortest(at)})
 		}
 	}
@@ -213,25 +231,34 @@ func (s *sketcher) addArgument(c *plan.Constraint) {
 	s.arguments = append(s.arguments, arg)
 }
 
-// identities returns one for an inequality, and one for each element of an equality.
-func (s *sketcher) identities(c *plan.Constraint, from *plan.Identity) []identity {
-	ids := make([]identity, 1)
+// countIdentities returns one for an inequality, and one for each element of an equality.
+func countIdentities(from *plan.Identity) int {
 	if from.Equality {
-		ids = make([]identity, from.Rows*from.Cols)
+		return from.Rows * from.Cols
 	}
+	return 1
+}
+
+func (s *sketcher) identities(c *plan.Constraint, from *plan.Identity) []identity {
+	ids := make([]identity, countIdentities(from))
 	for _, square := range from.Squares {
 		ids[0].squares = append(ids[0].squares, s.squares(c, square, from.Rows > 1)...)
 	}
 	for _, m := range from.Multipliers {
-		id, shape := &ids[0], certificate.Multiple{Equality: m.Equality, Basis: s.basis(m.Basis)}
-		if from.Equality {
-			id = &ids[m.Row*from.Cols+m.Col]
-		} else {
-			shape.Row, shape.Col = m.Row, m.Col
-		}
-		id.multiples = append(id.multiples, part[certificate.Multiple]{shape, s.unknowns(m.First, m.Basis.Len())})
+		s.addMultiple(ids, from, m)
 	}
 	return ids
+}
+
+// addMultiple adds m to the right one of the identities that stand for from.
+func (s *sketcher) addMultiple(ids []identity, from *plan.Identity, m plan.Multiplier) {
+	id, shape := &ids[0], certificate.Multiple{Equality: m.Equality, Basis: s.basis(m.Basis)}
+	if from.Equality {
+		id = &ids[m.Row*from.Cols+m.Col]
+	} else {
+		shape.Row, shape.Col = m.Row, m.Col
+	}
+	id.multiples = append(id.multiples, part[certificate.Multiple]{shape, s.unknowns(m.First, m.Basis.Len())})
 }
 
 // squares returns a sum of squares for each diagonal part of a Gram matrix.

@@ -1,6 +1,8 @@
 package expand
 
 import (
+	"slices"
+
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/internal/plan"
@@ -35,11 +37,9 @@ func (e *Expander) Constraint(k int) *Constraint {
 	return c
 }
 
-func (e *Expander) constraint(r *plan.Relation) *Constraint {
-	c := &Constraint{Required: e.comparisons(r.Require), Conditions: e.comparisons(r.On)}
-	if r.Require == "" {
-		c.Required = []Comparison{{Matrix: e.table(r.Value), Equality: r.Equality}}
-	}
+// domain returns a Constraint that has only r's domain.
+func (e *Expander) domain(r *plan.Relation) *Constraint {
+	c := &Constraint{Conditions: e.comparisons(r.On)}
 	for _, g := range r.Inequalities {
 		c.Conditions = append(c.Conditions, Comparison{Matrix: e.table(g)})
 	}
@@ -52,26 +52,58 @@ func (e *Expander) constraint(r *plan.Relation) *Constraint {
 				rational.Fail("read exactly, the domain holds a decision")
 			}
 		}
+	}
+	c.listDomain()
+	return c
+}
+
+func (e *Expander) constraint(r *plan.Relation) *Constraint {
+	c := e.domain(r)
+	if c.Required = e.comparisons(r.Require); r.Require == "" {
+		c.Required = []Comparison{{Matrix: e.table(r.Value), Equality: r.Equality}}
+	}
+	for i := range c.Required {
+		if k := &c.Required[i]; !k.Equality && k.Rows == k.Cols {
+			k.Matrix = e.symmetricPart(k.Matrix)
+		}
+	}
+	c.listClaims()
+	return c
+}
+
+// mapConstraint returns c with f of each of its polynomials.
+func (e *Expander) mapConstraint(c *Constraint, f func(Poly) Poly) *Constraint {
+	mapped := &Constraint{Required: slices.Clone(c.Required), Conditions: slices.Clone(c.Conditions)}
+	for _, list := range [][]Comparison{mapped.Required, mapped.Conditions} {
+		for i := range list {
+			list[i].Matrix = e.each(list[i].Matrix, f)
+		}
+	}
+	mapped.listDomain()
+	mapped.listClaims()
+	return mapped
+}
+
+func (c *Constraint) listDomain() {
+	for _, k := range c.Conditions {
 		if k.Equality {
 			c.Equalities = append(c.Equalities, k.Data...)
 		} else {
 			c.Inequalities = append(c.Inequalities, k.Data...)
 		}
 	}
-	for i := range c.Required {
-		switch k := &c.Required[i]; {
-		case k.Equality:
+}
+
+func (c *Constraint) listClaims() {
+	for _, k := range c.Required {
+		if k.Equality || k.Rows == k.Cols {
 			c.Claims = append(c.Claims, k.Matrix)
-		case k.Rows == k.Cols:
-			k.Matrix = e.symmetricPart(k.Matrix)
-			c.Claims = append(c.Claims, k.Matrix)
-		default:
-			for _, p := range k.Data {
-				c.Claims = append(c.Claims, scalar(p))
-			}
+			continue
+		}
+		for _, p := range k.Data {
+			c.Claims = append(c.Claims, scalar(p))
 		}
 	}
-	return c
 }
 
 func (e *Expander) comparisons(text string) (list []Comparison) {

@@ -38,8 +38,11 @@ type Expander struct {
 	// names holds the definition of each name, and values those evaluated so far.
 	names  map[string]func() Matrix
 	values map[string]Matrix
-	// stated holds the constraints evaluated so far.
-	stated map[int]*Constraint
+	// stated holds the constraints evaluated so far, and eliminated those without their pivots.
+	stated, eliminated map[int]*Constraint
+	// axes holds the variables whose powers stand for Chebyshev polynomials.
+	axes              map[rational.Var]axis
+	plainCoefficients map[int32][]entry
 
 	variables  []monomial.Var
 	variableOf map[monomial.Var]rational.Var
@@ -59,7 +62,7 @@ type Expander struct {
 func New(a *rational.Arith, p *plan.Plan, terms []float64) *Expander {
 	e := &Expander{
 		Arith: a, plan: p, terms: terms,
-		names: map[string]func() Matrix{}, values: map[string]Matrix{}, stated: map[int]*Constraint{},
+		names: map[string]func() Matrix{}, values: map[string]Matrix{}, stated: map[int]*Constraint{}, eliminated: map[int]*Constraint{}, axes: map[rational.Var]axis{},
 		variableOf: map[monomial.Var]rational.Var{}, termOf: map[monomial.Var]int32{}, termValues: map[int32]Poly{}, symbolOf: map[string]rational.Var{},
 		literals: map[string]*big.Rat{"1": one}, floats: map[float64]*big.Rat{1: one, -1: minusOne, 2: two}, products: map[[2]*big.Rat]*big.Rat{},
 	}
@@ -68,6 +71,7 @@ func New(a *rational.Arith, p *plan.Plan, terms []float64) *Expander {
 			e.termOf[monomial.Var(t.Name)] = int32(k)
 		}
 	}
+	e.declareAxes()
 	e.declare()
 	return e
 }
@@ -79,7 +83,7 @@ func (e *Expander) declare() {
 	}
 	for _, v := range p.Source.Variables {
 		e.names[v.Name] = func() Matrix {
-			return e.build(v.Rows, v.Cols, func(i, j int) Poly { return term(one, rational.Power(e.variable(v.Vars[i*v.Cols+j]), 1)) })
+			return e.build(v.Rows, v.Cols, func(i, j int) Poly { return e.coordinate(e.variable(v.Vars[i*v.Cols+j])) })
 		}
 	}
 	for k := range p.Params {
@@ -90,7 +94,7 @@ func (e *Expander) declare() {
 			if e.knownPart {
 				return e.build(p.Fields[k].Rows, p.Fields[k].Cols, func(_, _ int) Poly { return nil })
 			}
-			return e.table(plan.NewTable(p.Fields[k].Expr()))
+			return e.field(&p.Fields[k])
 		}
 	}
 	for _, let := range p.Source.Lets {
@@ -131,24 +135,46 @@ func (e *Expander) monomials(z monomial.Basis) []rational.Monomial {
 }
 
 func (e *Expander) parameter(p *plan.Param) Matrix {
-	monomials := e.monomials(p.Basis)
+	monomials, fromPowers := e.monomials(p.Basis), e.fromPowers(map[rational.Var]Poly{})
 	return e.build(p.Rows, p.Cols, func(i, j int) Poly {
 		sum := Poly{}
 		for k, m := range monomials {
 			e.addProduct(sum, e.planTerm(int32(p.Input(i, j)+k)), term(one, m))
 		}
-		return e.tidy(sum)
+		return fromPowers(e.tidy(sum))
 	})
 }
 
+// table returns the value of t, whose basis holds plain monomials in the variables and the plan's terms.
 func (e *Expander) table(t plan.Table) Matrix {
-	monomials, images := e.monomials(t.Basis), make(map[rational.Var]Poly)
+	images := make(map[rational.Var]Poly)
 	for _, v := range t.Basis.Vars() {
 		if k, isTerm := e.termOf[v]; isTerm && !e.knownPart {
 			images[e.variable(v)] = e.planTerm(k)
 		}
 	}
-	withTerms := e.substitution(images)
+	m := e.entries(t)
+	if series := e.coefficientsInSeries(); len(series) > 0 {
+		m = e.each(m, func(p Poly) Poly {
+			replaced := Poly{}
+			for z, list := range p {
+				for k, t := range list {
+					if unknowns := series[t.unknown]; unknowns != nil {
+						e.addScaled(replaced, z, unknowns, t.coef)
+					} else {
+						e.addScaled(replaced, z, list[k:k+1], one)
+					}
+				}
+			}
+			return e.tidy(replaced)
+		})
+	}
+	return e.each(m, e.fromPowers(images))
+}
+
+// entries returns t with its basis as it stands.
+func (e *Expander) entries(t plan.Table) Matrix {
+	monomials := e.monomials(t.Basis)
 	e.Spend(len(t.Values), entryCost)
 	return e.build(t.Rows, t.Cols, func(i, j int) Poly {
 		p := Poly{}
@@ -158,7 +184,7 @@ func (e *Expander) table(t plan.Table) Matrix {
 				p[m] = append(p[m], entry{t.Decisions[k], e.float(t.Values[k])})
 			}
 		}
-		return withTerms(p)
+		return p
 	})
 }
 

@@ -1,7 +1,6 @@
 package expand
 
 import (
-	"math/big"
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/exact/rational"
@@ -25,11 +24,11 @@ func (e *Expander) call(name string, args []Matrix) Matrix {
 	case "subs":
 		images := make(map[rational.Var]Poly)
 		for k, p := range args[1].Data {
-			images[variable(p)] = last.Data[k%len(last.Data)]
+			images[e.variableIn(p)] = last.Data[k%len(last.Data)]
 		}
 		return e.each(x, e.substitution(images))
 	case "integrate":
-		return e.integrate(x, variable(args[1].Data[0]), args[2].Data[0], last.Data[0])
+		return e.integrate(x, e.variableIn(args[1].Data[0]), args[2].Data[0], last.Data[0])
 	case "dot":
 		return e.mulMatrices(Matrix{1, len(x.Data), x.Data}, column(last.Data))
 	case "sum":
@@ -80,11 +79,11 @@ func (e *Expander) total(terms []Poly) Matrix {
 	return scalar(e.tidy(sum))
 }
 
-// variable returns the variable that p is.
-func variable(p Poly) rational.Var {
-	for m, list := range p {
+// variableIn returns the variable that p is.
+func (e *Expander) variableIn(p Poly) rational.Var {
+	for m := range p {
 		for v := range m.Factors() {
-			if len(p) == 1 && m.Degree() == 1 && v < firstSymbol && p.Known() && list[0].coef.Cmp(one) == 0 {
+			if v < firstSymbol && p.equal(e.coordinate(v)) {
 				return v
 			}
 		}
@@ -97,7 +96,7 @@ func variable(p Poly) rational.Var {
 func (e *Expander) jacobian(functions []Poly, variables Matrix) Matrix {
 	place := make(map[rational.Var]int, len(variables.Data))
 	for j, p := range variables.Data {
-		place[variable(p)] = j
+		place[e.variableIn(p)] = j
 	}
 	m := e.build(len(functions), len(place), func(int, int) Poly { return nil })
 	for i, f := range functions {
@@ -112,18 +111,26 @@ func (e *Expander) jacobian(functions []Poly, variables Matrix) Matrix {
 					row[j] = Poly{}
 				}
 				rest, _ := z.Without(v)
-				e.addScaled(row[j], rest.Times(rational.Power(v, k-1)), list, e.float(float64(k)))
+				for lower, slope := range e.derivative(v, k) {
+					e.addScaled(row[j], rest.Times(lower), list, slope[0].coef)
+				}
 			}
 		}
+	}
+	if len(e.axes) > 0 {
+		// Only then can two terms have one derivative.
+		return e.each(m, e.tidy)
 	}
 	return m
 }
 
 func (e *Expander) integrate(x Matrix, v rational.Var, from, to Poly) Matrix {
+	lower, upper := e.substitution(map[rational.Var]Poly{v: from}), e.substitution(map[rational.Var]Poly{v: to})
 	return e.each(x, func(p Poly) Poly {
 		return e.compose(p, func(m rational.Monomial) Poly {
 			rest, k := m.Without(v)
-			return e.mul(term(big.NewRat(1, int64(k+1)), rest), e.combine(one, e.pow(to, k+1), minusOne, e.pow(from, k+1)))
+			primitive := e.antiderivative(v, k)
+			return e.mul(term(one, rest), e.combine(one, upper(primitive), minusOne, lower(primitive)))
 		})
 	})
 }

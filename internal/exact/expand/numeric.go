@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"math"
+	"math/big"
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
@@ -76,14 +77,21 @@ func (e *Expander) Variables(polys ...Poly) (vars []monomial.Var) {
 
 // Resolve returns p with decisions[d−1] in the place of each decision d.
 func (e *Expander) Resolve(p Poly, decisions []float64) Poly {
+	return e.resolve(p, func(d int32) *big.Rat { return e.float(decisions[d-1]) })
+}
+
+// resolve takes a decision whose value is nil for zero.
+func (e *Expander) resolve(p Poly, value func(decision int32) *big.Rat) Poly {
 	known := Poly{}
 	for m, list := range p {
 		for _, t := range list {
 			by := one
 			if t.unknown > 0 {
-				by = e.float(decisions[t.unknown-1])
+				by = value(t.unknown)
 			}
-			e.addScaled(known, m, []entry{{coef: t.coef}}, by)
+			if by != nil {
+				e.addScaled(known, m, []entry{{coef: t.coef}}, by)
+			}
 		}
 	}
 	return e.tidy(known)
@@ -125,13 +133,46 @@ func (e *Expander) Round(p Poly) Enclosed {
 	return rounded
 }
 
+// RoundMatrix returns the midpoints of m, which holds no unknown.
+func (e *Expander) RoundMatrix(m Matrix) dpvar.Poly {
+	elements, rows := make([]dpvar.Poly, len(m.Data)), make([]dpvar.Poly, m.Rows)
+	for k, p := range m.Data {
+		elements[k] = e.Round(p).Poly()
+	}
+	for i := range rows {
+		rows[i] = dpvar.HCat(elements[i*m.Cols:][:m.Cols]...)
+	}
+	return dpvar.VCat(rows...)
+}
+
+// Monomial returns m, which holds no symbol, by the names of its variables.
+func (e *Expander) Monomial(m rational.Monomial) (named monomial.Monomial) {
+	for v, exp := range m.Factors() {
+		named = append(named, monomial.Power{Var: e.variables[v], Exp: exp})
+	}
+	return named
+}
+
+// Rationals returns the terms of p, which holds no unknown. It fails if one is irrational.
+func (e *Expander) Rationals(p Poly) (monomial.Basis, []*big.Rat) {
+	monomials := slices.Sorted(maps.Keys(p))
+	for _, m := range monomials {
+		_, symbols := m.Split(firstSymbol)
+		e.MustBeRational(symbols)
+	}
+	z, places := e.basis(monomials)
+	coefs := make([]*big.Rat, z.Len())
+	for m, list := range p {
+		coefs[places[m]] = list[0].coef
+	}
+	return z, coefs
+}
+
 // basis returns the given monomials in the variables, and the place of each.
 func (e *Expander) basis(monomials []rational.Monomial) (monomial.Basis, map[rational.Monomial]int32) {
 	list, places := make([]monomial.Monomial, len(monomials)), make(map[rational.Monomial]int32, len(monomials))
 	for k, m := range monomials {
-		for v, exp := range m.Factors() {
-			list[k] = append(list[k], monomial.Power{Var: e.variables[v], Exp: exp})
-		}
+		list[k] = e.Monomial(m)
 	}
 	z := monomial.List(list...)
 	for k, m := range monomials {

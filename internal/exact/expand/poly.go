@@ -126,7 +126,7 @@ func (e *Expander) addProduct(dst, p, q Poly) {
 	e.Afford(len(p), int64(len(q))*monomialCost)
 	for n, factor := range q {
 		for m, list := range p {
-			e.addScaled(dst, m.Times(n), list, factor[0].coef)
+			e.addBasisProduct(dst, m, n, list, factor[0].coef)
 		}
 	}
 }
@@ -196,10 +196,22 @@ func (e *Expander) compose(p Poly, image func(rational.Monomial) Poly) Poly {
 // substitution returns the function that replaces variables by their images, all
 // at once.
 func (e *Expander) substitution(images map[rational.Var]Poly) func(Poly) Poly {
+	return e.replacement(images, true)
+}
+
+// replacement is substitution. With inBasis set, the powers of an axis that it replaces stand
+// for Chebyshev polynomials, as they do in the result.
+func (e *Expander) replacement(images map[rational.Var]Poly, inBasis bool) func(Poly) Poly {
 	if len(images) == 0 {
 		return func(p Poly) Poly { return p }
 	}
 	known := map[rational.Monomial]Poly{"": term(one, "")}
+	series := make(map[rational.Var]func(int) Poly)
+	for v, a := range e.axes {
+		if x, replaced := images[v]; replaced && inBasis {
+			series[v] = e.chebyshevAt(a, x)
+		}
+	}
 	var image func(m rational.Monomial) Poly
 	image = func(m rational.Monomial) Poly {
 		p, ok := known[m]
@@ -210,6 +222,8 @@ func (e *Expander) substitution(images map[rational.Var]Poly) func(Poly) Poly {
 			first, rest := m.Split(v + 1)
 			if base, replaced := images[v]; rest != "" {
 				p = e.mul(image(first), image(rest))
+			} else if series[v] != nil {
+				p = series[v](k)
 			} else if p = term(one, m); len(base) > 1 && k > 1 {
 				// The lower powers are mostly needed too, and each costs one short product.
 				e.Afford(k, int64(k)*monomialCost)

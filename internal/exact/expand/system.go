@@ -2,6 +2,7 @@ package expand
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"math/big"
 	"slices"
@@ -22,8 +23,8 @@ type System struct {
 
 // Row is the coefficient of one monomial in one element of an identity.
 type Row struct {
-	Identity int
-	Monomial rational.Monomial
+	Identity, Element int
+	Monomial          rational.Monomial
 	// Terms is sorted by column.
 	Terms []Term
 }
@@ -34,6 +35,17 @@ type Term struct {
 	Column  int32
 	Symbols rational.Monomial
 	Coef    *big.Rat
+}
+
+// Rounded yields each column of r with its rational coefficient, rounded.
+func (r *Row) Rounded() iter.Seq2[int32, float64] {
+	return func(yield func(int32, float64) bool) {
+		for _, t := range r.Terms {
+			if value, _ := t.Coef.Float64(); t.Symbols == "" && value != 0 && !yield(t.Column, value) {
+				return
+			}
+		}
+	}
 }
 
 // Name returns the monomial of r as text.
@@ -50,16 +62,12 @@ func (e *Expander) System(p *plan.Plan, v plan.Values) *System {
 	})
 	w.indexLinks()
 	for k := range p.Constraints {
-		con, stated := &p.Constraints[k], e.Constraint(k)
-		centre := make(map[rational.Var]Poly)
-		for i, x := range con.Centred {
-			if e.terms == nil {
-				centre[e.variable(x)] = e.slot(con.Centre[i])
-			} else {
-				centre[e.variable(x)] = term(e.decimal(v.At(con.Centre[i])), "")
+		con, stated := &p.Constraints[k], e.Eliminated(k)
+		guard(con.Name, func() {
+			for i, rest := range e.remainders(p, con, e.mapConstraint(stated, e.centring(con, v))) {
+				w.addRows(con.First+i, rest)
 			}
-		}
-		guard(con.Name, func() { w.addConstraint(con, stated, e.translation(centre)) })
+		})
 	}
 	sign := one
 	if p.Sense == plan.Maximize {
@@ -71,6 +79,26 @@ func (e *Expander) System(p *plan.Plan, v plan.Values) *System {
 		}
 	}
 	return w.system
+}
+
+// centring returns the map from p(x) to p(x + con's centre), on con's axes. With the parameters open, v is not read.
+func (e *Expander) centring(con *plan.Constraint, v plan.Values) func(Poly) Poly {
+	centre := make(map[rational.Var]Poly)
+	for i, x := range con.Centred {
+		if e.terms == nil {
+			centre[e.variable(x)] = e.slot(con.Centre[i])
+		} else {
+			centre[e.variable(x)] = term(e.decimal(v.At(con.Centre[i])), "")
+		}
+	}
+	shift, images := e.translation(centre), make(map[rational.Var]Poly)
+	for k, a := range con.Axes {
+		if v := e.variable(a.Var); a != e.plan.Axes[k] {
+			images[v] = e.combine(e.decimal(a.Width), term(one, rational.Power(v, 1)), one, term(e.decimal(a.Centre), ""))
+		}
+	}
+	narrow := e.substitution(images)
+	return func(p Poly) Poly { return narrow(shift(p)) }
 }
 
 // translation returns the map from p(x) to p(x + centre).
@@ -110,14 +138,15 @@ func (w *systemWriter) indexLinks() {
 	}
 }
 
-func (w *systemWriter) addConstraint(con *plan.Constraint, stated *Constraint, move func(Poly) Poly) {
+// remainders returns each claim of a constraint of p less its certificate, not yet tidied.
+func (e *Expander) remainders(p *plan.Plan, con *plan.Constraint, stated *Constraint) (remainders []Matrix) {
 	// Each weight and equality is negated, since an identity subtracts its multiples.
 	negated := func(factors ...Poly) Poly {
-		p := term(minusOne, "")
+		product := term(minusOne, "")
 		for _, f := range factors {
-			p = w.mul(p, move(f))
+			product = e.mul(product, f)
 		}
-		return p
+		return product
 	}
 	weights, equalities := []Poly{negated()}, []Poly{}
 	for _, factors := range con.Factors {
@@ -134,36 +163,36 @@ func (w *systemWriter) addConstraint(con *plan.Constraint, stated *Constraint, m
 		rational.Fail("it makes %d claims, and the program has %d identities", len(stated.Claims), con.End-con.First)
 	}
 	for k, claim := range stated.Claims {
-		id := &w.plan.Identities[con.First+k]
+		id := &p.Identities[con.First+k]
 		if claim.Rows != id.Rows || claim.Cols != id.Cols {
 			rational.Fail("read exactly, its sizes do not agree")
 		}
-		rest := w.build(id.Rows, id.Cols, func(i, j int) Poly {
-			p := Poly{}
+		rest := e.build(id.Rows, id.Cols, func(i, j int) Poly {
+			element := Poly{}
 			if i < id.Height(j) {
-				w.add(p, move(claim.At(i, j)), one)
+				e.add(element, claim.At(i, j), one)
 			}
-			return p
+			return element
 		})
 		for i := range id.Squares {
-			w.addSquare(rest, &id.Squares[i], weights[id.Squares[i].Weight+1])
+			e.addSquare(rest, &id.Squares[i], &p.Blocks[id.Squares[i].Block], weights[id.Squares[i].Weight+1])
 		}
 		for _, m := range id.Multipliers {
 			multiplier := Poly{}
-			for i, z := range w.monomials(m.Basis) {
+			for i, z := range e.monomials(m.Basis) {
 				multiplier[z] = []entry{{int32(m.First + i), one}}
 			}
-			w.addProduct(rest.At(m.Row, m.Col), multiplier, equalities[m.Equality])
+			e.addProduct(rest.At(m.Row, m.Col), multiplier, equalities[m.Equality])
 		}
-		w.addRows(con.First+k, rest)
+		remainders = append(remainders, rest)
 	}
+	return remainders
 }
 
 // addSquare adds weight·ZᵀQZ to the upper triangle of dst.
-func (w *systemWriter) addSquare(dst Matrix, s *plan.Square, weight Poly) {
-	block, z, form := &w.plan.Blocks[s.Block], w.monomials(s.Basis), make(map[int]Poly)
+func (e *Expander) addSquare(dst Matrix, s *plan.Square, block *plan.Block, weight Poly) {
+	z, form := e.monomials(s.Basis), make(map[int]Poly)
 	for _, part := range block.Parts {
-		w.Spend(layout.Triangle(len(part.Elements)), monomialCost)
 		for k, b := range part.Elements {
 			for _, a := range part.Elements[:k+1] {
 				element, coef := int(s.Rows[a])*dst.Cols+int(s.Rows[b]), one
@@ -173,13 +202,13 @@ func (w *systemWriter) addSquare(dst Matrix, s *plan.Square, weight Poly) {
 				if form[element] == nil {
 					form[element] = Poly{}
 				}
-				m := z[s.Monomials[a]].Times(z[s.Monomials[b]])
-				form[element][m] = append(form[element][m], entry{int32(block.First + layout.Packed(int(a), int(b))), coef})
+				unknown := [1]entry{{int32(block.First + layout.Packed(int(a), int(b))), coef}}
+				e.addBasisProduct(form[element], z[s.Monomials[a]], z[s.Monomials[b]], unknown[:], one)
 			}
 		}
 	}
 	for element, p := range form {
-		w.addProduct(dst.Data[element], p, weight)
+		e.addProduct(dst.Data[element], p, weight)
 	}
 }
 
@@ -197,9 +226,9 @@ func (w *systemWriter) addRows(k int, rest Matrix) {
 			delete(rows, m)
 		}
 	}
-	for _, rows := range elements {
+	for element, rows := range elements {
 		for _, m := range slices.Sorted(maps.Keys(rows)) {
-			w.system.Rows = append(w.system.Rows, Row{k, m, rows[m].Terms})
+			w.system.Rows = append(w.system.Rows, Row{k, element, m, rows[m].Terms})
 		}
 	}
 }

@@ -10,7 +10,9 @@
 package eigen
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
@@ -47,20 +49,10 @@ func (s *Solver) resize(n int) {
 // overwrites H. Once la is cancelled, H is undefined.
 func (s *Solver) Side(la *dense.Context, a dense.Matrix) (h dense.Matrix, sign float64) {
 	n := a.Rows
-	s.la = la
-	s.resize(n)
-	s.reduce(a)
-	// The tolerances of the tridiagonal solver are for entries of about 1.
-	size := max(dense.NormInf(s.values[:n]), dense.NormInf(s.beside[:n-1]))
-	if !(size > 0) || la.Canceled() {
+	size, sign := s.decompose(la, a, true)
+	if size == 0 {
 		return dense.Of(0, n, nil), 1
 	}
-	for i := range n {
-		s.values[i], s.beside[i] = s.values[i]/size, s.beside[i]/size
-	}
-	s.vectors = dense.Of(n, n, s.storage[0][:n*n])
-	s.vectors.Zero()
-	sign = s.divide(0, n, true)
 	rank := 0
 	for i, value := range s.values[:n] {
 		if value*sign > 0 {
@@ -71,6 +63,46 @@ func (s *Solver) Side(la *dense.Context, a dense.Matrix) (h dense.Matrix, sign f
 	h = dense.Of(rank, n, s.storage[0][:rank*n])
 	s.transformBack(a, h)
 	return h, sign
+}
+
+// All returns the eigenvalues of a, in increasing order, and its eigenvectors. It destroys a, and
+// its results are the caller's.
+func (s *Solver) All(la *dense.Context, a dense.Matrix) (values []float64, vectors dense.Matrix) {
+	n := a.Rows
+	size, _ := s.decompose(la, a, false)
+	values, vectors = make([]float64, n), dense.New(n, n)
+	order := s.order[:n]
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(s.values[i], s.values[j]) })
+	for k, i := range order {
+		if values[k] = size * s.values[i]; size > 0 {
+			copy(vectors.Row(k), s.vectors.Row(i))
+		} else {
+			vectors.Set(k, k, 1)
+		}
+	}
+	s.transformBack(a, vectors)
+	return values, vectors
+}
+
+// decompose reduces a, and solves the tridiagonal matrix over its size, unless that is 0.
+func (s *Solver) decompose(la *dense.Context, a dense.Matrix, oneSide bool) (size, sign float64) {
+	n := a.Rows
+	s.la = la
+	s.resize(n)
+	s.reduce(a)
+	// The tolerances of the tridiagonal solver are for entries of about 1.
+	if size = max(dense.NormInf(s.values[:n]), dense.NormInf(s.beside[:n-1])); !(size > 0) || la.Canceled() {
+		return 0, 1
+	}
+	for i := range n {
+		s.values[i], s.beside[i] = s.values[i]/size, s.beside[i]/size
+	}
+	s.vectors = dense.Of(n, n, s.storage[0][:n*n])
+	s.vectors.Zero()
+	return size, s.divide(0, n, oneSide)
 }
 
 // fewer returns the sign that fewer of the values have.

@@ -150,7 +150,9 @@ func (c *Compiler) Finish() (*plan.Plan, error) {
 
 // finish writes and reduces the SDP of the constraints that have been prepared.
 func (l *lowering) finish() (*plan.Plan, error) {
-	if len(l.faults) == 0 {
+	if len(l.faults) == 0 && len(l.plan.Axes) > 0 {
+		l.buildSeries()
+	} else if len(l.faults) == 0 {
 		l.build()
 	}
 	if len(l.faults) > 0 {

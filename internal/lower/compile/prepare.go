@@ -7,6 +7,7 @@ import (
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/basis"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/relax/sparsity"
@@ -26,10 +27,12 @@ type lowering struct {
 	// block has those from blockColumn on.
 	blockColumn []int32
 	// zeros has one for each user decision, once knownPart has needed them.
-	zeros   []float64
-	shifter *basis.Shifter
+	zeros []float64
+	exact *basis.Shifter
 	// original is the plan whose degrees Restate keeps, or nil.
 	original *plan.Plan
+	// series expands that plan, if it has axes.
+	series *expand.Expander
 }
 
 // A target is the part of an expression that one identity matches.
@@ -67,25 +70,13 @@ func (l *lowering) prepare(r *Relation) error {
 		}
 	}
 	con := plan.Constraint{Name: r.At.Field, Doc: r.Doc, Cone: r.Cone, Sparsity: r.Sparsity, First: len(l.plan.Identities)}
-	// Term sparsity and the cheaper cones depend on the basis, so moving its
-	// origin would change what they can prove.
-	if !l.opts.NoScale && cone == plan.PSD && in.Kind != sparsity.Term {
-		if vars, centre := l.centreOf(d); len(vars) > 0 && !l.keepsOrigin(required, d, vars, centre) && l.worthShifting(required, d, in, r.Degree) {
-			if l.shifter == nil {
-				l.shifter = basis.NewShifter(l.plan)
-			}
-			for _, list := range [][]comparison{required, conditions} {
-				for i, k := range list {
-					list[i].value = l.shifter.Shift(k.value, k.greater, k.less, vars, dpvar.VCat(centre...))
-				}
-			}
-			if d, err3 = l.domainOf(r, conditions); err3 != nil {
-				return err3
-			}
-			con.Centred = vars
-			for _, x := range centre {
-				con.Centre = append(con.Centre, l.forms.scalar(x))
-			}
+	if slices.ContainsFunc(d.equalities, dpvar.Poly.IsZero) {
+		return l.Errorf(r.At.tag("on"), "an equality of the domain holds everywhere; remove it")
+	}
+	// Term sparsity and the cheaper cones depend on the basis, so another one would change what they can prove.
+	if cone == plan.PSD && in.Kind != sparsity.Term {
+		if d, err3 = l.changeVariables(&con, r, d, required, conditions, &in); err3 != nil {
+			return err3
 		}
 	}
 	return l.addConstraint(con, r, d, required, in, cone)
@@ -93,7 +84,7 @@ func (l *lowering) prepare(r *Relation) error {
 
 // addConstraint chooses the certificates of r, which requires the given comparisons on d.
 func (l *lowering) addConstraint(con plan.Constraint, r *Relation, d domain, required []comparison, in sparsity.Input, cone plan.Cone) error {
-	least, err := l.setDomain(&con, r, d, required, in.Kind == sparsity.None)
+	least, err := l.setDomain(&con, r, d, required, in.Kind == sparsity.None, in.Degree)
 	if err != nil {
 		return err
 	}
@@ -157,17 +148,14 @@ func (c *Compiler) knownDegree(x dpvar.Expr, limit int) int {
 
 func even(degree int) int { return degree + degree%2 }
 
-// setDomain stores d with its products in con, and returns d's degree.
-func (l *lowering) setDomain(con *plan.Constraint, r *Relation, d domain, required []comparison, dense bool) (least int, err error) {
+// setDomain stores d with its products in con, and returns d's degree, or least if that is more.
+func (l *lowering) setDomain(con *plan.Constraint, r *Relation, d domain, required []comparison, dense bool, least int) (_ int, err error) {
 	degrees := make([]int, len(d.inequalities))
 	for k, g := range d.inequalities {
 		degrees[k] = l.degreeIn(g.Basis())
 		least = max(least, degrees[k])
 	}
 	for _, h := range d.equalities {
-		if h.IsZero() {
-			return 0, l.Errorf(r.At.tag("on"), "an equality of the domain holds everywhere; remove it")
-		}
 		least = max(least, l.degreeIn(h.Basis()))
 		con.Equalities = append(con.Equalities, l.forms.polynomial(h))
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/exact/expand"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
@@ -28,11 +29,11 @@ type Comparison struct {
 }
 
 // Restate compiles the model of p again, from its constraints and objective as
-// given. The new plan has p's decisions, identities, degrees and Source.
-func Restate(p *plan.Plan, constraints []Restatement, objective dpvar.Expr) (*plan.Plan, error) {
+// given. The new plan has p's decisions, identities, degrees and Source. e expands p.
+func Restate(p *plan.Plan, e *expand.Expander, constraints []Restatement, objective dpvar.Expr) (*plan.Plan, error) {
 	c := New(&decl.Model{Name: p.Name}, Options{NoReduce: p.NoReduce, NoScale: p.NoScale})
 	c.keepDeclarations(p)
-	l := &lowering{Compiler: c, original: p}
+	l := &lowering{Compiler: c, original: p, series: e}
 	for k, stated := range constraints {
 		con, source := &p.Constraints[k], &p.Source.Relations[k]
 		r := &Relation{
@@ -54,7 +55,7 @@ func Restate(p *plan.Plan, constraints []Restatement, objective dpvar.Expr) (*pl
 // keepDeclarations gives c the ints, parameters and user's decisions of p.
 func (c *Compiler) keepDeclarations(p *plan.Plan) {
 	q := c.plan
-	q.Ints, q.Params, q.Fields, q.Source = p.Ints, p.Params, p.Fields, p.Source
+	q.Ints, q.Params, q.Fields, q.Source, q.Axes = p.Ints, p.Params, p.Fields, p.Source, p.Axes
 	q.Terms, q.FormPtr, q.FormTerm, q.FormCoef = slices.Clip(p.Terms), slices.Clip(p.FormPtr), slices.Clip(p.FormTerm), slices.Clip(p.FormCoef)
 	for _, b := range p.Blocks {
 		if b.First <= p.UserDecisions {
@@ -79,6 +80,8 @@ func (l *lowering) prepareRestated(r *Relation, stated Restatement) error {
 		return err
 	}
 	con := plan.Constraint{Name: r.At.Field, Cone: r.Cone, Sparsity: r.Sparsity, First: len(l.plan.Identities), Centred: stated.Centred}
+	original := &l.original.Constraints[len(l.plan.Constraints)]
+	con.Pivots, con.Axes = original.Pivots, original.Axes
 	for _, x := range stated.Centre {
 		con.Centre = append(con.Centre, l.forms.constant(x))
 	}

@@ -29,7 +29,8 @@ func (s *splitting) minimise() *solverio.Solution {
 		}
 		sol, worst := s.look(s.x, true)
 		stalled := progress.stalled(worst, s.steps)
-		if worst <= s.set.Tolerance {
+		switch slow := s.steps-progress.steps >= patience/2; {
+		case worst <= s.set.Tolerance:
 			if inside := s.insideOptimum(); inside != nil {
 				return solved(inside)
 			}
@@ -37,16 +38,16 @@ func (s *splitting) minimise() *solverio.Solution {
 			if firstMet = cmp.Or(firstMet, s.steps); !s.set.Feasible || s.steps >= 2*firstMet || s.halted() {
 				return solved(sol)
 			}
-		} else if s.halted() {
+		case s.halted():
 			return s.stopped(sol)
-		} else if s.steps-progress.steps >= patience/2 && !feasible && sol.PrimalResidual > nearlyFeasible {
+		case slow && !feasible && sol.PrimalResidual > nearlyFeasible:
 			if sol := s.findPoint(false); sol != nil && sol.Status != solverio.Solved {
 				return sol
 			}
 			feasible, progress.steps = true, s.steps
 			s.mixer.reset()
 			continue
-		} else if s.steps-progress.steps >= patience/2 {
+		case slow:
 			if ray := s.data.Unbounded(s.scaled, floats.MulTo(s.work, s.r, s.unit), rayLimit/100); ray != nil {
 				return ray
 			} else if stalled {

@@ -30,7 +30,7 @@ type secondOrder struct {
 	skew float64
 
 	spans []rowSpan
-	rows   []int32
+	rows  []int32
 	// Each row's first coefficients are in heads, in Lorentz coordinates. The others need no change.
 	heads [][headSize]float64
 	// along holds each row's product with the axis.
