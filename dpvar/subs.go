@@ -155,20 +155,48 @@ func (e Expr) Resolve(xi []float64) Poly {
 	out := newMatrix(m.rows, m.cols, m.z, len(m.mono), len(m.mono))
 	for el := range m.size() {
 		for t := m.elem[el]; t < m.elem[el+1]; t++ {
-			lo, hi := m.ptr[t], m.ptr[t+1]
-			if last := m.dec[hi-1]; int(last) > len(xi) {
-				fail("decision %d has no value among %d; give one for each decision", last, len(xi))
-			}
-			sum := 0.0
-			if m.dec[lo] == 0 {
-				sum, lo = m.val[lo], lo+1
-			}
-			for k := lo; k < hi; k++ {
-				sum += float64(m.val[k] * xi[m.dec[k]-1])
-			}
-			out.push(m.mono[t], 0, sum)
+			out.push(m.mono[t], 0, m.resolve(t, xi))
 		}
 		out.endElement(el)
 	}
 	return Poly{out.tighten()}
+}
+
+// resolve returns the coefficient of term t at the decisions xi.
+func (m *matrix) resolve(t int32, xi []float64) (sum float64) {
+	lo, hi := m.ptr[t], m.ptr[t+1]
+	if last := m.dec[hi-1]; int(last) > len(xi) {
+		fail("decision %d has no value among %d; give one for each decision", last, len(xi))
+	}
+	if m.dec[lo] == 0 {
+		sum, lo = m.val[lo], lo+1
+	}
+	for k := lo; k < hi; k++ {
+		sum += float64(m.val[k] * xi[m.dec[k]-1])
+	}
+	return sum
+}
+
+// ResolveInto is [Expr.Resolve], but allocates nothing if the result has the monomials of old. It is
+// the one operation that changes a value: old, and whatever was made from it, must no longer be in use.
+func (e Expr) ResolveInto(old Poly, xi []float64) Poly {
+	m, out := e.get(), old.get()
+	fits := out.rows == m.rows && out.cols == m.cols && out.series == nil
+	same := func(f, g monomial.Factor) bool { return f.Exp == g.Exp && m.z.Vars()[f.Index] == out.z.Vars()[g.Index] }
+	for el, next := 0, int32(0); fits && el < m.size(); el++ {
+		for t := m.elem[el]; fits && t < m.elem[el+1]; t++ {
+			sum := m.resolve(t, xi)
+			if sum == 0 {
+				continue
+			}
+			if fits = next < out.elem[el+1] && slices.EqualFunc(m.z.Factors(int(m.mono[t])), out.z.Factors(int(out.mono[next])), same); fits {
+				out.val[next], next = sum, next+1
+			}
+		}
+		fits = fits && next == out.elem[el+1]
+	}
+	if !fits {
+		return e.Resolve(xi)
+	}
+	return old
 }

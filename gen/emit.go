@@ -14,12 +14,14 @@ import (
 	"github.com/sosgen/sosgen/gen/internal/source"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 const (
-	modelPath = decl.ModelPackage
-	dpvarPath = "github.com/sosgen/sosgen/dpvar"
-	matPath   = "gonum.org/v1/gonum/mat"
+	modelPath    = decl.ModelPackage
+	dpvarPath    = "github.com/sosgen/sosgen/dpvar"
+	monomialPath = "github.com/sosgen/sosgen/monomial"
+	matPath      = "gonum.org/v1/gonum/mat"
 )
 
 // emit writes the code of the compiled targets.
@@ -29,9 +31,8 @@ func emit(pkg *source.Package, targets []*target, output, command string) (*Outp
 	if expr := buildConstraint(targets); expr != nil {
 		file.HeaderComment("//go:build " + expr.String())
 	}
-	file.Anon("embed")
 	names := &namer{pkg: pkg, taken: map[string]bool{}}
-	for _, imported := range []string{modelPath, dpvarPath, matPath, "math", "reflect"} {
+	for _, imported := range []string{modelPath, dpvarPath, monomialPath, matPath, "math", "reflect"} {
 		if name := path.Base(imported); pkg.Types.Scope().Lookup(name) == nil {
 			file.ImportName(imported, name)
 		} else {
@@ -45,9 +46,13 @@ func emit(pkg *source.Package, targets []*target, output, command string) (*Outp
 	}
 
 	out := &Output{Path: output, orphans: orphans(pkg)}
-	for k, t := range targets {
-		out.Tables = append(out.Tables, t.plan.Encode())
-		newEmitter(file, t, names).model(tablesPath(output, k), plan.Checksum(out.Tables[k]))
+	for _, t := range targets {
+		e, tables := newEmitter(file, t, names), t.plan.Encode()
+		if e.written = fitsInGo(t.plan, tables); !e.written {
+			file.Anon("embed")
+			e.embedded, out.Tables = tablesPath(output, len(out.Tables)), append(out.Tables, tables)
+		}
+		e.model(plan.Checksum(tables))
 	}
 	var code bytes.Buffer
 	err := file.Render(&code)
@@ -83,6 +88,12 @@ type emitter struct {
 	names *namer
 	// These name the file's unexported declarations.
 	code, tables, assemble, read string
+	// written is set if the rows are written out in Go. Otherwise the file embedded holds them.
+	written  bool
+	embedded string
+	// bases lists those that have a name in the file, and basisNames their names.
+	bases      []monomial.Basis
+	basisNames []string
 }
 
 func newEmitter(file *jen.File, t *target, names *namer) *emitter {
@@ -101,7 +112,7 @@ func (e *emitter) declare(doc string) *jen.Statement {
 	return e.file.Add()
 }
 
-func (e *emitter) model(tablesFile string, checksum uint32) {
+func (e *emitter) model(checksum uint32) {
 	e.paramsType()
 	e.defaultsFunc()
 	e.solutionType()
@@ -110,20 +121,46 @@ func (e *emitter) model(tablesFile string, checksum uint32) {
 	e.declare(e.constructorDoc()).Func().Id(e.constructor).Params().Op("*").Qual(modelPath, "Program").Types(typeArgs...).Block(
 		jen.Return(jen.Id(e.code).Dot("New").Call()),
 	)
-	e.file.Line()
-	e.file.Comment(embedDirective(tablesFile))
-	e.file.Var().Id(e.tables).Index().Byte()
+	e.assembleFuncs()
+	e.readFunc()
+
+	tables := keyed("Tables", jen.Id(e.tables))
+	if e.written {
+		tables = keyed("Listing", jen.Id(e.tables))
+	}
 	e.declare("").Var().Id(e.code).Op("=").Op("&").Qual(modelPath, "Code").Types(typeArgs...).Custom(lines,
 		keyed("Format", jen.Lit(plan.Format)),
 		keyed("Model", jen.Qual("reflect", "TypeFor").Types(jen.Id(e.decl.Name)).Call()),
 		keyed("Fingerprint", jen.Lit(e.decl.Fingerprint())),
-		keyed("Tables", jen.Id(e.tables)),
+		tables,
+		e.basesField(),
 		keyed("Checksum", jen.Id(fmt.Sprintf("0x%08x", checksum))),
 		keyed("Assemble", jen.Id(e.assemble)),
 		keyed("Read", jen.Id(e.read)),
 	)
-	e.assembleFuncs()
-	e.readFunc()
+	if e.written {
+		e.declare(paragraph("%s is what the solver and the verifier need beside the code above: the column of each coefficient, "+
+			"the model's text, and the bounds on rounding errors.", e.tables)).Const().Id(e.tables).Op("=").Id("`" + e.plan.Listing(e.bases) + "`")
+		return
+	}
+	e.file.Line()
+	e.file.Comment(embedDirective(e.embedded))
+	e.file.Var().Id(e.tables).Index().Byte()
+}
+
+// A model is written out in Go up to this many bytes of tables and of operands in its rows.
+// That is some thousand lines, which build in a fraction of a second.
+const maxWrittenBytes, maxWrittenOperands = 40_000, 8_000
+
+func fitsInGo(p *plan.Plan, tables []byte) bool {
+	operands := len(p.Slots)
+	for _, s := range p.Slots {
+		if s < 0 {
+			terms, _ := p.Form(^s)
+			operands += len(terms) - 1
+		}
+	}
+	return len(tables) <= maxWrittenBytes && operands <= maxWrittenOperands
 }
 
 // lines lays out a composite literal with an element on each line.

@@ -21,32 +21,34 @@ func assembly(method string, args ...jen.Code) *jen.Statement {
 
 func assemblyParam() jen.Code { return jen.Id("a").Op("*").Qual(modelPath, "Assembly") }
 
-func gather(table jen.Code) jen.Code {
-	return jen.Qual(dpvarPath, "Gather").Call(assembly("Table", table))
-}
-
 func (e *emitter) assembleFuncs() {
-	constraints := e.plan.Constraints
+	p := e.plan
 	var funcs []string
-	for k := 0; k < len(constraints) && len(constraints) <= maxConstraints; k++ {
-		funcs = append(funcs, e.names.free(e.assemble+upperFirst(constraints[k].Name)))
+	for k := 0; k < len(p.Constraints) && len(p.Constraints) <= maxConstraints; k++ {
+		funcs = append(funcs, e.names.free(e.assemble+upperFirst(p.Constraints[k].Name)))
 	}
-	e.declare(paragraph("%s writes the parts of the SDP that depend on p.", e.assemble)).
+	rows := newRowWriter(e, p)
+	e.declare(paragraph("%s writes the SDP for the parameters p.", e.assemble)).
 		Func().Id(e.assemble).Params(assemblyParam(), jen.Id("p").Op("*").Id(e.params)).BlockFunc(func(g *jen.Group) {
-		for k := range e.plan.Params {
-			g.Add(setParam(k, &e.plan.Params[k]))
+		for k := range p.Params {
+			g.Add(setParam(k, &p.Params[k]))
 		}
-		addTerms(g, &e.plan.Coefficients)
+		addTerms(g, &p.Coefficients, len(funcs) > 0 && rows.usesTerms(0, len(p.B)))
 		g.Add(assembly("Combine"))
-		for _, name := range funcs {
-			g.Id(name).Call(jen.Id("a"))
+		for k, name := range funcs {
+			args := []jen.Code{assembly("Table", jen.Lit(k))}
+			if rows.usesTerms(p.Rows(k)) {
+				args = append(args, jen.Id("t"))
+			}
+			g.Id(name).Call(args...)
 		}
-		if len(funcs) < len(constraints) {
-			g.For(jen.Id("k").Op(":=").Range().Lit(len(constraints))).Block(gather(jen.Id("k")))
+		if len(funcs) < len(p.Constraints) {
+			g.For(jen.Id("k").Op(":=").Range().Lit(len(p.Constraints))).Block(jen.Qual(dpvarPath, "Gather").Call(assembly("Table", jen.Id("k"))))
 		}
 	})
+	rows.declareDecisions()
 	for k, name := range funcs {
-		e.declare(e.constraintDoc(name, k)).Func().Id(name).Params(assemblyParam()).Block(gather(jen.Lit(k)))
+		rows.constraint(name, k)
 	}
 }
 
@@ -70,9 +72,10 @@ func setParam(k int, p *plan.Param) jen.Code {
 	}
 }
 
-func (e *emitter) constraintDoc(name string, k int) string {
-	c := &e.plan.Constraints[k]
-	first, end := e.plan.Rows(k)
+// constraintDoc quotes constraint k of p, which the function with the given name writes.
+func (e *emitter) constraintDoc(name string, p *plan.Plan, k int) string {
+	c := &p.Constraints[k]
+	first, end := p.Rows(k)
 	var doc strings.Builder
 	doc.WriteString(paragraph("%s writes the %s of the constraint %s.", name, count(end-first, "row", "rows"), excerpt(c.Name)))
 	for _, f := range e.decl.Fields {

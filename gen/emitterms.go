@@ -21,9 +21,12 @@ var mathFuncs = map[plan.Op]string{
 }
 
 // addTerms adds the code that computes the products and functions of the
-// parameters. It rounds just as [plan.Coefficients.Derive] does.
-func addTerms(g *jen.Group, c *plan.Coefficients) {
+// parameters. It rounds just as [plan.Coefficients.Derive] does. If needed is set, it leaves them in t.
+func addTerms(g *jen.Group, c *plan.Coefficients, needed bool) {
 	if n := operands(c); n == 0 || n > maxOperands {
+		if needed {
+			g.Id("t").Op(":=").Add(assembly("Terms"))
+		}
 		g.Add(assembly("Derive"))
 		return
 	}

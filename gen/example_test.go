@@ -27,6 +27,5 @@ func ExampleGenerate() {
 		fmt.Println(filepath.Base(path))
 	}
 	// Output:
-	// robust_sos.bin
 	// robust_sos.go
 }

@@ -32,7 +32,7 @@ func TestRenamedModelLeavesNothingBehind(t *testing.T) {
 	m.Edit("other.go", "package main", "//go:build elsewhere\n\npackage main")
 	m.Write("main.go", strings.ReplaceAll(model, "LowerBound", "Renamed"))
 	generate("Renamed")
-	want := []string{"go.mod", "go.sum", "main.go", "other.go", "other_sos.bin", "other_sos.go", "renamed_sos.bin", "renamed_sos.go"}
+	want := []string{"go.mod", "go.sum", "main.go", "other.go", "other_sos.go", "renamed_sos.go"}
 	if got := slices.Sorted(maps.Keys(contents(t, m))); !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}

@@ -20,8 +20,8 @@ type Output struct {
 	// Path is the absolute name of the Go file, and Code its contents.
 	Path string
 	Code []byte
-	// Tables holds, for each type, the contents of the file that Code embeds.
-	// For t_sos.go these are t_sos.bin, t_sos.2.bin and so on.
+	// Tables holds the contents of the files that Code embeds: one for each type that is
+	// too large to write out. For t_sos.go these are t_sos.bin, t_sos.2.bin and so on.
 	Tables [][]byte
 
 	// orphans names the generated Go files of types that no longer exist.

@@ -25,8 +25,8 @@ func (e *ParamError) Error() string { return "parameter " + e.Field + " " + e.Ms
 
 // Assembly turns parameters into an SDP. Only generated code uses it, in this
 // order: it sets every parameter, each by its number k; calls Terms and computes
-// the rest of them, or calls Derive; calls Combine; and passes each constraint's
-// Table to dpvar.Gather. The first bad parameter ends the work.
+// the rest of them, or calls Derive; calls Combine; and fills each constraint's
+// Table. The first bad parameter ends the work.
 type Assembly struct {
 	plan *plan.Plan
 	sdp  *assemble.Assembly
@@ -152,4 +152,4 @@ func (a *Assembly) Combine() {
 }
 
 // Table returns the rows of constraint k.
-func (a *Assembly) Table(k int) *dpvar.Table { return &a.sdp.Rows[k] }
+func (a *Assembly) Table(k int) *dpvar.Table { return (*dpvar.Table)(&a.sdp.Rows[k]) }

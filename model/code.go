@@ -2,6 +2,7 @@ package model
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 	"sync"
@@ -9,6 +10,7 @@ import (
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // Code is a model as sosgen writes it. Only generated code uses it.
@@ -18,7 +20,10 @@ type Code[P any, S Solution] struct {
 	// Model is the struct, and Fingerprint digests its tags as they were.
 	Model       reflect.Type
 	Fingerprint string
-	Tables      []byte
+	// Tables holds the compiled model, unless Listing does so as text, which refers to Bases.
+	Tables  []byte
+	Listing string
+	Bases   []monomial.Basis
 	// Checksum is that of the tables that the code was written for.
 	Checksum uint32
 	// Assemble gives the parameters to a, and has it write the SDP.
@@ -56,10 +61,8 @@ func (c *Code[P, S]) load() error {
 		return fmt.Errorf("it has format %d, and this version of sosgen reads formats 1 to %d", c.Format, plan.Format)
 	case declared.Fingerprint() != c.Fingerprint:
 		return fmt.Errorf("the fields or tags of %s have changed since it was generated", c.Model.Name())
-	case plan.Checksum(c.Tables) != c.Checksum:
-		return fmt.Errorf("its tables are not those that it was generated with")
 	}
-	p, err := plan.Decode(c.Tables)
+	p, err := c.decode()
 	if err != nil {
 		return err
 	}
@@ -76,6 +79,16 @@ func (c *Code[P, S]) load() error {
 	}
 	c.compiled = newCompiled(p, recompile)
 	return nil
+}
+
+func (c *Code[P, S]) decode() (*plan.Plan, error) {
+	if c.Listing == "" && plan.Checksum(c.Tables) == c.Checksum {
+		return plan.Decode(c.Tables)
+	}
+	if p, err := plan.ReadListing(c.Listing, c.Bases); err == nil && plan.Checksum(p.Encode()) == c.Checksum {
+		return p, nil
+	}
+	return nil, errors.New("its tables are not those that it was generated with")
 }
 
 // MarshalBinary returns the compiled model as the tables that generated code

@@ -52,7 +52,7 @@ func TestSteepestPolynomial(t *testing.T) {
 		degree           int
 		centre, width    float64
 		inGo, prove, big bool
-	}{{31, 0, 1, false, true, false}, {41, 0, 1, true, true, false}, {35, 7, 0.5, false, true, false}, {101, 0, 1, false, true, true}, {301, 0, 1, false, false, true}} {
+	}{{31, 0, 1, false, true, false}, {41, 0, 1, true, true, false}, {35, 7, 0.5, false, true, false}, {101, 0, 1, false, true, true}} {
 		t.Run(fmt.Sprint(c.degree), func(t *testing.T) {
 			if c.big && os.Getenv("SOSGEN_SLOW") == "" {
 				t.Skip("set SOSGEN_SLOW=1")

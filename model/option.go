@@ -22,24 +22,26 @@ type options struct {
 }
 
 func (o options) with(opts []Option) options {
-	for _, opt := range opts {
-		if opt != nil {
-			opt(&o)
-		}
-	}
+	o.apply(opts)
 	return o
 }
 
-// forSolve returns o with the options of one solve.
-func (o options) forSolve(opts []Option) (options, error) {
-	if len(opts) == 0 {
-		return o, o.check()
+func (o *options) apply(opts []Option) {
+	for _, opt := range opts {
+		if opt != nil {
+			opt(o)
+		}
 	}
-	next := o.with(opts)
-	if next.compile != o.compile || len(next.ints) != len(o.ints) {
-		return next, errors.New("model: NoReduce, NoScale, Set and WithLimits change the compilation; give them to Compile or Build")
+}
+
+// forSolve sets o to base with the options of one solve.
+func (o *options) forSolve(base *options, opts []Option) error {
+	*o = *base
+	o.apply(opts)
+	if o.compile != base.compile || len(o.ints) != len(base.ints) {
+		return errors.New("model: NoReduce, NoScale, Set and WithLimits change the compilation; give them to Compile or Build")
 	}
-	return next, next.check()
+	return o.check()
 }
 
 func (o *options) check() error {
@@ -105,3 +107,8 @@ func Strict() Option { return func(o *options) { o.solve.Strict = true } }
 // AcceptGap makes a verified point solved if its Gap is within the given share of its
 // objective, or of 1 if that is smaller. The default is 1e-6, and +Inf takes any.
 func AcceptGap(share float64) Option { return func(o *options) { o.solve.AcceptGap = share } }
+
+// Warm lets an embedded solver start from the program's last solution, which is faster when the
+// parameters have changed little. It starts cold if that does not work. The answer is verified as
+// ever, but its last digits, and its choice among equally good solutions, depend on earlier solves.
+func Warm() Option { return func(o *options) { o.solve.Warm = true } }

@@ -13,7 +13,7 @@ import (
 
 // Program is a compiled model with the parameters P and the solution S. It owns
 // a workspace, so it serves one goroutine; Clone, Info and Params serve any
-// number. Its results never depend on earlier calls.
+// number. Without [Warm], its results never depend on earlier calls.
 type Program[P any, S Solution] struct {
 	workspace
 	assemble func(*Assembly, *P)
@@ -26,8 +26,9 @@ type Program[P any, S Solution] struct {
 // and its engine are made at first use.
 type workspace struct {
 	*compiled
-	err     error
-	options options
+	err error
+	// options holds those of the compilation, and current those of the solve in progress.
+	options, current options
 
 	assembly *Assembly
 	engine   *engine.Engine
@@ -88,7 +89,6 @@ func (p *Program[P, S]) Assemble(params P) (*solverio.Problem, error) {
 	if p.params = none; a.err != nil {
 		return nil, a.err
 	}
-	a.sdp.Done()
 	return &a.sdp.Problem, nil
 }
 
@@ -97,13 +97,33 @@ func (p *Program[P, S]) Assemble(params P) (*solverio.Problem, error) {
 // solution is NaN, and for an outcome [errors.Is] tells [ErrInfeasible],
 // [ErrUnbounded], [ErrInaccurate] and [ErrUnsolved] apart.
 func (p *Program[P, S]) Solve(ctx context.Context, params P, opts ...Option) (S, error) {
-	o, err := p.options.forSolve(opts)
+	return p.solve(ctx, nil, params, opts)
+}
+
+// SolveInto is [Program.Solve] for control loops. It overwrites *sol, and reuses the storage of
+// its slices, matrices and polynomials, so a copy of an earlier *sol is no longer valid. With
+// generated code, a small model that is verified at the first attempt allocates nothing.
+func (p *Program[P, S]) SolveInto(ctx context.Context, sol *S, params P, opts ...Option) (err error) {
+	own := (*sol).result().storage
+	if own == nil {
+		own = new(storage)
+	}
+	*sol, err = p.solve(ctx, own, params, opts)
+	return err
+}
+
+// solve puts its solution in own, unless that is nil.
+func (p *Program[P, S]) solve(ctx context.Context, own *storage, params P, opts []Option) (S, error) {
+	err := p.current.forSolve(&p.options, opts)
 	if err == nil {
 		_, err = p.Assemble(params)
 	}
 	var answer engine.Answer
+	if own != nil {
+		p.current.solve.Into = &own.point
+	}
 	if err == nil {
-		answer, err = p.engine.Solve(ctx, o.solve)
+		answer, err = p.engine.Solve(ctx, p.current.solve)
 	}
 	if err != nil {
 		answer = engine.Failure(solverio.Unsolved, err.Error())
@@ -114,6 +134,9 @@ func (p *Program[P, S]) Solve(ctx context.Context, params P, opts ...Option) (S,
 	}
 	if p.usable() != nil {
 		return unusable[S](r), err
+	}
+	if own != nil {
+		own.keep(&r)
 	}
 	return p.read(r), err
 }

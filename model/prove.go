@@ -48,8 +48,7 @@ func (p *Proof) WriteFile(path string) error {
 // When there is no proof the error matches [ErrNoProof], and also the error of
 // Solve if that failed.
 func (p *Program[P, S]) Prove(ctx context.Context, params P, opts ...Option) (*Proof, error) {
-	o, err := p.options.forSolve(opts)
-	if err != nil {
+	if err := p.current.forSolve(&p.options, opts); err != nil {
 		return nil, err
 	}
 	if p.usable() == nil && (p.plan.Revision != compile.Revision || p.plan.Source == nil) {
@@ -61,7 +60,7 @@ func (p *Program[P, S]) Prove(ctx context.Context, params P, opts ...Option) (*P
 	if err := p.checkCurrent(); err != nil {
 		return nil, err
 	}
-	proof, answer, obstacle, err := p.engine.Prove(ctx, o.solve)
+	proof, answer, obstacle, err := p.engine.Prove(ctx, p.current.solve)
 	switch {
 	case err != nil:
 		return nil, err

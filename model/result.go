@@ -64,6 +64,8 @@ type Result struct {
 
 	model *compiled
 	point *engine.Point
+	// storage is nil, unless the result is from SolveInto.
+	storage *storage
 	// counterexample is a pointer so that Results can be compared.
 	counterexample *map[monomial.Var]float64
 }
@@ -135,11 +137,8 @@ func unknown(rows, cols int) dpvar.Poly {
 	return dpvar.FromCoefficients(monomial.List(nil), rows, cols, slices.Repeat([]float64{math.NaN()}, rows*cols))
 }
 
-// Poly returns the decision with the given name.
-func (r Result) Poly(name string) dpvar.Poly {
-	if r.model == nil {
-		return unknown(1, 1)
-	}
+// field returns the place of the decision with the given name.
+func (r Result) field(name string) int {
 	k, ok := r.model.fields[name]
 	if !ok {
 		var names []string
@@ -148,13 +147,29 @@ func (r Result) Poly(name string) dpvar.Poly {
 		}
 		panic(dpvar.Error(fmt.Sprintf("model: there is no decision %s; %s", name, choices(name, names))))
 	}
-	if r.point == nil {
-		return unknown(r.model.plan.Fields[k].Rows, r.model.plan.Fields[k].Cols)
+	return k
+}
+
+// Poly returns the decision with the given name.
+func (r Result) Poly(name string) dpvar.Poly {
+	switch {
+	case r.model == nil:
+		return unknown(1, 1)
+	case r.storage != nil && r.point != nil:
+		return r.storage.polys[r.field(name)]
 	}
-	if r.point.Plan.Fields[k].Chebyshev {
+	return r.resolve(r.field(name), dpvar.Poly{})
+}
+
+// resolve returns decision k, in the storage of old if it fits.
+func (r Result) resolve(k int, old dpvar.Poly) dpvar.Poly {
+	switch {
+	case r.point == nil:
+		return unknown(r.model.plan.Fields[k].Rows, r.model.plan.Fields[k].Cols)
+	case r.point.Plan.Fields[k].Chebyshev:
 		return r.point.Series(k)
 	}
-	return r.model.exprs[k]().Resolve(r.point.Decisions)
+	return r.model.exprs[k]().ResolveInto(old, r.point.Decisions)
 }
 
 // Matrix returns a decision that is a matrix of numbers.
@@ -162,6 +177,9 @@ func (r Result) Matrix(name string) *mat.Dense {
 	p := r.Poly(name)
 	if p.Degree() > 0 {
 		panic(dpvar.Error(fmt.Sprintf("model: the decision %s is a polynomial; use Poly", name)))
+	}
+	if r.storage != nil && r.point != nil {
+		return r.storage.matrices[r.field(name)]
 	}
 	return p.Eval(nil)
 }

@@ -32,7 +32,8 @@ type SweepPoint[P any, S Solution] struct {
 //
 // If workers is not positive there is one for each core. Each solves on its own
 // clone of prog and of the solver, with one thread unless the solver's Threads is
-// set. A solver with no method Clone() solverio.Solver gets one worker.
+// set. A solver with no method Clone() solverio.Solver gets one worker, and so does
+// the option [Warm], since each solve then starts from the one before.
 //
 // If ctx ends, the last point has its error and no solution. The sequence params
 // runs ahead on another goroutine, so it must not reuse a map or a slice that it
@@ -46,12 +47,13 @@ func Sweep[P any, S Solution](ctx context.Context, prog *Program[P, S], params i
 	if workers <= 0 {
 		workers = runtime.GOMAXPROCS(0)
 	}
-	solver := prog.options.with(opts).solve.Solver
+	settings := prog.options.with(opts).solve
+	solver := settings.Solver
 	if solver == nil {
 		solver = new(auto.Solver)
 	}
 	cloner, clones := solver.(interface{ Clone() solverio.Solver })
-	if !clones {
+	if !clones || settings.Warm {
 		workers = 1
 	}
 	start := func() func(context.Context, P) outcome {

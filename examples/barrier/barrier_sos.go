@@ -3,11 +3,11 @@
 package main
 
 import (
-	_ "embed"
 	"reflect"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // BarrierParams holds the parameters of [Barrier].
@@ -41,20 +41,7 @@ func NewBarrier() *model.Program[BarrierParams, BarrierSolution] {
 	return barrierCode.New()
 }
 
-//go:embed barrier_sos.bin
-var barrierTables []byte
-
-var barrierCode = &model.Code[BarrierParams, BarrierSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Barrier](),
-	Fingerprint: "cbb5f732157ab44badeb478d",
-	Tables:      barrierTables,
-	Checksum:    0x2662b58c,
-	Assemble:    assembleBarrier,
-	Read:        readBarrier,
-}
-
-// assembleBarrier writes the parts of the SDP that depend on p.
+// assembleBarrier writes the SDP for the parameters p.
 func assembleBarrier(a *model.Assembly, p *BarrierParams) {
 	a.Number(0, p.Radius)
 
@@ -62,32 +49,184 @@ func assembleBarrier(a *model.Assembly, p *BarrierParams) {
 	t[2] = t[1] * t[1] // Radius^2
 
 	a.Combine()
-	assembleBarrierStart(a)
-	assembleBarrierUnsafe(a)
-	assembleBarrierFalls(a)
+	assembleBarrierStart(a.Table(0))
+	assembleBarrierUnsafe(a.Table(1), t)
+	assembleBarrierFalls(a.Table(2))
 }
+
+// barrierBBasis holds the monomials of the decision B.
+var barrierBBasis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y",
+	"X^2*Y^2", "X*Y^3", "Y^4")
+
+// barrierStartQ0Basis is the basis of Q0 in Start.
+var barrierStartQ0Basis = monomial.Named("1", "X", "Y")
+
+// barrierStartQ1Basis is the basis of Q1 in Start.
+var barrierStartQ1Basis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2")
 
 // assembleBarrierStart writes the 15 rows of the constraint Start.
 //
 //	require B <= 0
 //	on (X - 1.5)^2 + Y^2 <= 0.25
-func assembleBarrierStart(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	(0.25 - X^2 - Y^2) * z'*Q0*z, for z in barrierStartQ0Basis
+//	z'*Q1*z, for z in barrierStartQ1Basis
+//
+// Each of [X] stands for its distance from the centre of the domain.
+func assembleBarrierStart(rows *dpvar.Table) {
+	// 1: -B{1} - 2.25*B{X^2} - 3.375*B{X^3} - 5.0625*B{X^4} - 0.25*Q0[1,1]
+	// - Q1[1,1] = 0
+	rows.SetRow(0, -1, -2.25, -3.375, -5.0625, -0.25, -1)
+	// X: -3*B{X^2} - 6.75*B{X^3} - 13.5*B{X^4} - 0.5*Q0[1,X] - 2*Q1[1,X] = 0
+	rows.SetRow(1, -3, -6.75, -13.5, -0.5, -2)
+	// Y: -1.5*B{X*Y} - 2.25*B{X^2*Y} - 3.375*B{X^3*Y} - 0.5*Q0[1,Y] - 2*Q1[1,Y] = 0
+	rows.SetRow(2, -1.5, -2.25, -3.375, -0.5, -2)
+	// X^2: -B{X^2} - 4.5*B{X^3} - 13.5*B{X^4} + Q0[1,1] - 0.25*Q0[X,X] - Q1[X,X]
+	// - 2*Q1[1,X^2] = 0
+	rows.SetRow(3, -1, -4.5, -13.5, 1, -0.25, -1, -2)
+	// X*Y: -B{X*Y} - 3*B{X^2*Y} - 6.75*B{X^3*Y} - 0.5*Q0[X,Y] - 2*Q1[X,Y]
+	// - 2*Q1[1,X*Y] = 0
+	rows.SetRow(4, -1, -3, -6.75, -0.5, -2, -2)
+	// Y^2: -B{Y^2} - 1.5*B{X*Y^2} - 2.25*B{X^2*Y^2} + Q0[1,1] - 0.25*Q0[Y,Y]
+	// - Q1[Y,Y] - 2*Q1[1,Y^2] = 0
+	rows.SetRow(5, -1, -1.5, -2.25, 1, -0.25, -1, -2)
+	// X^3: -B{X^3} - 6*B{X^4} + 2*Q0[1,X] - 2*Q1[X,X^2] = 0
+	rows.SetRow(6, -1, -6, 2, -2)
+	// X^2*Y: -B{X^2*Y} - 4.5*B{X^3*Y} + 2*Q0[1,Y] - 2*Q1[Y,X^2] - 2*Q1[X,X*Y] = 0
+	rows.SetRow(7, -1, -4.5, 2, -2, -2)
+	// X*Y^2: -B{X*Y^2} - 3*B{X^2*Y^2} + 2*Q0[1,X] - 2*Q1[Y,X*Y] - 2*Q1[X,Y^2] = 0
+	rows.SetRow(8, -1, -3, 2, -2, -2)
+	// Y^3: -B{Y^3} - 1.5*B{X*Y^3} + 2*Q0[1,Y] - 2*Q1[Y,Y^2] = 0
+	rows.SetRow(9, -1, -1.5, 2, -2)
+	// X^4: -B{X^4} + Q0[X,X] - Q1[X^2,X^2] = 0
+	rows.SetRow(10, -1, 1, -1)
+	// X^3*Y: -B{X^3*Y} + 2*Q0[X,Y] - 2*Q1[X^2,X*Y] = 0
+	rows.SetRow(11, -1, 2, -2)
+	// X^2*Y^2: -B{X^2*Y^2} + Q0[X,X] + Q0[Y,Y] - Q1[X*Y,X*Y] - 2*Q1[X^2,Y^2] = 0
+	rows.SetRow(12, -1, 1, 1, -1, -2)
+	// X*Y^3: -B{X*Y^3} + 2*Q0[X,Y] - 2*Q1[X*Y,Y^2] = 0
+	rows.SetRow(13, -1, 2, -2)
+	// Y^4: Q0[Y,Y] - Q1[Y^2,Y^2] = 0
+	rows.SetRow(14, 1, -1)
 }
 
 // assembleBarrierUnsafe writes the 15 rows of the constraint Unsafe.
 //
 //	require B >= 0.001
 //	on (X + 1)^2 + (Y + 1)^2 <= Radius^2
-func assembleBarrierUnsafe(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	(Radius^2 - X^2 - Y^2) * z'*Q0*z, for z in barrierStartQ0Basis
+//	z'*Q1*z, for z in barrierStartQ1Basis
+//
+// Each of [X Y] stands for its distance from the centre of the domain.
+func assembleBarrierUnsafe(rows *dpvar.Table, t []float64) {
+	// 1: B{1} + B{X^2} + B{X*Y} + B{Y^2} - B{X^3} - B{X^2*Y} - B{X*Y^2} - B{Y^3}
+	// + B{X^4} + B{X^3*Y} + B{X^2*Y^2} + B{X*Y^3} - Radius^2*Q0[1,1] - Q1[1,1]
+	// = 0.001
+	rows.SetRow(0, 1, 1, 1, 1, -1, -1, -1, -1, 1, 1, 1, 1, -t[2], -1)
+	// X: -2*B{X^2} - B{X*Y} + 3*B{X^3} + 2*B{X^2*Y} + B{X*Y^2} - 4*B{X^4}
+	// - 3*B{X^3*Y} - 2*B{X^2*Y^2} - B{X*Y^3} - 2*Radius^2*Q0[1,X] - 2*Q1[1,X] = 0
+	rows.SetRow(1, -2, -1, 3, 2, 1, -4, -3, -2, -1, -2*t[2], -2)
+	// Y: -B{X*Y} - 2*B{Y^2} + B{X^2*Y} + 2*B{X*Y^2} + 3*B{Y^3} - B{X^3*Y}
+	// - 2*B{X^2*Y^2} - 3*B{X*Y^3} - 2*Radius^2*Q0[1,Y] - 2*Q1[1,Y] = 0
+	rows.SetRow(2, -1, -2, 1, 2, 3, -1, -2, -3, -2*t[2], -2)
+	// X^2: B{X^2} - 3*B{X^3} - B{X^2*Y} + 6*B{X^4} + 3*B{X^3*Y} + B{X^2*Y^2}
+	// + Q0[1,1] - Radius^2*Q0[X,X] - Q1[X,X] - 2*Q1[1,X^2] = 0
+	rows.SetRow(3, 1, -3, -1, 6, 3, 1, 1, -t[2], -1, -2)
+	// X*Y: B{X*Y} - 2*B{X^2*Y} - 2*B{X*Y^2} + 3*B{X^3*Y} + 4*B{X^2*Y^2}
+	// + 3*B{X*Y^3} - 2*Radius^2*Q0[X,Y] - 2*Q1[X,Y] - 2*Q1[1,X*Y] = 0
+	rows.SetRow(4, 1, -2, -2, 3, 4, 3, -2*t[2], -2, -2)
+	// Y^2: B{Y^2} - B{X*Y^2} - 3*B{Y^3} + B{X^2*Y^2} + 3*B{X*Y^3} + Q0[1,1]
+	// - Radius^2*Q0[Y,Y] - Q1[Y,Y] - 2*Q1[1,Y^2] = 0
+	rows.SetRow(5, 1, -1, -3, 1, 3, 1, -t[2], -1, -2)
+	// X^3: B{X^3} - 4*B{X^4} - B{X^3*Y} + 2*Q0[1,X] - 2*Q1[X,X^2] = 0
+	rows.SetRow(6, 1, -4, -1, 2, -2)
+	// X^2*Y: B{X^2*Y} - 3*B{X^3*Y} - 2*B{X^2*Y^2} + 2*Q0[1,Y] - 2*Q1[Y,X^2]
+	// - 2*Q1[X,X*Y] = 0
+	rows.SetRow(7, 1, -3, -2, 2, -2, -2)
+	// X*Y^2: B{X*Y^2} - 2*B{X^2*Y^2} - 3*B{X*Y^3} + 2*Q0[1,X] - 2*Q1[Y,X*Y]
+	// - 2*Q1[X,Y^2] = 0
+	rows.SetRow(8, 1, -2, -3, 2, -2, -2)
+	// Y^3: B{Y^3} - B{X*Y^3} + 2*Q0[1,Y] - 2*Q1[Y,Y^2] = 0
+	rows.SetRow(9, 1, -1, 2, -2)
+	// X^4: B{X^4} + Q0[X,X] - Q1[X^2,X^2] = 0
+	rows.SetRow(10, 1, 1, -1)
+	// X^3*Y: B{X^3*Y} + 2*Q0[X,Y] - 2*Q1[X^2,X*Y] = 0
+	rows.SetRow(11, 1, 2, -2)
+	// X^2*Y^2: B{X^2*Y^2} + Q0[X,X] + Q0[Y,Y] - Q1[X*Y,X*Y] - 2*Q1[X^2,Y^2] = 0
+	rows.SetRow(12, 1, 1, 1, -1, -2)
+	// X*Y^3: B{X*Y^3} + 2*Q0[X,Y] - 2*Q1[X*Y,Y^2] = 0
+	rows.SetRow(13, 1, 2, -2)
+	// Y^4: Q0[Y,Y] - Q1[Y^2,Y^2] = 0
+	rows.SetRow(14, 1, -1)
 }
+
+// barrierFallsTerms holds the monomials of Falls. One that has no row matches
+// by itself.
+var barrierFallsTerms = monomial.Named("X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2",
+	"X*Y^3", "Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X^6", "X^5*Y", "X^4*Y^2", "X^3*Y^3")
+
+// barrierFallsQ0Basis is the basis of Q0 in Falls.
+var barrierFallsQ0Basis = monomial.Named("X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y")
 
 // assembleBarrierFalls writes the 19 rows of the constraint Falls.
 //
 //	require dot(grad(B, [X; Y]), Flow) <= 0
-func assembleBarrierFalls(a *model.Assembly) {
-	dpvar.Gather(a.Table(2))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in barrierFallsQ0Basis
+func assembleBarrierFalls(rows *dpvar.Table) {
+	// X^2: B{X*Y} - Q0[X,X] = 0
+	rows.SetRow(0, 1, -1)
+	// X*Y: -2*B{X^2} + B{X*Y} + 2*B{Y^2} - 2*Q0[X,Y] = 0
+	rows.SetRow(1, -2, 1, 2, -2)
+	// Y^2: -B{X*Y} + 2*B{Y^2} - Q0[Y,Y] = 0
+	rows.SetRow(2, -1, 2, -1)
+	// X^3: B{X^2*Y} - 2*Q0[X,X^2] = 0
+	rows.SetRow(3, 1, -2)
+	// X^2*Y: -3*B{X^3} + B{X^2*Y} + 2*B{X*Y^2} - 2*Q0[Y,X^2] - 2*Q0[X,X*Y] = 0
+	rows.SetRow(4, -3, 1, 2, -2, -2)
+	// X*Y^2: -2*B{X^2*Y} + 2*B{X*Y^2} + 3*B{Y^3} - 2*Q0[Y,X*Y] - 2*Q0[X,Y^2] = 0
+	rows.SetRow(5, -2, 2, 3, -2, -2)
+	// Y^3: -B{X*Y^2} + 3*B{Y^3} - 2*Q0[Y,Y^2] = 0
+	rows.SetRow(6, -1, 3, -2)
+	// X^4: -0.3333333333333333*B{X*Y} + B{X^3*Y} - Q0[X^2,X^2] - 2*Q0[X,X^3] = 0
+	rows.SetRow(7, -0.3333333333333333, 1, -1, -2)
+	// X^3*Y: -0.6666666666666666*B{Y^2} - 4*B{X^4} + B{X^3*Y} + 2*B{X^2*Y^2}
+	// - 2*Q0[X^2,X*Y] - 2*Q0[Y,X^3] - 2*Q0[X,X^2*Y] = 0
+	rows.SetRow(8, -0.6666666666666666, -4, 1, 2, -2, -2, -2)
+	// X^2*Y^2: -3*B{X^3*Y} + 2*B{X^2*Y^2} + 3*B{X*Y^3} - Q0[X*Y,X*Y]
+	// - 2*Q0[X^2,Y^2] - 2*Q0[Y,X^2*Y] = 0
+	rows.SetRow(9, -3, 2, 3, -1, -2, -2)
+	// X*Y^3: -2*B{X^2*Y^2} + 3*B{X*Y^3} - 2*Q0[X*Y,Y^2] = 0
+	rows.SetRow(10, -2, 3, -2)
+	// Y^4: -B{X*Y^3} - Q0[Y^2,Y^2] = 0
+	rows.SetRow(11, -1, -1)
+	// X^5: -0.3333333333333333*B{X^2*Y} - 2*Q0[X^2,X^3] = 0
+	rows.SetRow(12, -0.3333333333333333, -2)
+	// X^4*Y: -0.6666666666666666*B{X*Y^2} - 2*Q0[X*Y,X^3] - 2*Q0[X^2,X^2*Y] = 0
+	rows.SetRow(13, -0.6666666666666666, -2, -2)
+	// X^3*Y^2: -B{Y^3} - 2*Q0[Y^2,X^3] - 2*Q0[X*Y,X^2*Y] = 0
+	rows.SetRow(14, -1, -2, -2)
+	// X^2*Y^3: -2*Q0[Y^2,X^2*Y] = 0
+	rows.SetRow(15, -2)
+	// X^6: -0.3333333333333333*B{X^3*Y} - Q0[X^3,X^3] = 0
+	rows.SetRow(16, -0.3333333333333333, -1)
+	// X^5*Y: -0.6666666666666666*B{X^2*Y^2} - 2*Q0[X^3,X^2*Y] = 0
+	rows.SetRow(17, -0.6666666666666666, -2)
+	// X^4*Y^2: -B{X*Y^3} - Q0[X^2*Y,X^2*Y] = 0
+	rows.SetRow(18, -1, -1)
 }
 
 // readBarrier gives each decision its Go type.
@@ -97,3 +236,89 @@ func readBarrier(r model.Result) BarrierSolution {
 		B:      r.Poly("B"),
 	}
 }
+
+var barrierCode = &model.Code[BarrierParams, BarrierSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Barrier](),
+	Fingerprint: "cbb5f732157ab44badeb478d",
+	Listing:     barrierTables,
+	Bases: []monomial.Basis{barrierBBasis, barrierStartQ0Basis, barrierStartQ1Basis, barrierFallsTerms,
+		barrierFallsQ0Basis},
+	Checksum: 0x2662b58c,
+	Assemble: assembleBarrier,
+	Read:     readBarrier,
+}
+
+// barrierTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const barrierTables = `
+model 2 "Barrier"
+    "Barrier separates the trajectories that start near (1.5, 0) from a disc around (−1, −1)."
+ints 0
+parameters 1
+- "Radius" "the radius of the unsafe disc" 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 0.4
+decisions 1
+- "B" "the barrier" 6 0 0 1 1 0 1 0 0 1 0 0 0 2 "X" "Y" 0 0 -1 1 0 0 0
+options 0 0
+constants 26 0 1.5 0.25 -1 1 -0.25 -0.5 2 -2 -1.5 -2.25 -3.375 -5.0625 -3 -6.75 -13.5 -4.5 -6 0.001 3 -4 6 4
+    -0.3333333333333333 -0.6666666666666666 -1.3333333333333333
+terms 3 0 0 0 "" 1 0 0 "Radius" 2 1 1 ""
+forms 3 1 -1 -2 4 0 1 2 3 3 2 2 2
+columns 50 0 6 11 16 23 29 36 40 45 50 54 57 60 65 68 70 84 95 105 115 124 133 138 144 150 154 157 160 165 168
+    170 172 176 179 181 186 191 194 198 205 211 214 216 218 221 224 225 227 229 231 231 0 1 4 8 12 18 1 4 8 13
+    19 2 5 9 15 21 1 4 8 12 14 20 24 2 5 9 16 22 28 3 6 10 12 17 23 33 4 8 13 25 5 9 15 26 29 6 10 13 30 34 7
+    11 15 35 8 14 27 9 16 31 10 14 17 32 36 11 16 37 17 38 0 1 2 3 4 5 6 7 8 9 10 11 39 45 1 2 4 5 6 8 9 10 11
+    40 46 2 3 5 6 7 9 10 11 42 48 1 4 5 8 9 10 39 41 47 51 2 5 6 9 10 11 43 49 55 3 6 7 10 11 39 44 50 60 4 8 9
+    40 52 5 9 10 42 53 56 6 10 11 40 57 61 7 11 42 62 8 41 54 9 43 58 10 41 44 59 63 11 43 64 44 65 2 66 1 2 3
+    67 2 3 68 5 69 4 5 6 70 72 5 6 7 73 76 6 7 77 2 9 71 81 3 8 9 10 74 82 87 9 10 11 75 78 88 10 11 79 11 80 5
+    83 6 84 89 7 85 90 91 9 86 10 92 11 93
+slots 231 3 10 11 12 5 3 13 14 15 6 8 9 10 11 6 8 3 16 15 4 5 3 8 3 13 14 6 8 8 3 9 10 4 5 3 8 3 17 7 8 3 16 7
+    8 8 3 13 7 8 8 3 9 7 8 3 4 3 3 7 8 3 4 4 3 8 3 7 8 4 3 4 4 4 4 3 3 3 3 4 4 4 4 -2 3 8 3 19 7 4 20 13 8 3 -3
+    8 3 8 4 7 19 3 8 13 -3 8 4 13 3 21 19 4 4 -2 3 8 4 8 8 19 22 19 -3 8 8 4 3 13 4 19 4 -2 3 8 4 20 3 7 8 4 13
+    8 7 8 8 4 8 13 7 8 8 4 3 7 8 4 4 3 4 7 8 4 4 4 3 8 4 7 8 4 3 4 3 8 4 7 8 3 7 3 4 8 13 4 7 8 8 8 7 19 8 8 3
+    19 8 23 4 3 8 24 20 4 7 8 8 8 13 7 19 3 8 8 8 19 8 3 3 23 8 24 8 8 3 8 8 8 23 3 24 8 3 3 49 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 18 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+costs 0 0
+rows 49 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 49 0
+    1 2 3 4 5 6 7 8 9 10 11 12 13 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17
+    18 19 20
+free 12 1 4 5 6 7 8 9 10 11 12 13 14
+probe 38 0 2 9 19 26 35 48 60 68 79 87 95 109 112 115 118 119 120 121 122 123 124 127 130 133 134 135 136 137
+    138 139 140 141 142 143 144 145 146 146 0 15 0 1 3 15 16 18 31 2 4 15 16 17 19 30 31 32 37 5 15 17 20 31 32
+    38 0 1 3 6 15 16 18 21 34 2 4 7 15 16 17 18 19 22 33 34 35 42 5 8 15 16 17 19 20 23 34 35 36 43 9 15 17 20
+    24 35 36 44 0 1 3 6 10 15 16 18 21 25 38 2 7 15 17 19 22 37 39 5 12 16 18 20 23 38 40 9 13 15 16 17 19 20
+    23 24 28 39 40 41 48 0 3 5 3 10 12 5 12 14 0 3 5 10 12 14 15 18 20 18 25 27 20 27 29 15 18 20 25 27 29 30
+    32 37 39 41 46 48 146 3 4 10 13 3 4 8 4 8 9 3 4 3 3 4 4 4 3 23 3 4 8 4 7 7 24 11 14 16 3 3 19 13 4 13 10 13
+    3 3 7 4 3 8 4 4 4 8 23 9 3 3 4 7 8 3 4 7 7 3 24 3 3 19 13 4 19 19 3 12 15 15 17 3 4 20 21 20 4 20 11 16 4 3
+    19 13 4 13 10 3 8 4 4 8 7 8 9 3 4 3 13 19 19 13 3 4 19 19 3 3 5 4 4 5 4 4 5 4 4 3 3 3 3 3 3 -2 4 4 -2 4 4
+    -2 4 4 3 3 3 3 3 3 3 3 3 3 3 3 3
+objective 0 0
+sizes 12 0 5 3 6 3 6 7 15 0 5 3 6 3 6 7 52 251 15 97
+constraints 3
+- "Start" "" "" "" 0 1 1 2 "X" "Y" -1 4 0 0 1 2 2 0 1 2 2 2 3 2 3 3 0 1 1 0 1 "X" 1 1
+- "Unsafe" "" "" "" 1 2 1 2 "X" "Y" -1 4 0 0 1 2 2 0 1 2 2 2 3 -1 3 3 0 1 1 0 2 "X" "Y" 2 3 3
+- "Falls" "" "" "" 2 3 0 0 0 0 0
+identities 3
+- 0 1 1 4 0 15 0 2 "X" "Y" 0 0 2 0 0 2 "X" "Y" 1 3 0 0 0 3 0 1 2 -1 1 2 "X" "Y" 2 6 0 0 0 0 0 0 6 0 1 2 3 4 5 0
+- 1 1 1 4 15 30 0 2 "X" "Y" 0 0 2 0 2 2 "X" "Y" 1 3 0 0 0 3 0 1 2 -1 3 2 "X" "Y" 2 6 0 0 0 0 0 0 6 0 1 2 3 4 5
+    0
+- 2 1 1 6 30 49 0 2 "X" "Y" 3 0 1 -1 4 2 "X" "Y" 4 7 0 0 0 0 0 0 0 7 0 1 2 3 4 5 6 0
+grams 5
+- 16 3 0 1 12 3 0 1 2
+- 22 6 0 1 18 6 0 1 2 3 4 5
+- 43 3 0 1 39 3 0 1 2
+- 49 6 0 1 45 6 0 1 2 3 4 5
+- 70 7 0 1 66 7 0 1 2 3 4 5 6
+pivots 0 0 0
+source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+lets 1
+- "Flow" "[Y; -X + X^3/3 - Y]" 0 0
+relations 3
+- "B <= 0" "(X - 1.5)^2 + Y^2 <= 0.25" "" 0 0 0 0 0 1 0
+- "B >= 0.001" "(X + 1)^2 + (Y + 1)^2 <= Radius^2" "" 0 0 0 0 0 1 0
+- "dot(grad(B, [X; Y]), Flow) <= 0" "" "" 0 0 0 0 0 1 0
+goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+enclosure 1 "" 3 0 0 0 "" 1 1 0 "" 2 1 1 "" 2 -1 -2 2 0 0 26 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    1.1102230246251604e-19 0 0 0 0 3.700743415417201e-17 7.401486830834402e-17 0 3 0 1 2 2 2 2 2 -2 -3 2 0 1 0
+`

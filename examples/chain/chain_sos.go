@@ -40,8 +40,34 @@ func NewChain() *model.Program[ChainParams, ChainSolution] {
 	return chainCode.New()
 }
 
-//go:embed chain_sos.bin
-var chainTables []byte
+// assembleChain writes the SDP for the parameters p.
+func assembleChain(a *model.Assembly, p *ChainParams) {
+	a.Number(0, p.R)
+
+	t := a.Terms()
+	t[2] = t[1] * t[1] // R^2
+
+	a.Combine()
+	assembleChainDecrease(a.Table(0))
+}
+
+// assembleChainDecrease writes the 7611 rows of the constraint Decrease.
+//
+//	require Rate <= -0.01*Norm
+//	on Y.^2 + Z.^2 <= R^2
+//	deg 6
+//	sparsity correlative
+func assembleChainDecrease(rows *dpvar.Table) {
+	dpvar.Gather(rows) // 201 products of a known polynomial and a block of decisions
+}
+
+// readChain gives each decision its Go type.
+func readChain(r model.Result) ChainSolution {
+	return ChainSolution{
+		Result: r,
+		W:      r.Poly("W"),
+	}
+}
 
 var chainCode = &model.Code[ChainParams, ChainSolution]{
 	Format:      2,
@@ -53,31 +79,5 @@ var chainCode = &model.Code[ChainParams, ChainSolution]{
 	Read:        readChain,
 }
 
-// assembleChain writes the parts of the SDP that depend on p.
-func assembleChain(a *model.Assembly, p *ChainParams) {
-	a.Number(0, p.R)
-
-	t := a.Terms()
-	t[2] = t[1] * t[1] // R^2
-
-	a.Combine()
-	assembleChainDecrease(a)
-}
-
-// assembleChainDecrease writes the 7611 rows of the constraint Decrease.
-//
-//	require Rate <= -0.01*Norm
-//	on Y.^2 + Z.^2 <= R^2
-//	deg 6
-//	sparsity correlative
-func assembleChainDecrease(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
-}
-
-// readChain gives each decision its Go type.
-func readChain(r model.Result) ChainSolution {
-	return ChainSolution{
-		Result: r,
-		W:      r.Poly("W"),
-	}
-}
+//go:embed chain_sos.bin
+var chainTables []byte

@@ -62,20 +62,7 @@ func NewGrowth() *model.Program[GrowthParams, GrowthSolution] {
 	return growthCode.New()
 }
 
-//go:embed growth_sos.bin
-var growthTables []byte
-
-var growthCode = &model.Code[GrowthParams, GrowthSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Growth](),
-	Fingerprint: "4e15ceab8dc0711b222e8e3a",
-	Tables:      growthTables,
-	Checksum:    0xb6cffb05,
-	Assemble:    assembleGrowth,
-	Read:        readGrowth,
-}
-
-// assembleGrowth writes the parts of the SDP that depend on p.
+// assembleGrowth writes the SDP for the parameters p.
 func assembleGrowth(a *model.Assembly, p *GrowthParams) {
 	a.Number(0, p.Gamma)
 	for i := range p.A {
@@ -89,38 +76,42 @@ func assembleGrowth(a *model.Assembly, p *GrowthParams) {
 	}
 	a.Derive()
 	a.Combine()
-	assembleGrowthPositive(a)
-	assembleGrowthStepA(a)
-	assembleGrowthStepB(a)
-	assembleGrowthStepC(a)
+	assembleGrowthPositive(a.Table(0))
+	assembleGrowthStepA(a.Table(1))
+	assembleGrowthStepB(a.Table(2))
+	assembleGrowthStepC(a.Table(3))
 }
 
 // assembleGrowthPositive writes the 35 rows of the constraint Positive.
 //
 //	require P >= dot(X, X)^(D/2)
-func assembleGrowthPositive(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+func assembleGrowthPositive(rows *dpvar.Table) {
+	dpvar.Multiply(rows.Product(0)) // the expression, in the model's own decisions
+	dpvar.Multiply(rows.Product(1)) // z'*Q0*z, for z in 10 monomials up to degree 2
 }
 
 // assembleGrowthStepA writes the 35 rows of the constraint StepA.
 //
 //	require subs(P, X, A*X/Gamma) <= P
-func assembleGrowthStepA(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+func assembleGrowthStepA(rows *dpvar.Table) {
+	dpvar.Multiply(rows.Product(0)) // the expression, in the model's own decisions
+	dpvar.Multiply(rows.Product(1)) // z'*Q0*z, for z in 10 monomials up to degree 2
 }
 
 // assembleGrowthStepB writes the 35 rows of the constraint StepB.
 //
 //	require subs(P, X, B*X/Gamma) <= P
-func assembleGrowthStepB(a *model.Assembly) {
-	dpvar.Gather(a.Table(2))
+func assembleGrowthStepB(rows *dpvar.Table) {
+	dpvar.Multiply(rows.Product(0)) // the expression, in the model's own decisions
+	dpvar.Multiply(rows.Product(1)) // z'*Q0*z, for z in 10 monomials up to degree 2
 }
 
 // assembleGrowthStepC writes the 35 rows of the constraint StepC.
 //
 //	require subs(P, X, C*X/Gamma) <= P
-func assembleGrowthStepC(a *model.Assembly) {
-	dpvar.Gather(a.Table(3))
+func assembleGrowthStepC(rows *dpvar.Table) {
+	dpvar.Multiply(rows.Product(0)) // the expression, in the model's own decisions
+	dpvar.Multiply(rows.Product(1)) // z'*Q0*z, for z in 10 monomials up to degree 2
 }
 
 // readGrowth gives each decision its Go type.
@@ -130,3 +121,16 @@ func readGrowth(r model.Result) GrowthSolution {
 		P:      r.Poly("P"),
 	}
 }
+
+var growthCode = &model.Code[GrowthParams, GrowthSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Growth](),
+	Fingerprint: "4e15ceab8dc0711b222e8e3a",
+	Tables:      growthTables,
+	Checksum:    0xb6cffb05,
+	Assemble:    assembleGrowth,
+	Read:        readGrowth,
+}
+
+//go:embed growth_sos.bin
+var growthTables []byte

@@ -3,11 +3,11 @@
 package main
 
 import (
-	_ "embed"
 	"reflect"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // LowerBoundParams holds the parameters of [LowerBound].
@@ -39,20 +39,7 @@ func NewLowerBound() *model.Program[LowerBoundParams, LowerBoundSolution] {
 	return lowerBoundCode.New()
 }
 
-//go:embed lowerbound_sos.bin
-var lowerBoundTables []byte
-
-var lowerBoundCode = &model.Code[LowerBoundParams, LowerBoundSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[LowerBound](),
-	Fingerprint: "bb289ea4fcb9ac3f7080b015",
-	Tables:      lowerBoundTables,
-	Checksum:    0x47fc5d8b,
-	Assemble:    assembleLowerBound,
-	Read:        readLowerBound,
-}
-
-// assembleLowerBound writes the parts of the SDP that depend on p.
+// assembleLowerBound writes the SDP for the parameters p.
 func assembleLowerBound(a *model.Assembly, p *LowerBoundParams) {
 	a.Number(0, p.R)
 
@@ -60,15 +47,51 @@ func assembleLowerBound(a *model.Assembly, p *LowerBoundParams) {
 	t[2] = t[1] * t[1] // R^2
 
 	a.Combine()
-	assembleLowerBoundBelow(a)
+	assembleLowerBoundBelow(a.Table(0), t)
 }
+
+// lowerBoundBelowTerms holds the monomials of Below. One that has no row
+// matches by itself.
+var lowerBoundBelowTerms = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y",
+	"X^2*Y^2", "X*Y^3", "Y^4")
+
+// lowerBoundBelowQ0Basis is the basis of Q0 in Below.
+var lowerBoundBelowQ0Basis = monomial.Named("1", "X", "Y")
+
+// lowerBoundBelowQ2Basis is the basis of Q2 in Below.
+var lowerBoundBelowQ2Basis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2")
 
 // assembleLowerBoundBelow writes the 9 rows of the constraint Below.
 //
 //	require F >= Gamma
 //	on X^2 <= R^2, Y^2 <= R^2
-func assembleLowerBoundBelow(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	(R^2 - X^2) * z'*Q0*z, for z in lowerBoundBelowQ0Basis
+//	(R^2 - Y^2) * z'*Q1*z, for z in lowerBoundBelowQ0Basis
+//	z'*Q2*z, for z in lowerBoundBelowQ2Basis
+func assembleLowerBoundBelow(rows *dpvar.Table, t []float64) {
+	// 1: -Gamma - R^2*Q0[1,1] - R^2*Q1[1,1] - Q2[1,1] = 0
+	rows.SetRow(0, -1, -t[2], -t[2], -1)
+	// X^2: Q0[1,1] - R^2*Q0[X,X] - R^2*Q1[X,X] - 2*Q2[1,X^2] - Q2[X,X] = -150
+	rows.SetRow(1, 1, -t[2], -t[2], -2, -1)
+	// X*Y: -2*R^2*Q0[X,Y] - 2*R^2*Q1[X,Y] - 2*Q2[1,X*Y] - 2*Q2[X,Y] = 0
+	rows.SetRow(2, -2*t[2], -2*t[2], -2, -2)
+	// Y^2: Q1[1,1] - R^2*Q0[Y,Y] - R^2*Q1[Y,Y] - 2*Q2[1,Y^2] - Q2[Y,Y] = -150
+	rows.SetRow(3, 1, -t[2], -t[2], -2, -1)
+	// X^4: Q0[X,X] - Q2[X^2,X^2] = -1
+	rows.SetRow(4, 1, -1)
+	// X^3*Y: 2*Q0[X,Y] - 2*Q2[X^2,X*Y] = 2
+	rows.SetRow(5, 2, -2)
+	// X^2*Y^2: Q0[Y,Y] + Q1[X,X] - Q2[X*Y,X*Y] - 2*Q2[X^2,Y^2] = 3
+	rows.SetRow(6, 1, 1, -1, -2)
+	// X*Y^3: 2*Q1[X,Y] - 2*Q2[X*Y,Y^2] = 0
+	rows.SetRow(7, 2, -2)
+	// Y^4: Q1[Y,Y] - Q2[Y^2,Y^2] = -1
+	rows.SetRow(8, 1, -1)
 }
 
 // readLowerBound gives each decision its Go type.
@@ -78,3 +101,57 @@ func readLowerBound(r model.Result) LowerBoundSolution {
 		Gamma:  r.Float("Gamma"),
 	}
 }
+
+var lowerBoundCode = &model.Code[LowerBoundParams, LowerBoundSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[LowerBound](),
+	Fingerprint: "bb289ea4fcb9ac3f7080b015",
+	Listing:     lowerBoundTables,
+	Bases:       []monomial.Basis{lowerBoundBelowTerms, lowerBoundBelowQ0Basis, lowerBoundBelowQ2Basis},
+	Checksum:    0x47fc5d8b,
+	Assemble:    assembleLowerBound,
+	Read:        readLowerBound,
+}
+
+// lowerBoundTables is what the solver and the verifier need beside the code
+// above: the column of each coefficient, the model's text, and the bounds on
+// rounding errors.
+const lowerBoundTables = `
+model 2 "LowerBound" "LowerBound bounds a quartic from below on the box |x|, |y| ≤ R."
+ints 0
+parameters 1
+- "R" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 12
+decisions 1
+- "Gamma" "" 1 0 0 1 1 0 1 0 0 1 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+options 0 0
+constants 7 0 -1 1 2 -2 -150 3
+terms 3 0 0 0 "" 1 0 0 "R" 2 1 1 ""
+forms 3 1 -1 -2 4 0 1 2 3 3 2 2 2
+columns 10 0 4 9 13 18 20 22 26 28 30 30 0 1 2 9 1 3 6 10 19 4 7 12 20 2 5 8 15 21 3 11 4 13 5 6 14 16 7 17 8
+    18
+slots 30 1 -2 -2 1 2 -2 -2 4 1 -3 -3 4 4 2 -2 -2 4 1 2 1 3 4 2 2 1 4 3 4 2 1 9 0 5 0 5 1 3 6 0 1
+costs 1 0 1 1
+rows 9 0 0 0 0 0 0 0 0 0 9 0 3 4 5 10 11 12 13 14
+free 1 1
+probe 14 0 1 3 5 7 9 11 13 14 15 16 17 18 19 19 0 0 1 0 3 1 4 3 6 1 6 3 8 0 4 6 8 1 3 19 1 -2 2 -2 2 -2 2 -2 2
+    -2 2 -2 2 1 1 1 1 1 1
+objective 0 2
+sizes 1 2 4 2 2 4 2 1 0 3 3 3 6 15 46 1 34
+constraints 1
+- "Below" "" "" "" 0 1 2 1 "X" -1 3 0 0 1 1 0 1 2 2 -1 1 1 "Y" -1 3 0 0 1 1 0 1 2 2 -1 1 0 2 1 0 1 1 0 0
+identities 1
+- 0 1 1 4 0 9 0 2 "X" "Y" 0 6 1 2 6 7 8 9 3 0 0 2 "X" "Y" 1 3 0 0 0 3 0 1 2 1 1 2 "X" "Y" 1 3 0 0 0 3 0 1 2 -1
+    2 2 "X" "Y" 2 6 0 0 0 0 0 0 6 0 1 2 3 4 5 0
+grams 3
+- 2 3 0 2 1 1 0 3 2 1 2
+- 8 3 0 2 2 1 0 6 2 1 2
+- 14 6 0 2 9 4 0 3 4 5 19 2 1 2
+pivots 0
+source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+lets 1
+- "F" "X^4 + Y^4 - 2*Y*X^3 - 3*Y^2*X^2 + 150*(X^2 + Y^2)" 0 0
+relations 1
+- "F >= Gamma" "X^2 <= R^2, Y^2 <= R^2" "" 0 0 0 0 0 1 0
+goal "" "Gamma" 0 0
+enclosure 1 "" 3 0 0 0 "" 1 1 0 "" 2 1 1 "" 2 -1 -2 2 0 0 0 3 0 1 2 2 2 2 2 -2 -3 2 0 1 0
+`

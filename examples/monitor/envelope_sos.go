@@ -3,11 +3,11 @@
 package main
 
 import (
-	_ "embed"
 	"reflect"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // EnvelopeParams holds the parameters of [Envelope].
@@ -44,20 +44,7 @@ func NewEnvelope() *model.Program[EnvelopeParams, EnvelopeSolution] {
 	return envelopeCode.New()
 }
 
-//go:embed envelope_sos.bin
-var envelopeTables []byte
-
-var envelopeCode = &model.Code[EnvelopeParams, EnvelopeSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Envelope](),
-	Fingerprint: "5400f00f850775b7365a6234",
-	Tables:      envelopeTables,
-	Checksum:    0x8b3dc268,
-	Assemble:    assembleEnvelope,
-	Read:        readEnvelope,
-}
-
-// assembleEnvelope writes the parts of the SDP that depend on p.
+// assembleEnvelope writes the SDP for the parameters p.
 func assembleEnvelope(a *model.Assembly, p *EnvelopeParams) {
 	a.Number(0, p.Mass)
 	a.Number(1, p.Damping)
@@ -69,33 +56,154 @@ func assembleEnvelope(a *model.Assembly, p *EnvelopeParams) {
 	t[6] = t[3] * t[4] // Stiffness * inv(Mass)
 
 	a.Combine()
-	assembleEnvelopeStart(a)
-	assembleEnvelopePositive(a)
-	assembleEnvelopeFalls(a)
+	assembleEnvelopeStart(a.Table(0))
+	assembleEnvelopePositive(a.Table(1))
+	assembleEnvelopeFalls(a.Table(2), t)
 }
+
+// envelopeVBasis holds the monomials of the decision V.
+var envelopeVBasis = monomial.Named("X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2", "X*Y^3",
+	"Y^4")
+
+// envelopeStartTerms holds the monomials of Start. One that has no row matches
+// by itself.
+var envelopeStartTerms = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y",
+	"X^2*Y^2", "X*Y^3", "Y^4")
+
+// envelopeStartQ0Basis is the basis of Q0 in Start.
+var envelopeStartQ0Basis = monomial.Named("1", "X", "Y")
+
+// envelopeStartQ1Basis is the basis of Q1 in Start.
+var envelopeStartQ1Basis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2")
 
 // assembleEnvelopeStart writes the 9 rows of the constraint Start.
 //
 //	require V <= 1
 //	on Size <= 0.4^2
-func assembleEnvelopeStart(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	(0.16000000000000003 - X^2 - Y^2) * z'*Q0*z, for z in envelopeStartQ0Basis
+//	z'*Q1*z, for z in envelopeStartQ1Basis
+func assembleEnvelopeStart(rows *dpvar.Table) {
+	// 1: -0.16000000000000003*Q0[1,1] - Q1[1,1] = -1
+	rows.SetRow(0, -0.16000000000000003, -1)
+	// X^2: -V{X^2} + Q0[1,1] - 0.16000000000000003*Q0[X,X] - 2*Q1[1,X^2] - Q1[X,X]
+	// = 0
+	rows.SetRow(1, -1, 1, -0.16000000000000003, -2, -1)
+	// X*Y: -V{X*Y} - 0.32000000000000006*Q0[X,Y] - 2*Q1[1,X*Y] - 2*Q1[X,Y] = 0
+	rows.SetRow(2, -1, -0.32000000000000006, -2, -2)
+	// Y^2: -V{Y^2} + Q0[1,1] - 0.16000000000000003*Q0[Y,Y] - 2*Q1[1,Y^2] - Q1[Y,Y]
+	// = 0
+	rows.SetRow(3, -1, 1, -0.16000000000000003, -2, -1)
+	// X^4: -V{X^4} + Q0[X,X] - Q1[X^2,X^2] = 0
+	rows.SetRow(4, -1, 1, -1)
+	// X^3*Y: -V{X^3*Y} + 2*Q0[X,Y] - 2*Q1[X^2,X*Y] = 0
+	rows.SetRow(5, -1, 2, -2)
+	// X^2*Y^2: -V{X^2*Y^2} + Q0[X,X] + Q0[Y,Y] - Q1[X*Y,X*Y] - 2*Q1[X^2,Y^2] = 0
+	rows.SetRow(6, -1, 1, 1, -1, -2)
+	// X*Y^3: -V{X*Y^3} + 2*Q0[X,Y] - 2*Q1[X*Y,Y^2] = 0
+	rows.SetRow(7, -1, 2, -2)
+	// Y^4: -V{Y^4} + Q0[Y,Y] - Q1[Y^2,Y^2] = 0
+	rows.SetRow(8, -1, 1, -1)
 }
 
 // assembleEnvelopePositive writes the 8 rows of the constraint Positive.
 //
 //	require V >= 1.1*Size
 //	on Size <= 1
-func assembleEnvelopePositive(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	(1 - X^2 - Y^2) * z'*Q0*z, for z in envelopeStartQ0Basis
+//	z'*Q1*z, for z in envelopeStartQ1Basis
+func assembleEnvelopePositive(rows *dpvar.Table) {
+	// X^2: V{X^2} - Q0[X,X] - Q1[X,X] = 1.1
+	rows.SetRow(0, 1, -1, -1)
+	// X*Y: V{X*Y} - 2*Q0[X,Y] - 2*Q1[X,Y] = 0
+	rows.SetRow(1, 1, -2, -2)
+	// Y^2: V{Y^2} - Q0[Y,Y] - Q1[Y,Y] = 1.1
+	rows.SetRow(2, 1, -1, -1)
+	// X^4: V{X^4} + Q0[X,X] - Q1[X^2,X^2] = 0
+	rows.SetRow(3, 1, 1, -1)
+	// X^3*Y: V{X^3*Y} + 2*Q0[X,Y] - 2*Q1[X^2,X*Y] = 0
+	rows.SetRow(4, 1, 2, -2)
+	// X^2*Y^2: V{X^2*Y^2} + Q0[X,X] + Q0[Y,Y] - Q1[X*Y,X*Y] - 2*Q1[X^2,Y^2] = 0
+	rows.SetRow(5, 1, 1, 1, -1, -2)
+	// X*Y^3: V{X*Y^3} + 2*Q0[X,Y] - 2*Q1[X*Y,Y^2] = 0
+	rows.SetRow(6, 1, 2, -2)
+	// Y^4: V{Y^4} + Q0[Y,Y] - Q1[Y^2,Y^2] = 0
+	rows.SetRow(7, 1, 1, -1)
 }
+
+// envelopeFallsTerms holds the monomials of Falls. One that has no row matches
+// by itself.
+var envelopeFallsTerms = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y",
+	"X^2*Y^2", "X*Y^3", "Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "Y^5", "X^6",
+	"X^5*Y", "X^4*Y^2", "X^3*Y^3", "X^2*Y^4", "X*Y^5", "Y^6")
+
+// envelopeFallsQ1Basis is the basis of Q1 in Falls.
+var envelopeFallsQ1Basis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3")
 
 // assembleEnvelopeFalls writes the 15 rows of the constraint Falls.
 //
 //	require dot(grad(V, [X; Y]), Flow) <= -0.01*Size
 //	on Size <= 1
-func assembleEnvelopeFalls(a *model.Assembly) {
-	dpvar.Gather(a.Table(2))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	(1 - X^2 - Y^2) * z'*Q0*z, for z in envelopeStartQ1Basis
+//	z'*Q1*z, for z in envelopeFallsQ1Basis
+func assembleEnvelopeFalls(rows *dpvar.Table, t []float64) {
+	// X^2: Stiffness*inv(Mass)*V{X*Y} - Q0[X,X] - Q1[X,X] = 0.01
+	rows.SetRow(0, t[6], -1, -1)
+	// X*Y: -2*V{X^2} + Damping*inv(Mass)*V{X*Y} + 2*Stiffness*inv(Mass)*V{Y^2}
+	// - 2*Q0[X,Y] - 2*Q1[X,Y] = 0
+	rows.SetRow(1, -2, t[5], 2*t[6], -2, -2)
+	// Y^2: -V{X*Y} + 2*Damping*inv(Mass)*V{Y^2} - Q0[Y,Y] - Q1[Y,Y] = 0.01
+	rows.SetRow(2, -1, 2*t[5], -1, -1)
+	// X^4: -inv(Mass)*V{X*Y} + Stiffness*inv(Mass)*V{X^3*Y} + Q0[X,X] - Q0[X^2,X^2]
+	// - 2*Q1[X,X^3] - Q1[X^2,X^2] = 0
+	rows.SetRow(3, -t[4], t[6], 1, -1, -2, -1)
+	// X^3*Y: -2*inv(Mass)*V{Y^2} - 4*V{X^4} + Damping*inv(Mass)*V{X^3*Y}
+	// + 2*Stiffness*inv(Mass)*V{X^2*Y^2} + 2*Q0[X,Y] - 2*Q0[X^2,X*Y] - 2*Q1[Y,X^3]
+	// - 2*Q1[X,X^2*Y] - 2*Q1[X^2,X*Y] = 0
+	rows.SetRow(4, -2*t[4], -4, t[5], 2*t[6], 2, -2, -2, -2, -2)
+	// X^2*Y^2: -3*V{X^3*Y} + 2*Damping*inv(Mass)*V{X^2*Y^2}
+	// + 3*Stiffness*inv(Mass)*V{X*Y^3} + Q0[X,X] + Q0[Y,Y] - Q0[X*Y,X*Y]
+	// - 2*Q0[X^2,Y^2] - 2*Q1[Y,X^2*Y] - 2*Q1[X,X*Y^2] - Q1[X*Y,X*Y] - 2*Q1[X^2,Y^2]
+	// = 0
+	rows.SetRow(5, -3, 2*t[5], 3*t[6], 1, 1, -1, -2, -2, -2, -1, -2)
+	// X*Y^3: -2*V{X^2*Y^2} + 3*Damping*inv(Mass)*V{X*Y^3}
+	// + 4*Stiffness*inv(Mass)*V{Y^4} + 2*Q0[X,Y] - 2*Q0[X*Y,Y^2] - 2*Q1[Y,X*Y^2]
+	// - 2*Q1[X,Y^3] - 2*Q1[X*Y,Y^2] = 0
+	rows.SetRow(6, -2, 3*t[5], 4*t[6], 2, -2, -2, -2, -2)
+	// Y^4: -V{X*Y^3} + 4*Damping*inv(Mass)*V{Y^4} + Q0[Y,Y] - Q0[Y^2,Y^2]
+	// - 2*Q1[Y,Y^3] - Q1[Y^2,Y^2] = 0
+	rows.SetRow(7, -1, 4*t[5], 1, -1, -2, -1)
+	// X^6: -inv(Mass)*V{X^3*Y} + Q0[X^2,X^2] - Q1[X^3,X^3] = 0
+	rows.SetRow(8, -t[4], 1, -1)
+	// X^5*Y: -2*inv(Mass)*V{X^2*Y^2} + 2*Q0[X^2,X*Y] - 2*Q1[X^3,X^2*Y] = 0
+	rows.SetRow(9, -2*t[4], 2, -2)
+	// X^4*Y^2: -3*inv(Mass)*V{X*Y^3} + Q0[X^2,X^2] + Q0[X*Y,X*Y] + 2*Q0[X^2,Y^2]
+	// - Q1[X^2*Y,X^2*Y] - 2*Q1[X^3,X*Y^2] = 0
+	rows.SetRow(10, -3*t[4], 1, 1, 2, -1, -2)
+	// X^3*Y^3: -4*inv(Mass)*V{Y^4} + 2*Q0[X^2,X*Y] + 2*Q0[X*Y,Y^2]
+	// - 2*Q1[X^2*Y,X*Y^2] - 2*Q1[X^3,Y^3] = 0
+	rows.SetRow(11, -4*t[4], 2, 2, -2, -2)
+	// X^2*Y^4: Q0[X*Y,X*Y] + 2*Q0[X^2,Y^2] + Q0[Y^2,Y^2] - Q1[X*Y^2,X*Y^2]
+	// - 2*Q1[X^2*Y,Y^3] = 0
+	rows.SetRow(12, 1, 2, 1, -1, -2)
+	// X*Y^5: 2*Q0[X*Y,Y^2] - 2*Q1[X*Y^2,Y^3] = 0
+	rows.SetRow(13, 2, -2)
+	// Y^6: Q0[Y^2,Y^2] - Q1[Y^3,Y^3] = 0
+	rows.SetRow(14, 1, -1)
 }
 
 // readEnvelope gives each decision its Go type.
@@ -105,3 +213,88 @@ func readEnvelope(r model.Result) EnvelopeSolution {
 		V:      r.Poly("V"),
 	}
 }
+
+var envelopeCode = &model.Code[EnvelopeParams, EnvelopeSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Envelope](),
+	Fingerprint: "5400f00f850775b7365a6234",
+	Listing:     envelopeTables,
+	Bases: []monomial.Basis{envelopeVBasis, envelopeStartTerms, envelopeStartQ0Basis, envelopeStartQ1Basis,
+		envelopeFallsTerms, envelopeFallsQ1Basis},
+	Checksum: 0x8b3dc268,
+	Assemble: assembleEnvelope,
+	Read:     readEnvelope,
+}
+
+// envelopeTables is what the solver and the verifier need beside the code
+// above: the column of each coefficient, the model's text, and the bounds on
+// rounding errors.
+const envelopeTables = `
+model 2 "Envelope"
+    "Envelope proves that a mass on a softening spring, started within 0.4 of rest,\nstays within 1 of it and settles."
+ints 0
+parameters 3
+- "Mass" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 1
+- "Damping" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 2 1 0.5
+- "Stiffness" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 3 1 2
+decisions 1
+- "V" "at most 1 at the start, more on the envelope, and falling" 6 0 0 1 1 0 1 0 0 1 0 0 0 2 "X" "Y" 0 0 -1 1
+    0 0 0
+options 0 0
+constants 13 0 0.16000000000000003 -1 1 -0.16000000000000003 -0.32000000000000006 2 -2 1.1 -0.01 0.01 -3 -4
+terms 7 0 0 0 "" 1 0 0 "Mass" 1 0 0 "Damping" 1 0 0 "Stiffness" 4 0 0 "inv(Mass)" 2 2 4 "" 2 3 4 ""
+forms 13 1 2 1 1 2 3 3 4 -1 -2 4 -3 -4 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 13 1 5 6 5 6 5 6 5 4 4 6 4 4
+columns 33 0 2 7 11 16 19 22 27 30 33 36 39 42 45 48 53 56 59 62 67 71 77 86 97 105 111 114 117 123 128 133 135
+    137 137 8 12 0 8 9 13 22 1 10 15 23 2 8 11 18 24 3 9 14 4 10 16 5 9 11 17 19 6 10 20 7 11 21 0 25 28 1 26
+    29 2 27 30 3 25 31 4 26 32 5 25 27 33 34 6 26 35 7 27 36 1 37 46 0 1 2 38 47 1 2 39 48 1 4 37 40 49 67 2 3
+    4 5 38 41 50 52 68 4 5 6 37 39 42 43 53 56 69 70 5 6 7 38 44 57 61 71 6 7 39 45 62 72 4 40 51 5 41 54 6 40
+    42 43 55 58 7 41 44 59 63 42 43 45 60 64 44 65 45 66
+slots 137 4 2 2 3 4 7 2 2 5 7 7 2 3 4 7 2 2 3 2 2 6 7 2 3 3 2 7 2 6 7 2 3 2 3 2 2 3 7 7 3 2 2 3 3 2 3 6 7 3 3 3
+    2 7 3 6 7 3 3 2 -3 2 2 7 -4 -5 7 7 2 -2 2 2 -9 -3 3 2 7 2 -10 12 -4 -5 6 7 7 7 7 11 -2 -7 3 3 2 7 7 7 2 7 7
+    -6 -11 6 7 7 7 7 2 -8 3 2 7 2 -9 3 2 -10 6 7 -12 3 3 6 2 7 -13 6 6 7 7 3 6 3 2 7 6 7 3 2 32 2 0 0 0 0 0 0 0
+    0 8 0 8 0 0 0 0 0 10 0 10 0 0 0 0 0 0 0 0 0 0 0 0
+costs 0 0
+rows 32 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 32 0 3 4 5 10 11 12 13 14 3 4 5 10 11
+    12 13 14 3 4 5 10 11 12 13 14 21 22 23 24 25 26 27
+free 8 1 2 3 8 9 10 11 12
+probe 39 0 3 9 14 17 23 29 35 40 43 46 49 50 51 52 53 54 55 58 61 62 63 64 65 66 69 72 75 78 81 82 83 84 85 86
+    87 88 89 90 90 1 9 18 2 10 17 18 19 20 3 11 18 19 21 4 12 21 5 13 20 21 22 25 6 14 21 22 23 26 7 15 22 23
+    24 27 8 16 23 24 28 0 1 3 1 4 6 3 6 8 0 4 6 8 1 3 9 12 14 11 14 16 9 11 12 14 16 17 20 22 19 22 24 20 25 27
+    22 27 29 24 29 31 17 19 25 27 29 31 20 22 24 90 2 3 7 2 3 -3 -4 2 -9 2 3 -5 -2 -10 2 3 12 2 3 -3 -4 11 -9 2
+    3 -5 -2 7 -10 2 3 -7 -6 2 -12 2 3 -11 -8 -13 4 3 3 4 3 3 4 3 3 2 2 2 2 2 2 2 3 3 2 3 3 2 2 2 2 2 2 3 3 2 3
+    3 2 3 3 2 3 3 2 3 3 2 2 2 2 2 2 2 2 2
+objective 0 0
+sizes 8 1 10 2 4 2 2 2 3 2 3 6 3 12 0 6 3 6 3 6 6 10 58 256 12 142
+constraints 3
+- "Start" "" "" "" 0 1 1 2 "X" "Y" -1 4 0 0 1 2 2 0 1 2 2 2 3 1 2 2 0 1 1 0 0 0
+- "Positive" "" "" "" 1 2 1 2 "X" "Y" -1 4 0 0 1 2 2 0 1 2 2 2 3 3 2 2 0 1 1 0 0 0
+- "Falls" "" "" "" 2 3 1 2 "X" "Y" -1 4 0 0 1 2 2 0 1 2 2 2 3 3 2 2 0 1 1 0 0 0
+identities 3
+- 0 1 1 4 0 9 0 2 "X" "Y" 1 6 1 2 6 7 8 9 2 0 0 2 "X" "Y" 2 3 0 0 0 3 0 1 2 -1 1 2 "X" "Y" 3 6 0 0 0 0 0 0 6 0
+    1 2 3 4 5 0
+- 1 1 1 4 9 17 0 2 "X" "Y" 1 4 6 7 8 9 2 0 2 2 "X" "Y" 2 3 0 0 0 3 0 1 2 -1 3 2 "X" "Y" 3 6 0 0 0 0 0 0 6 0 1 2
+    3 4 5 0
+- 2 1 1 6 17 32 0 2 "X" "Y" 4 10 6 7 8 9 15 16 17 18 19 20 2 0 4 2 "X" "Y" 3 6 0 0 0 0 0 0 6 0 1 2 3 4 5 -1 5 2
+    "X" "Y" 5 10 0 0 0 0 0 0 0 0 0 0 10 0 1 2 3 4 5 6 7 8 9 0
+grams 6
+- 13 3 0 2 8 1 0 9 2 1 2
+- 19 6 0 2 12 4 0 3 4 5 22 2 1 2
+- 40 3 0 1 25 2 1 2
+- 46 6 0 2 28 2 1 2 31 3 3 4 5
+- 67 6 0 2 37 2 1 2 40 3 3 4 5
+- 88 10 0 2 46 6 1 2 6 7 8 9 67 3 3 4 5
+pivots 0 0 0
+source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+lets 2
+- "Flow" "[Y; (X^3 - Stiffness*X - Damping*Y)/Mass]" 0 0
+- "Size" "X^2 + Y^2" 0 0
+relations 3
+- "V <= 1" "Size <= 0.4^2" "" 0 0 0 0 0 1 0
+- "V >= 1.1*Size" "Size <= 1" "" 0 0 0 0 0 1 0
+- "dot(grad(V, [X; Y]), Flow) <= -0.01*Size" "Size <= 1" "" 0 0 0 0 0 1 0
+goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+enclosure 1 "" 7 0 0 0 "" 1 3 0 "" 1 1 0 "" 4 0 0 "" 2 1 3 "" 1 2 0 "" 2 5 3 "" 13 1 1 1 2 2 -1 -2 3 3 4 4 -3
+    -4 13 0 0 0 0 0 0 0 0 0 0 0 0 0 13 0 0 0 0 4.551914400963158e-17 9.103828801926316e-17 0 0
+    1.2212453270876767e-16 0 1.1102230246251604e-18 0 0 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 13 2 4 6 4 6 3 3 4 6
+    4 6 3 3 12 -3 -4 -5 -2 -9 -10 -7 -6 -11 -8 -12 -13 12 1 2 3 4 5 6 7 8 9 10 11 12 0
+`

@@ -4,9 +4,10 @@
 //
 //	go run ./examples/monitor
 //
-// Three habits carry over to a real loop. Make the Program once: it keeps its
-// workspace and the solver's analysis. Give each solve a context with the
-// deadline. And act only on a nil error: a late or inaccurate solve proves
+// Four habits carry over to a real loop. Make the Program once: it keeps its
+// workspace and the solver's analysis. Solve into one solution, from a warm start,
+// so that the solve is quick and leaves no garbage. Give each solve a context with
+// the deadline. And act only on a nil error: a late or inaccurate solve proves
 // nothing, and the certificate for an older estimate does not cover the new one.
 package main
 
@@ -42,6 +43,7 @@ type Envelope struct {
 // A monitor serves one goroutine, as its Program does.
 type monitor struct {
 	prog     *model.Program[EnvelopeParams, EnvelopeSolution]
+	solution EnvelopeSolution
 	deadline time.Duration
 }
 
@@ -49,7 +51,7 @@ type monitor struct {
 func (m *monitor) check(ctx context.Context, estimate EnvelopeParams) string {
 	ctx, cancel := context.WithTimeout(ctx, m.deadline)
 	defer cancel()
-	switch _, err := m.prog.Solve(ctx, estimate, model.Strict()); {
+	switch err := m.prog.SolveInto(ctx, &m.solution, estimate, model.Strict(), model.Warm()); {
 	case err == nil:
 		return "certified"
 	case errors.Is(err, model.ErrInfeasible):

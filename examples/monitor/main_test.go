@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/plot"
 )
 
@@ -56,6 +57,25 @@ func TestLastCertifiedPlantSettlesInsideItsEnvelope(t *testing.T) {
 			if r := math.Hypot(at.X, at.Y); r > 1 || k == len(path)-1 && r > 1e-3 {
 				t.Fatalf("start %d: point %d of %d is %v", i, k, len(path), at)
 			}
+		}
+	}
+}
+
+func TestRepeatedSolvesAllocateNothing(t *testing.T) {
+	for _, opts := range [][]model.Option{{model.Strict()}, {model.Strict(), model.Warm()}} {
+		prog, p := NewEnvelope(), DefaultEnvelopeParams()
+		var sol EnvelopeSolution
+		solve := func() {
+			p.Stiffness *= 1.002
+			if err := prog.SolveInto(t.Context(), &sol, p, opts...); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if n := testing.AllocsPerRun(20, solve); n > 0 {
+			t.Errorf("a solve makes %v allocations", n)
+		}
+		if fresh, _ := NewEnvelope().Solve(t.Context(), p); len(opts) == 1 && !fresh.V.Equal(sol.V) {
+			t.Errorf("SolveInto gives %v, and Solve %v", sol.V, fresh.V)
 		}
 	}
 }

@@ -3,11 +3,11 @@
 package main
 
 import (
-	_ "embed"
 	"reflect"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // EllipseParams holds the parameters of [Ellipse].
@@ -42,20 +42,7 @@ func NewEllipse() *model.Program[EllipseParams, EllipseSolution] {
 	return ellipseCode.New()
 }
 
-//go:embed models_sos.bin
-var ellipseTables []byte
-
-var ellipseCode = &model.Code[EllipseParams, EllipseSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Ellipse](),
-	Fingerprint: "a22a45a7635dbbaf5d7c3187",
-	Tables:      ellipseTables,
-	Checksum:    0x9e14e362,
-	Assemble:    assembleEllipse,
-	Read:        readEllipse,
-}
-
-// assembleEllipse writes the parts of the SDP that depend on p.
+// assembleEllipse writes the SDP for the parameters p.
 func assembleEllipse(a *model.Assembly, p *EllipseParams) {
 	a.Number(0, p.Mu)
 
@@ -64,16 +51,58 @@ func assembleEllipse(a *model.Assembly, p *EllipseParams) {
 	t[3] = t[1] * t[2] // Mu * inv(Mu)
 
 	a.Combine()
-	assembleEllipseStall(a)
+	assembleEllipseStall(a.Table(0), t)
 }
+
+// ellipseLambdaBasis holds the monomials of the decision Lambda.
+var ellipseLambdaBasis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2")
+
+// ellipseStallTerms holds the monomials of Stall. One that has no row matches
+// by itself.
+var ellipseStallTerms = monomial.Named("X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2", "X*Y^3",
+	"Y^4", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "X^5*Y", "X^4*Y^2", "X^3*Y^3", "X^2*Y^4")
+
+// ellipseStallQ0Basis is the basis of Q0 in Stall.
+var ellipseStallQ0Basis = monomial.Named("X", "Y", "X^2", "X*Y", "Y^2", "X^2*Y", "X*Y^2")
 
 // assembleEllipseStall writes the 12 rows of the constraint Stall.
 //
 //	require (X^2 + Y^2)*(V - Rho) + Lambda*Vdot >= 0
 //
 // Away from the origin, Vdot = 0 implies V ≥ Rho.
-func assembleEllipseStall(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in ellipseStallQ0Basis
+func assembleEllipseStall(rows *dpvar.Table, t []float64) {
+	// X^2: -Rho - Lambda{1} - Q0[X,X] = 0
+	rows.SetRow(0, -1, -1, -1)
+	// X*Y: -2*Q0[X,Y] = 0
+	rows.SetRow(1, -2)
+	// Y^2: -Rho + (1 - 2*Mu*inv(Mu))*Lambda{1} - Q0[Y,Y] = 0
+	rows.SetRow(2, -1, 1-float64(2*t[3]), -1)
+	// X^4: -Lambda{X^2} - Q0[X^2,X^2] = -0.5*Mu - inv(Mu)
+	rows.SetRow(3, -1, -1)
+	// X^3*Y: -Mu*Lambda{1} - Lambda{X*Y} - 2*Q0[X,X^2*Y] - 2*Q0[X^2,X*Y] = 1
+	rows.SetRow(4, -t[1], -1, -2, -2)
+	// X^2*Y^2: 2*Mu*inv(Mu)*Lambda{1} + (1 - 2*Mu*inv(Mu))*Lambda{X^2}
+	// - Lambda{Y^2} - 2*Q0[Y,X^2*Y] - 2*Q0[X,X*Y^2] - Q0[X*Y,X*Y] - 2*Q0[X^2,Y^2]
+	// = -0.5*Mu - 2*inv(Mu)
+	rows.SetRow(5, 2*t[3], 1-float64(2*t[3]), -1, -2, -2, -1, -2)
+	// X*Y^3: (1 - 2*Mu*inv(Mu))*Lambda{X*Y} - 2*Q0[Y,X*Y^2] - 2*Q0[X*Y,Y^2] = 1
+	rows.SetRow(6, 1-float64(2*t[3]), -2, -2)
+	// Y^4: (1 - 2*Mu*inv(Mu))*Lambda{Y^2} - Q0[Y^2,Y^2] = -inv(Mu)
+	rows.SetRow(7, 1-float64(2*t[3]), -1)
+	// X^5*Y: -Mu*Lambda{X^2} = 0
+	rows.SetRow(8, -t[1])
+	// X^4*Y^2: 2*Mu*inv(Mu)*Lambda{X^2} - Mu*Lambda{X*Y} - Q0[X^2*Y,X^2*Y] = 0
+	rows.SetRow(9, 2*t[3], -t[1], -1)
+	// X^3*Y^3: 2*Mu*inv(Mu)*Lambda{X*Y} - Mu*Lambda{Y^2} - 2*Q0[X^2*Y,X*Y^2] = 0
+	rows.SetRow(10, 2*t[3], -t[1], -2)
+	// X^2*Y^4: 2*Mu*inv(Mu)*Lambda{Y^2} - Q0[X*Y^2,X*Y^2] = 0
+	rows.SetRow(11, 2*t[3], -1)
 }
 
 // readEllipse gives each decision its Go type.
@@ -84,6 +113,63 @@ func readEllipse(r model.Result) EllipseSolution {
 		Lambda: r.Poly("Lambda"),
 	}
 }
+
+var ellipseCode = &model.Code[EllipseParams, EllipseSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Ellipse](),
+	Fingerprint: "a22a45a7635dbbaf5d7c3187",
+	Listing:     ellipseTables,
+	Bases:       []monomial.Basis{ellipseLambdaBasis, ellipseStallTerms, ellipseStallQ0Basis},
+	Checksum:    0x9e14e362,
+	Assemble:    assembleEllipse,
+	Read:        readEllipse,
+}
+
+// ellipseTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const ellipseTables = `
+model 2 "Ellipse"
+    "Ellipse finds the first level of the linearisation's Lyapunov function on which\nthat function stops decreasing."
+ints 0
+parameters 1
+- "Mu" "Mu is the oscillator's damping." 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 1
+decisions 2
+- "Rho" "Rho is the level." 1 0 0 1 1 0 1 0 0 1 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "Lambda" "" 6 0 0 1 1 0 1 0 0 2 0 0 0 2 "X" "Y" 0 0 -1 1 0 0 0
+options 0 0
+constants 4 0 1 -1 -2
+terms 4 0 0 0 "" 1 0 0 "Mu" 4 0 0 "inv(Mu)" 2 1 2 ""
+forms 15 1 1 -2 -1 0.5 1 -0.5 -1 0.5 2 -0.5 -2 2 1 -1 11 0 1 3 4 6 8 10 12 13 14 15 15 1 0 3 1 1 2 1 2 1 2 1 2
+    3 2 2
+columns 13 0 3 4 7 9 13 20 23 25 26 29 32 34 34 0 1 5 6 0 1 7 2 15 1 3 8 16 1 2 4 9 11 17 18 3 12 19 4 20 2 2 3
+    10 3 4 13 4 14
+slots 34 2 2 2 3 2 -2 2 2 2 -3 2 3 3 -8 -2 2 3 3 2 3 -2 3 3 -2 2 -3 -8 -3 2 -8 -3 3 -8 2 12 0 0 0 -5 1 -7 1 -10
+    0 0 0 0
+costs 1 0 1 2
+rows 12 0 0 0 0 0 0 0 0 0 0 0 0 12 0 1 2 7 8 9 10 11 16 17 18 19
+free 5 1 2 5 6 7
+probe 13 0 2 6 10 14 18 19 20 21 22 23 24 25 25 0 2 0 2 4 5 3 5 8 9 4 6 9 10 5 7 10 11 0 2 9 11 3 5 7 25 2 2 2
+    -2 -3 -8 2 -2 -3 -8 2 -2 -3 -8 2 -2 -3 -8 2 2 2 2 2 2 2
+objective 0 2
+sizes 5 0 2 4 3 7 0 1 7 20 54 7 35
+constraints 1
+- "Stall" "Away from the origin, Vdot = 0 implies V ≥ Rho." "" "" 0 1 0 0 0 0 0
+identities 1
+- 0 1 1 6 0 12 0 2 "X" "Y" 1 8 3 4 5 6 12 13 14 15 1 -1 0 2 "X" "Y" 2 7 0 0 0 0 0 0 0 7 0 1 2 3 4 5 6 0
+grams 1
+- 8 7 0 2 5 4 0 1 5 6 15 3 2 3 4
+pivots 0
+source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+lets 2
+- "V" "(Mu/2 + 1/Mu)*X^2 - X*Y + Y^2/Mu" 0 0
+- "Vdot" "dot(grad(V, [X; Y]), [-Y; X + Mu*(X^2 - 1)*Y])" 0 0
+relations 1
+- "(X^2 + Y^2)*(V - Rho) + Lambda*Vdot >= 0" "" "" 0 0 0 0 0 1 0
+goal "" "Rho" 0 0
+enclosure 1 "" 4 0 0 0 "" 1 1 0 "" 4 0 0 "" 2 1 2 "" 10 1 1 -2 -0.5 -1 -1 -0.5 -2 2 -1 10 0 0 0 0 0 0 0 0 0 0 0
+    8 0 1 3 5 6 8 9 10 10 1 0 3 1 2 1 1 2 3 2 6 -2 -5 -3 -7 -8 -10 6 1 2 3 4 5 6 0
+`
 
 // LevelParams holds the parameters of [Level].
 type LevelParams struct {
@@ -114,20 +200,7 @@ func NewLevel() *model.Program[LevelParams, LevelSolution] {
 	return levelCode.New()
 }
 
-//go:embed models_sos.2.bin
-var levelTables []byte
-
-var levelCode = &model.Code[LevelParams, LevelSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Level](),
-	Fingerprint: "cd20f15a1ff12de998fec5d5",
-	Tables:      levelTables,
-	Checksum:    0x41a9079f,
-	Assemble:    assembleLevel,
-	Read:        readLevel,
-}
-
-// assembleLevel writes the parts of the SDP that depend on p.
+// assembleLevel writes the SDP for the parameters p.
 func assembleLevel(a *model.Assembly, p *LevelParams) {
 	a.Number(0, p.Mu)
 	a.Poly(1, p.V)
@@ -155,18 +228,104 @@ func assembleLevel(a *model.Assembly, p *LevelParams) {
 	t[46] = t[1] * t[26] // Mu * V{Y^6}
 
 	a.Combine()
-	assembleLevelPositive(a)
-	assembleLevelDecrease(a)
+	assembleLevelPositive(a.Table(0))
+	assembleLevelDecrease(a.Table(1), t)
 }
+
+// levelSBasis is the Gram basis of the decision S.
+var levelSBasis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2")
+
+// levelPositiveTerms holds the monomials of Positive. One that has no row
+// matches by itself.
+var levelPositiveTerms = monomial.Named("X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2", "X*Y^3",
+	"Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "Y^5", "X^6", "X^5*Y", "X^4*Y^2",
+	"X^3*Y^3", "X^2*Y^4", "X*Y^5", "Y^6")
+
+// levelPositiveQ0Basis is the basis of Q0 in Positive.
+var levelPositiveQ0Basis = monomial.Named("X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3")
 
 // assembleLevelPositive writes the 25 rows of the constraint Positive.
 //
 //	require V >= 1e-4*R
 //
 // The sublevel sets are bounded.
-func assembleLevelPositive(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in levelPositiveQ0Basis
+func assembleLevelPositive(rows *dpvar.Table) {
+	// X^2: -Q0[X,X] = 0.0001 - V{X^2}
+	rows.SetRow(0, -1)
+	// X*Y: -2*Q0[X,Y] = -V{X*Y}
+	rows.SetRow(1, -2)
+	// Y^2: -Q0[Y,Y] = 0.0001 - V{Y^2}
+	rows.SetRow(2, -1)
+	// X^3: -2*Q0[X,X^2] = -V{X^3}
+	rows.SetRow(3, -2)
+	// X^2*Y: -2*Q0[Y,X^2] - 2*Q0[X,X*Y] = -V{X^2*Y}
+	rows.SetRow(4, -2, -2)
+	// X*Y^2: -2*Q0[Y,X*Y] - 2*Q0[X,Y^2] = -V{X*Y^2}
+	rows.SetRow(5, -2, -2)
+	// Y^3: -2*Q0[Y,Y^2] = -V{Y^3}
+	rows.SetRow(6, -2)
+	// X^4: -Q0[X^2,X^2] - 2*Q0[X,X^3] = -V{X^4}
+	rows.SetRow(7, -1, -2)
+	// X^3*Y: -2*Q0[X^2,X*Y] - 2*Q0[Y,X^3] - 2*Q0[X,X^2*Y] = -V{X^3*Y}
+	rows.SetRow(8, -2, -2, -2)
+	// X^2*Y^2: -Q0[X*Y,X*Y] - 2*Q0[X^2,Y^2] - 2*Q0[Y,X^2*Y] - 2*Q0[X,X*Y^2]
+	// = -V{X^2*Y^2}
+	rows.SetRow(9, -1, -2, -2, -2)
+	// X*Y^3: -2*Q0[X*Y,Y^2] - 2*Q0[Y,X*Y^2] - 2*Q0[X,Y^3] = -V{X*Y^3}
+	rows.SetRow(10, -2, -2, -2)
+	// Y^4: -Q0[Y^2,Y^2] - 2*Q0[Y,Y^3] = -V{Y^4}
+	rows.SetRow(11, -1, -2)
+	// X^5: -2*Q0[X^2,X^3] = -V{X^5}
+	rows.SetRow(12, -2)
+	// X^4*Y: -2*Q0[X*Y,X^3] - 2*Q0[X^2,X^2*Y] = -V{X^4*Y}
+	rows.SetRow(13, -2, -2)
+	// X^3*Y^2: -2*Q0[Y^2,X^3] - 2*Q0[X*Y,X^2*Y] - 2*Q0[X^2,X*Y^2] = -V{X^3*Y^2}
+	rows.SetRow(14, -2, -2, -2)
+	// X^2*Y^3: -2*Q0[Y^2,X^2*Y] - 2*Q0[X*Y,X*Y^2] - 2*Q0[X^2,Y^3] = -V{X^2*Y^3}
+	rows.SetRow(15, -2, -2, -2)
+	// X*Y^4: -2*Q0[Y^2,X*Y^2] - 2*Q0[X*Y,Y^3] = -V{X*Y^4}
+	rows.SetRow(16, -2, -2)
+	// Y^5: -2*Q0[Y^2,Y^3] = -V{Y^5}
+	rows.SetRow(17, -2)
+	// X^6: -Q0[X^3,X^3] = -V{X^6}
+	rows.SetRow(18, -1)
+	// X^5*Y: -2*Q0[X^3,X^2*Y] = -V{X^5*Y}
+	rows.SetRow(19, -2)
+	// X^4*Y^2: -Q0[X^2*Y,X^2*Y] - 2*Q0[X^3,X*Y^2] = -V{X^4*Y^2}
+	rows.SetRow(20, -1, -2)
+	// X^3*Y^3: -2*Q0[X^2*Y,X*Y^2] - 2*Q0[X^3,Y^3] = -V{X^3*Y^3}
+	rows.SetRow(21, -2, -2)
+	// X^2*Y^4: -Q0[X*Y^2,X*Y^2] - 2*Q0[X^2*Y,Y^3] = -V{X^2*Y^4}
+	rows.SetRow(22, -1, -2)
+	// X*Y^5: -2*Q0[X*Y^2,Y^3] = -V{X*Y^5}
+	rows.SetRow(23, -2)
+	// Y^6: -Q0[Y^3,Y^3] = -V{Y^6}
+	rows.SetRow(24, -1)
 }
+
+// levelDecreaseTerms holds the monomials of Decrease. One that has no row
+// matches by itself.
+var levelDecreaseTerms = monomial.Named("X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2", "X*Y^3",
+	"Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "Y^5", "X^6", "X^5*Y", "X^4*Y^2",
+	"X^3*Y^3", "X^2*Y^4", "X*Y^5", "Y^6", "X^7", "X^6*Y", "X^5*Y^2", "X^4*Y^3", "X^3*Y^4",
+	"X^2*Y^5", "X*Y^6", "Y^7", "X^8", "X^7*Y", "X^6*Y^2", "X^5*Y^3", "X^4*Y^4", "X^3*Y^5",
+	"X^2*Y^6", "X*Y^7", "Y^8", "X^9", "X^8*Y", "X^7*Y^2", "X^6*Y^3", "X^5*Y^4", "X^4*Y^5",
+	"X^3*Y^6", "X^2*Y^7", "X*Y^8", "Y^9", "X^10", "X^9*Y", "X^8*Y^2", "X^7*Y^3", "X^6*Y^4",
+	"X^5*Y^5", "X^4*Y^6", "X^3*Y^7", "X^2*Y^8", "X*Y^9", "Y^10", "X^11", "X^10*Y", "X^9*Y^2",
+	"X^8*Y^3", "X^7*Y^4", "X^6*Y^5", "X^5*Y^6", "X^4*Y^7", "X^3*Y^8", "X^2*Y^9", "X*Y^10",
+	"Y^11", "X^12", "X^11*Y", "X^10*Y^2", "X^9*Y^3", "X^8*Y^4", "X^7*Y^5", "X^6*Y^6",
+	"X^5*Y^7", "X^4*Y^8", "X^3*Y^9", "X^2*Y^10", "X*Y^11", "Y^12")
+
+// levelDecreaseQ0Basis is the basis of Q0 in Decrease.
+var levelDecreaseQ0Basis = monomial.Named("X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2",
+	"X*Y^3", "Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "Y^5", "X^6", "X^5*Y",
+	"X^4*Y^2", "X^3*Y^3", "X^2*Y^4", "X*Y^5", "Y^6")
 
 // assembleLevelDecrease writes the 88 rows of the constraint Decrease.
 //
@@ -174,8 +333,1146 @@ func assembleLevelPositive(a *model.Assembly) {
 //
 // Where V < Rho the left side is negative, so Vdot < −R/10000. The weight on
 // the left only has to be positive and to balance the degrees.
-func assembleLevelDecrease(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in levelDecreaseQ0Basis
+func assembleLevelDecrease(rows *dpvar.Table, t []float64) {
+	// X^2: -Rho + (-0.0001 - V{X*Y})*S[1,1] - Q0[X,X] = 0
+	rows.SetRow(0, -1, -0.0001-t[3], -1)
+	// X*Y: (2*V{X^2} - 2*V{Y^2} + Mu*V{X*Y})*S[1,1] - 2*Q0[X,Y] = 0
+	rows.SetRow(1, float64(2*t[2])-float64(2*t[4])+float64(t[27]), -2)
+	// Y^2: -Rho + (-0.0001 + V{X*Y} + 2*Mu*V{Y^2})*S[1,1] - Q0[Y,Y] = 0
+	rows.SetRow(2, -1, -0.0001+t[3]+float64(2*t[28]), -1)
+	// X^3: -V{X^2*Y}*S[1,1] + (-0.0002 - 2*V{X*Y})*S[1,X] - 2*Q0[X,X^2] = 0
+	rows.SetRow(3, -t[6], -0.0002-float64(2*t[3]), -2)
+	// X^2*Y: (3*V{X^3} + Mu*V{X^2*Y} - 2*V{X*Y^2})*S[1,1] + (-4*V{Y^2}
+	// + 2*Mu*V{X*Y} + 4*V{X^2})*S[1,X] + (-0.0002 - 2*V{X*Y})*S[1,Y] - 2*Q0[Y,X^2]
+	// - 2*Q0[X,X*Y] = 0
+	rows.SetRow(4, float64(3*t[5])+float64(t[30])-float64(2*t[7]),
+		-float64(4*t[4])+float64(2*t[27])+float64(4*t[2]), -0.0002-float64(2*t[3]), -2, -2)
+	// X*Y^2: (2*V{X^2*Y} - 3*V{Y^3} + 2*Mu*V{X*Y^2})*S[1,1] + (-0.0002 + 2*V{X*Y}
+	// + 4*Mu*V{Y^2})*S[1,X] + (4*V{X^2} - 4*V{Y^2} + 2*Mu*V{X*Y})*S[1,Y]
+	// - 2*Q0[Y,X*Y] - 2*Q0[X,Y^2] = 0
+	rows.SetRow(5, float64(2*t[6])-float64(3*t[8])+float64(2*t[29]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -2, -2)
+	// Y^3: (V{X*Y^2} + 3*Mu*V{Y^3})*S[1,1] + (-0.0002 + 2*V{X*Y}
+	// + 4*Mu*V{Y^2})*S[1,Y] - 2*Q0[Y,Y^2] = 0
+	rows.SetRow(6, t[7]+float64(3*t[31]), -0.0002+float64(2*t[3])+float64(4*t[28]), -2)
+	// X^4: -2*Rho - V{X^3*Y}*S[1,1] - 2*V{X^2*Y}*S[1,X] + (-0.0001 - V{X*Y})*S[X,X]
+	// + (-0.0002 - 2*V{X*Y})*S[1,X^2] - Q0[X^2,X^2] - 2*Q0[X,X^3] = -V{X^2}
+	rows.SetRow(7, -2, -t[10], -2*t[6], -0.0001-t[3], -0.0002-float64(2*t[3]), -1, -2)
+	// X^3*Y: (-2*V{X^2*Y^2} + 4*V{X^4} - Mu*V{X*Y} + Mu*V{X^3*Y})*S[1,1]
+	// + (6*V{X^3} + 2*Mu*V{X^2*Y} - 4*V{X*Y^2})*S[1,X] + (-2*V{Y^2} + Mu*V{X*Y}
+	// + 2*V{X^2})*S[X,X] - 2*V{X^2*Y}*S[1,Y] + (-0.0002 - 2*V{X*Y})*S[X,Y]
+	// + (-4*V{Y^2} + 2*Mu*V{X*Y} + 4*V{X^2})*S[1,X^2] + (-0.0002
+	// - 2*V{X*Y})*S[1,X*Y] - 2*Q0[X^2,X*Y] - 2*Q0[Y,X^3] - 2*Q0[X,X^2*Y] = -V{X*Y}
+	rows.SetRow(8, -float64(2*t[11])+float64(4*t[9])-float64(t[27])+float64(t[34]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]),
+		-float64(2*t[4])+float64(t[27])+float64(2*t[2]), -2*t[6], -0.0002-float64(2*t[3]),
+		-float64(4*t[4])+float64(2*t[27])+float64(4*t[2]), -0.0002-float64(2*t[3]), -2, -2,
+		-2)
+	// X^2*Y^2: -4*Rho + (-3*V{X*Y^3} + 3*V{X^3*Y} + 2*Mu*V{X^2*Y^2}
+	// - 2*Mu*V{Y^2})*S[1,1] + (4*V{X^2*Y} - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[1,X]
+	// + (-0.0001 + V{X*Y} + 2*Mu*V{Y^2})*S[X,X] + (6*V{X^3} + 2*Mu*V{X^2*Y}
+	// - 4*V{X*Y^2})*S[1,Y] + (4*V{X^2} - 4*V{Y^2} + 2*Mu*V{X*Y})*S[X,Y] + (-0.0001
+	// - V{X*Y})*S[Y,Y] + (-0.0002 + 2*V{X*Y} + 4*Mu*V{Y^2})*S[1,X^2] + (4*V{X^2}
+	// - 4*V{Y^2} + 2*Mu*V{X*Y})*S[1,X*Y] + (-0.0002 - 2*V{X*Y})*S[1,Y^2]
+	// - Q0[X*Y,X*Y] - 2*Q0[X^2,Y^2] - 2*Q0[Y,X^2*Y] - 2*Q0[X,X*Y^2] = -V{X^2}
+	// - V{Y^2}
+	rows.SetRow(9, -4, -float64(3*t[12])+float64(3*t[10])+float64(2*t[33])-float64(2*t[28]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]), -0.0001+t[3]+float64(2*t[28]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -0.0001-t[3],
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -0.0002-float64(2*t[3]), -1, -2,
+		-2, -2)
+	// X*Y^3: (2*V{X^2*Y^2} - 4*V{Y^4} + 3*Mu*V{X*Y^3})*S[1,1] + (6*Mu*V{Y^3}
+	// + 2*V{X*Y^2})*S[1,X] + (4*V{X^2*Y} - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[1,Y]
+	// + (-0.0002 + 2*V{X*Y} + 4*Mu*V{Y^2})*S[X,Y] + (2*V{X^2} + Mu*V{X*Y}
+	// - 2*V{Y^2})*S[Y,Y] + (-0.0002 + 2*V{X*Y} + 4*Mu*V{Y^2})*S[1,X*Y] + (4*V{X^2}
+	// + 2*Mu*V{X*Y} - 4*V{Y^2})*S[1,Y^2] - 2*Q0[X*Y,Y^2] - 2*Q0[Y,X*Y^2]
+	// - 2*Q0[X,Y^3] = -V{X*Y}
+	rows.SetRow(10, float64(2*t[11])-float64(4*t[13])+float64(3*t[32]),
+		float64(6*t[31])+float64(2*t[7]), float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(2*t[2])+float64(t[27])-float64(2*t[4]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[2])+float64(2*t[27])-float64(4*t[4]), -2, -2, -2)
+	// Y^4: -2*Rho + (V{X*Y^3} + 4*Mu*V{Y^4})*S[1,1] + (2*V{X*Y^2}
+	// + 6*Mu*V{Y^3})*S[1,Y] + (-0.0001 + V{X*Y} + 2*Mu*V{Y^2})*S[Y,Y] + (-0.0002
+	// + 2*V{X*Y} + 4*Mu*V{Y^2})*S[1,Y^2] - Q0[Y^2,Y^2] - 2*Q0[Y,Y^3] = -V{Y^2}
+	rows.SetRow(11, -2, t[12]+float64(4*t[35]), float64(2*t[7])+float64(6*t[31]),
+		-0.0001+t[3]+float64(2*t[28]), -0.0002+float64(2*t[3])+float64(4*t[28]), -1, -2)
+	// X^5: -V{X^4*Y}*S[1,1] - 2*V{X^3*Y}*S[1,X] - V{X^2*Y}*S[X,X]
+	// - 2*V{X^2*Y}*S[1,X^2] + (-0.0002 - 2*V{X*Y})*S[X,X^2] - 2*Q0[X^2,X^3]
+	// - 2*Q0[X,X^4] = -V{X^3}
+	rows.SetRow(12, -t[15], -2*t[10], -t[6], -2*t[6], -0.0002-float64(2*t[3]), -2, -2)
+	// X^4*Y: (-2*V{X^3*Y^2} + 5*V{X^5} - Mu*V{X^2*Y} + Mu*V{X^4*Y})*S[1,1]
+	// + (-4*V{X^2*Y^2} + 8*V{X^4} - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y})*S[1,X] + (3*V{X^3}
+	// + Mu*V{X^2*Y} - 2*V{X*Y^2})*S[X,X] - 2*V{X^3*Y}*S[1,Y] - 2*V{X^2*Y}*S[X,Y]
+	// + (6*V{X^3} + 2*Mu*V{X^2*Y} - 4*V{X*Y^2})*S[1,X^2] + (4*V{X^2} - 4*V{Y^2}
+	// + 2*Mu*V{X*Y})*S[X,X^2] + (-0.0002 - 2*V{X*Y})*S[Y,X^2] - 2*V{X^2*Y}*S[1,X*Y]
+	// + (-0.0002 - 2*V{X*Y})*S[X,X*Y] - 2*Q0[X*Y,X^3] - 2*Q0[X^2,X^2*Y]
+	// - 2*Q0[Y,X^4] - 2*Q0[X,X^3*Y] = -V{X^2*Y}
+	rows.SetRow(13, -float64(2*t[16])+float64(5*t[14])-float64(t[30])+float64(t[39]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]),
+		float64(3*t[5])+float64(t[30])-float64(2*t[7]), -2*t[10], -2*t[6],
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -0.0002-float64(2*t[3]), -2*t[6],
+		-0.0002-float64(2*t[3]), -2, -2, -2, -2)
+	// X^3*Y^2: (-3*V{X^2*Y^3} + 4*V{X^4*Y} - 2*Mu*V{X*Y^2}
+	// + 2*Mu*V{X^3*Y^2})*S[1,1] + (-6*V{X*Y^3} + 6*V{X^3*Y} + 4*Mu*V{X^2*Y^2}
+	// - 4*Mu*V{Y^2})*S[1,X] + (2*V{X^2*Y} - 3*V{Y^3} + 2*Mu*V{X*Y^2})*S[X,X]
+	// + (-4*V{X^2*Y^2} + 8*V{X^4} - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y})*S[1,Y] + (6*V{X^3}
+	// + 2*Mu*V{X^2*Y} - 4*V{X*Y^2})*S[X,Y] - V{X^2*Y}*S[Y,Y] + (4*V{X^2*Y}
+	// - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[1,X^2] + (-0.0002 + 2*V{X*Y}
+	// + 4*Mu*V{Y^2})*S[X,X^2] + (4*V{X^2} - 4*V{Y^2} + 2*Mu*V{X*Y})*S[Y,X^2]
+	// + (6*V{X^3} + 2*Mu*V{X^2*Y} - 4*V{X*Y^2})*S[1,X*Y] + (4*V{X^2} - 4*V{Y^2}
+	// + 2*Mu*V{X*Y})*S[X,X*Y] + (-0.0002 - 2*V{X*Y})*S[Y,X*Y] - 2*V{X^2*Y}*S[1,Y^2]
+	// + (-0.0002 - 2*V{X*Y})*S[X,Y^2] - 2*Q0[Y^2,X^3] - 2*Q0[X*Y,X^2*Y]
+	// - 2*Q0[X^2,X*Y^2] - 2*Q0[Y,X^3*Y] - 2*Q0[X,X^2*Y^2] = -V{X^3} - V{X*Y^2}
+	rows.SetRow(14, -float64(3*t[17])+float64(4*t[15])-float64(2*t[29])+float64(2*t[38]),
+		-float64(6*t[12])+float64(6*t[10])+float64(4*t[33])-float64(4*t[28]),
+		float64(2*t[6])-float64(3*t[8])+float64(2*t[29]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]), -t[6],
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -0.0002-float64(2*t[3]), -2*t[6],
+		-0.0002-float64(2*t[3]), -2, -2, -2, -2, -2)
+	// X^2*Y^3: (-4*V{X*Y^4} + 3*V{X^3*Y^2} + 3*Mu*V{X^2*Y^3} - 3*Mu*V{Y^3})*S[1,1]
+	// + (4*V{X^2*Y^2} - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[1,X] + (3*Mu*V{Y^3}
+	// + V{X*Y^2})*S[X,X] + (-6*V{X*Y^3} + 6*V{X^3*Y} + 4*Mu*V{X^2*Y^2}
+	// - 4*Mu*V{Y^2})*S[1,Y] + (4*V{X^2*Y} - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[X,Y]
+	// + (3*V{X^3} + Mu*V{X^2*Y} - 2*V{X*Y^2})*S[Y,Y] + (6*Mu*V{Y^3}
+	// + 2*V{X*Y^2})*S[1,X^2] + (-0.0002 + 2*V{X*Y} + 4*Mu*V{Y^2})*S[Y,X^2]
+	// + (4*V{X^2*Y} - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[1,X*Y] + (-0.0002 + 2*V{X*Y}
+	// + 4*Mu*V{Y^2})*S[X,X*Y] + (4*V{X^2} - 4*V{Y^2} + 2*Mu*V{X*Y})*S[Y,X*Y]
+	// + (6*V{X^3} + 2*Mu*V{X^2*Y} - 4*V{X*Y^2})*S[1,Y^2] + (4*V{X^2} - 4*V{Y^2}
+	// + 2*Mu*V{X*Y})*S[X,Y^2] + (-0.0002 - 2*V{X*Y})*S[Y,Y^2] - 2*Q0[Y^2,X^2*Y]
+	// - 2*Q0[X*Y,X*Y^2] - 2*Q0[X^2,Y^3] - 2*Q0[Y,X^2*Y^2] - 2*Q0[X,X*Y^3]
+	// = -V{X^2*Y} - V{Y^3}
+	rows.SetRow(15, -float64(4*t[18])+float64(3*t[16])+float64(3*t[37])-float64(3*t[31]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]), float64(3*t[31])+t[7],
+		-float64(6*t[12])+float64(6*t[10])+float64(4*t[33])-float64(4*t[28]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		float64(3*t[5])+float64(t[30])-float64(2*t[7]), float64(6*t[31])+float64(2*t[7]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -0.0002-float64(2*t[3]), -2, -2,
+		-2, -2, -2)
+	// X*Y^4: (2*V{X^2*Y^3} - 5*V{Y^5} + 4*Mu*V{X*Y^4})*S[1,1] + (2*V{X*Y^3}
+	// + 8*Mu*V{Y^4})*S[1,X] + (4*V{X^2*Y^2} - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[1,Y]
+	// + (6*Mu*V{Y^3} + 2*V{X*Y^2})*S[X,Y] + (2*V{X^2*Y} - 3*V{Y^3}
+	// + 2*Mu*V{X*Y^2})*S[Y,Y] + (6*Mu*V{Y^3} + 2*V{X*Y^2})*S[1,X*Y] + (-0.0002
+	// + 2*V{X*Y} + 4*Mu*V{Y^2})*S[Y,X*Y] + (4*V{X^2*Y} - 6*V{Y^3}
+	// + 4*Mu*V{X*Y^2})*S[1,Y^2] + (-0.0002 + 2*V{X*Y} + 4*Mu*V{Y^2})*S[X,Y^2]
+	// + (4*V{X^2} - 4*V{Y^2} + 2*Mu*V{X*Y})*S[Y,Y^2] - 2*Q0[Y^2,X*Y^2]
+	// - 2*Q0[X*Y,Y^3] - 2*Q0[Y,X*Y^3] - 2*Q0[X,Y^4] = -V{X*Y^2}
+	rows.SetRow(16, float64(2*t[17])-float64(5*t[19])+float64(4*t[36]),
+		float64(2*t[12])+float64(8*t[35]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]), float64(6*t[31])+float64(2*t[7]),
+		float64(2*t[6])-float64(3*t[8])+float64(2*t[29]), float64(6*t[31])+float64(2*t[7]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -2, -2, -2, -2)
+	// Y^5: (V{X*Y^4} + 5*Mu*V{Y^5})*S[1,1] + (2*V{X*Y^3} + 8*Mu*V{Y^4})*S[1,Y]
+	// + (3*Mu*V{Y^3} + V{X*Y^2})*S[Y,Y] + (6*Mu*V{Y^3} + 2*V{X*Y^2})*S[1,Y^2]
+	// + (-0.0002 + 2*V{X*Y} + 4*Mu*V{Y^2})*S[Y,Y^2] - 2*Q0[Y^2,Y^3] - 2*Q0[Y,Y^4]
+	// = -V{Y^3}
+	rows.SetRow(17, t[18]+float64(5*t[40]), float64(2*t[12])+float64(8*t[35]), float64(3*t[31])+t[7],
+		float64(6*t[31])+float64(2*t[7]), -0.0002+float64(2*t[3])+float64(4*t[28]), -2, -2)
+	// X^6: -Rho - V{X^5*Y}*S[1,1] - 2*V{X^4*Y}*S[1,X] - V{X^3*Y}*S[X,X]
+	// - 2*V{X^3*Y}*S[1,X^2] - 2*V{X^2*Y}*S[X,X^2] + (-0.0001 - V{X*Y})*S[X^2,X^2]
+	// - Q0[X^3,X^3] - 2*Q0[X^2,X^4] - 2*Q0[X,X^5] = -2*V{X^2} - V{X^4}
+	rows.SetRow(18, -1, -t[21], -2*t[15], -t[10], -2*t[10], -2*t[6], -0.0001-t[3], -1, -2, -2)
+	// X^5*Y: (-2*V{X^4*Y^2} + 6*V{X^6} - Mu*V{X^3*Y} + Mu*V{X^5*Y})*S[1,1]
+	// + (-4*V{X^3*Y^2} + 10*V{X^5} - 2*Mu*V{X^2*Y} + 2*Mu*V{X^4*Y})*S[1,X]
+	// + (-2*V{X^2*Y^2} + 4*V{X^4} - Mu*V{X*Y} + Mu*V{X^3*Y})*S[X,X]
+	// - 2*V{X^4*Y}*S[1,Y] - 2*V{X^3*Y}*S[X,Y] + (-4*V{X^2*Y^2} + 8*V{X^4}
+	// - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y})*S[1,X^2] + (6*V{X^3} + 2*Mu*V{X^2*Y}
+	// - 4*V{X*Y^2})*S[X,X^2] - 2*V{X^2*Y}*S[Y,X^2] + (-2*V{Y^2} + Mu*V{X*Y}
+	// + 2*V{X^2})*S[X^2,X^2] - 2*V{X^3*Y}*S[1,X*Y] - 2*V{X^2*Y}*S[X,X*Y] + (-0.0002
+	// - 2*V{X*Y})*S[X^2,X*Y] - 2*Q0[X^3,X^2*Y] - 2*Q0[X*Y,X^4] - 2*Q0[X^2,X^3*Y]
+	// - 2*Q0[Y,X^5] - 2*Q0[X,X^4*Y] = -2*V{X*Y} - V{X^3*Y}
+	rows.SetRow(19, -float64(2*t[22])+float64(6*t[20])-float64(t[34])+float64(t[45]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]),
+		-float64(2*t[11])+float64(4*t[9])-float64(t[27])+float64(t[34]), -2*t[15],
+		-2*t[10], -float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]), -2*t[6],
+		-float64(2*t[4])+float64(t[27])+float64(2*t[2]), -2*t[10], -2*t[6],
+		-0.0002-float64(2*t[3]), -2, -2, -2, -2, -2)
+	// X^4*Y^2: -3*Rho + (-3*V{X^3*Y^3} + 5*V{X^5*Y} - 2*Mu*V{X^2*Y^2}
+	// + 2*Mu*V{X^4*Y^2})*S[1,1] + (-6*V{X^2*Y^3} + 8*V{X^4*Y} - 4*Mu*V{X*Y^2}
+	// + 4*Mu*V{X^3*Y^2})*S[1,X] + (-3*V{X*Y^3} + 3*V{X^3*Y} + 2*Mu*V{X^2*Y^2}
+	// - 2*Mu*V{Y^2})*S[X,X] + (-4*V{X^3*Y^2} + 10*V{X^5} - 2*Mu*V{X^2*Y}
+	// + 2*Mu*V{X^4*Y})*S[1,Y] + (-4*V{X^2*Y^2} + 8*V{X^4} - 2*Mu*V{X*Y}
+	// + 2*Mu*V{X^3*Y})*S[X,Y] - V{X^3*Y}*S[Y,Y] + (-6*V{X*Y^3} + 6*V{X^3*Y}
+	// + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2})*S[1,X^2] + (4*V{X^2*Y} - 6*V{Y^3}
+	// + 4*Mu*V{X*Y^2})*S[X,X^2] + (6*V{X^3} + 2*Mu*V{X^2*Y} - 4*V{X*Y^2})*S[Y,X^2]
+	// + (-0.0001 + V{X*Y} + 2*Mu*V{Y^2})*S[X^2,X^2] + (-4*V{X^2*Y^2} + 8*V{X^4}
+	// - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y})*S[1,X*Y] + (6*V{X^3} + 2*Mu*V{X^2*Y}
+	// - 4*V{X*Y^2})*S[X,X*Y] - 2*V{X^2*Y}*S[Y,X*Y] + (4*V{X^2} - 4*V{Y^2}
+	// + 2*Mu*V{X*Y})*S[X^2,X*Y] + (-0.0001 - V{X*Y})*S[X*Y,X*Y]
+	// - 2*V{X^3*Y}*S[1,Y^2] - 2*V{X^2*Y}*S[X,Y^2] + (-0.0002 - 2*V{X*Y})*S[X^2,Y^2]
+	// - Q0[X^2*Y,X^2*Y] - 2*Q0[X^3,X*Y^2] - 2*Q0[Y^2,X^4] - 2*Q0[X*Y,X^3*Y]
+	// - 2*Q0[X^2,X^2*Y^2] - 2*Q0[Y,X^4*Y] - 2*Q0[X,X^3*Y^2] = -V{X^2*Y^2}
+	// - 4*V{X^2} - V{X^4} - 2*V{Y^2}
+	rows.SetRow(20, -3, -float64(3*t[23])+float64(5*t[21])-float64(2*t[33])+float64(2*t[44]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		-float64(3*t[12])+float64(3*t[10])+float64(2*t[33])-float64(2*t[28]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]), -t[10],
+		-float64(6*t[12])+float64(6*t[10])+float64(4*t[33])-float64(4*t[28]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]), -0.0001+t[3]+float64(2*t[28]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]), -2*t[6],
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -0.0001-t[3], -2*t[10],
+		-2*t[6], -0.0002-float64(2*t[3]), -1, -2, -2, -2, -2, -2, -2)
+	// X^3*Y^3: (-4*V{X^2*Y^4} + 4*V{X^4*Y^2} - 3*Mu*V{X*Y^3}
+	// + 3*Mu*V{X^3*Y^3})*S[1,1] + (-8*V{X*Y^4} + 6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3}
+	// - 6*Mu*V{Y^3})*S[1,X] + (2*V{X^2*Y^2} - 4*V{Y^4} + 3*Mu*V{X*Y^3})*S[X,X]
+	// + (-6*V{X^2*Y^3} + 8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[1,Y]
+	// + (-6*V{X*Y^3} + 6*V{X^3*Y} + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2})*S[X,Y]
+	// + (-2*V{X^2*Y^2} + 4*V{X^4} - Mu*V{X*Y} + Mu*V{X^3*Y})*S[Y,Y] + (4*V{X^2*Y^2}
+	// - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[1,X^2] + (6*Mu*V{Y^3} + 2*V{X*Y^2})*S[X,X^2]
+	// + (4*V{X^2*Y} - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[Y,X^2] + (-6*V{X*Y^3}
+	// + 6*V{X^3*Y} + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2})*S[1,X*Y] + (4*V{X^2*Y}
+	// - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[X,X*Y] + (6*V{X^3} + 2*Mu*V{X^2*Y}
+	// - 4*V{X*Y^2})*S[Y,X*Y] + (-0.0002 + 2*V{X*Y} + 4*Mu*V{Y^2})*S[X^2,X*Y]
+	// + (2*V{X^2} - 2*V{Y^2} + Mu*V{X*Y})*S[X*Y,X*Y] + (-4*V{X^2*Y^2} + 8*V{X^4}
+	// - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y})*S[1,Y^2] + (6*V{X^3} + 2*Mu*V{X^2*Y}
+	// - 4*V{X*Y^2})*S[X,Y^2] - 2*V{X^2*Y}*S[Y,Y^2] + (4*V{X^2} - 4*V{Y^2}
+	// + 2*Mu*V{X*Y})*S[X^2,Y^2] + (-0.0002 - 2*V{X*Y})*S[X*Y,Y^2]
+	// - 2*Q0[X^2*Y,X*Y^2] - 2*Q0[X^3,Y^3] - 2*Q0[Y^2,X^3*Y] - 2*Q0[X*Y,X^2*Y^2]
+	// - 2*Q0[X^2,X*Y^3] - 2*Q0[Y,X^3*Y^2] - 2*Q0[X,X^2*Y^3] = -V{X*Y^3} - 4*V{X*Y}
+	// - V{X^3*Y}
+	rows.SetRow(21, -float64(4*t[24])+float64(4*t[22])-float64(3*t[32])+float64(3*t[43]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		float64(2*t[11])-float64(4*t[13])+float64(3*t[32]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		-float64(6*t[12])+float64(6*t[10])+float64(4*t[33])-float64(4*t[28]),
+		-float64(2*t[11])+float64(4*t[9])-float64(t[27])+float64(t[34]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]), float64(6*t[31])+float64(2*t[7]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		-float64(6*t[12])+float64(6*t[10])+float64(4*t[33])-float64(4*t[28]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(2*t[2])-float64(2*t[4])+float64(t[27]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]), -2*t[6],
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -0.0002-float64(2*t[3]), -2, -2,
+		-2, -2, -2, -2, -2)
+	// X^2*Y^4: -3*Rho + (-5*V{X*Y^5} + 3*V{X^3*Y^3} + 4*Mu*V{X^2*Y^4}
+	// - 4*Mu*V{Y^4})*S[1,1] + (4*V{X^2*Y^3} - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[1,X]
+	// + (V{X*Y^3} + 4*Mu*V{Y^4})*S[X,X] + (-8*V{X*Y^4} + 6*V{X^3*Y^2}
+	// + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3})*S[1,Y] + (4*V{X^2*Y^2} - 8*V{Y^4}
+	// + 6*Mu*V{X*Y^3})*S[X,Y] + (-3*V{X*Y^3} + 3*V{X^3*Y} + 2*Mu*V{X^2*Y^2}
+	// - 2*Mu*V{Y^2})*S[Y,Y] + (2*V{X*Y^3} + 8*Mu*V{Y^4})*S[1,X^2] + (6*Mu*V{Y^3}
+	// + 2*V{X*Y^2})*S[Y,X^2] + (4*V{X^2*Y^2} - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[1,X*Y]
+	// + (6*Mu*V{Y^3} + 2*V{X*Y^2})*S[X,X*Y] + (4*V{X^2*Y} - 6*V{Y^3}
+	// + 4*Mu*V{X*Y^2})*S[Y,X*Y] + (-0.0001 + V{X*Y} + 2*Mu*V{Y^2})*S[X*Y,X*Y]
+	// + (-6*V{X*Y^3} + 6*V{X^3*Y} + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2})*S[1,Y^2]
+	// + (4*V{X^2*Y} - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[X,Y^2] + (6*V{X^3}
+	// + 2*Mu*V{X^2*Y} - 4*V{X*Y^2})*S[Y,Y^2] + (-0.0002 + 2*V{X*Y}
+	// + 4*Mu*V{Y^2})*S[X^2,Y^2] + (4*V{X^2} - 4*V{Y^2} + 2*Mu*V{X*Y})*S[X*Y,Y^2]
+	// + (-0.0001 - V{X*Y})*S[Y^2,Y^2] - Q0[X*Y^2,X*Y^2] - 2*Q0[X^2*Y,Y^3]
+	// - 2*Q0[Y^2,X^2*Y^2] - 2*Q0[X*Y,X*Y^3] - 2*Q0[X^2,Y^4] - 2*Q0[Y,X^2*Y^3]
+	// - 2*Q0[X,X*Y^4] = -V{X^2*Y^2} - 2*V{X^2} - 4*V{Y^2} - V{Y^4}
+	rows.SetRow(22, -3, -float64(5*t[25])+float64(3*t[23])+float64(4*t[42])-float64(4*t[35]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]), t[12]+float64(4*t[35]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]),
+		-float64(3*t[12])+float64(3*t[10])+float64(2*t[33])-float64(2*t[28]),
+		float64(2*t[12])+float64(8*t[35]), float64(6*t[31])+float64(2*t[7]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]), float64(6*t[31])+float64(2*t[7]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]), -0.0001+t[3]+float64(2*t[28]),
+		-float64(6*t[12])+float64(6*t[10])+float64(4*t[33])-float64(4*t[28]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		float64(6*t[5])+float64(2*t[30])-float64(4*t[7]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(4*t[2])-float64(4*t[4])+float64(2*t[27]), -0.0001-t[3], -1, -2, -2, -2, -2,
+		-2, -2)
+	// X*Y^5: (2*V{X^2*Y^4} - 6*V{Y^6} + 5*Mu*V{X*Y^5})*S[1,1] + (2*V{X*Y^4}
+	// + 10*Mu*V{Y^5})*S[1,X] + (4*V{X^2*Y^3} - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[1,Y]
+	// + (2*V{X*Y^3} + 8*Mu*V{Y^4})*S[X,Y] + (2*V{X^2*Y^2} - 4*V{Y^4}
+	// + 3*Mu*V{X*Y^3})*S[Y,Y] + (2*V{X*Y^3} + 8*Mu*V{Y^4})*S[1,X*Y] + (6*Mu*V{Y^3}
+	// + 2*V{X*Y^2})*S[Y,X*Y] + (4*V{X^2*Y^2} - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[1,Y^2]
+	// + (6*Mu*V{Y^3} + 2*V{X*Y^2})*S[X,Y^2] + (4*V{X^2*Y} + 4*Mu*V{X*Y^2}
+	// - 6*V{Y^3})*S[Y,Y^2] + (-0.0002 + 2*V{X*Y} + 4*Mu*V{Y^2})*S[X*Y,Y^2]
+	// + (2*V{X^2} - 2*V{Y^2} + Mu*V{X*Y})*S[Y^2,Y^2] - 2*Q0[X*Y^2,Y^3]
+	// - 2*Q0[Y^2,X*Y^3] - 2*Q0[X*Y,Y^4] - 2*Q0[Y,X*Y^4] - 2*Q0[X,Y^5] = -V{X*Y^3}
+	// - 2*V{X*Y}
+	rows.SetRow(23, float64(2*t[24])-float64(6*t[26])+float64(5*t[41]),
+		float64(2*t[18])+float64(10*t[40]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		float64(2*t[12])+float64(8*t[35]),
+		float64(2*t[11])-float64(4*t[13])+float64(3*t[32]),
+		float64(2*t[12])+float64(8*t[35]), float64(6*t[31])+float64(2*t[7]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]), float64(6*t[31])+float64(2*t[7]),
+		float64(4*t[6])+float64(4*t[29])-float64(6*t[8]),
+		-0.0002+float64(2*t[3])+float64(4*t[28]),
+		float64(2*t[2])-float64(2*t[4])+float64(t[27]), -2, -2, -2, -2, -2)
+	// Y^6: -Rho + (V{X*Y^5} + 6*Mu*V{Y^6})*S[1,1] + (2*V{X*Y^4}
+	// + 10*Mu*V{Y^5})*S[1,Y] + (V{X*Y^3} + 4*Mu*V{Y^4})*S[Y,Y] + (2*V{X*Y^3}
+	// + 8*Mu*V{Y^4})*S[1,Y^2] + (2*V{X*Y^2} + 6*Mu*V{Y^3})*S[Y,Y^2] + (-0.0001
+	// + V{X*Y} + 2*Mu*V{Y^2})*S[Y^2,Y^2] - Q0[Y^3,Y^3] - 2*Q0[Y^2,Y^4]
+	// - 2*Q0[Y,Y^5] = -2*V{Y^2} - V{Y^4}
+	rows.SetRow(24, -1, t[25]+float64(6*t[46]), float64(2*t[18])+float64(10*t[40]),
+		t[12]+float64(4*t[35]), float64(2*t[12])+float64(8*t[35]),
+		float64(2*t[7])+float64(6*t[31]), -0.0001+t[3]+float64(2*t[28]), -1, -2, -2)
+	// X^7: -2*V{X^5*Y}*S[1,X] - V{X^4*Y}*S[X,X] - 2*V{X^4*Y}*S[1,X^2]
+	// - 2*V{X^3*Y}*S[X,X^2] - V{X^2*Y}*S[X^2,X^2] - 2*Q0[X^3,X^4] - 2*Q0[X^2,X^5]
+	// - 2*Q0[X,X^6] = -2*V{X^3} - V{X^5}
+	rows.SetRow(25, -2*t[21], -t[15], -2*t[15], -2*t[10], -t[6], -2, -2, -2)
+	// X^6*Y: -Mu*V{X^4*Y}*S[1,1] + (-4*V{X^4*Y^2} + 12*V{X^6} - 2*Mu*V{X^3*Y}
+	// + 2*Mu*V{X^5*Y})*S[1,X] + (-2*V{X^3*Y^2} + 5*V{X^5} - Mu*V{X^2*Y}
+	// + Mu*V{X^4*Y})*S[X,X] - 2*V{X^5*Y}*S[1,Y] - 2*V{X^4*Y}*S[X,Y]
+	// + (-4*V{X^3*Y^2} + 10*V{X^5} - 2*Mu*V{X^2*Y} + 2*Mu*V{X^4*Y})*S[1,X^2]
+	// + (8*V{X^4} - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y} - 4*V{X^2*Y^2})*S[X,X^2]
+	// - 2*V{X^3*Y}*S[Y,X^2] + (-2*V{X*Y^2} + Mu*V{X^2*Y} + 3*V{X^3})*S[X^2,X^2]
+	// - 2*V{X^4*Y}*S[1,X*Y] - 2*V{X^3*Y}*S[X,X*Y] - 2*V{X^2*Y}*S[X^2,X*Y]
+	// - 2*Q0[X^2*Y,X^4] - 2*Q0[X^3,X^3*Y] - 2*Q0[X*Y,X^5] - 2*Q0[X^2,X^4*Y]
+	// - 2*Q0[Y,X^6] - 2*Q0[X,X^5*Y] = -2*V{X^2*Y} - V{X^4*Y}
+	rows.SetRow(26, -t[39], -float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]),
+		-float64(2*t[16])+float64(5*t[14])-float64(t[30])+float64(t[39]), -2*t[21],
+		-2*t[15], -float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]),
+		float64(8*t[9])-float64(2*t[27])+float64(2*t[34])-float64(4*t[11]), -2*t[10],
+		-float64(2*t[7])+float64(t[30])+float64(3*t[5]), -2*t[15], -2*t[10], -2*t[6], -2,
+		-2, -2, -2, -2, -2)
+	// X^5*Y^2: -2*Mu*V{X^3*Y^2}*S[1,1] + (-6*V{X^3*Y^3} + 10*V{X^5*Y}
+	// - 4*Mu*V{X^2*Y^2} + 4*Mu*V{X^4*Y^2})*S[1,X] + (-3*V{X^2*Y^3} + 4*V{X^4*Y}
+	// - 2*Mu*V{X*Y^2} + 2*Mu*V{X^3*Y^2})*S[X,X] + (-4*V{X^4*Y^2} + 12*V{X^6}
+	// - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y})*S[1,Y] + (-4*V{X^3*Y^2} + 10*V{X^5}
+	// - 2*Mu*V{X^2*Y} + 2*Mu*V{X^4*Y})*S[X,Y] - V{X^4*Y}*S[Y,Y] + (-6*V{X^2*Y^3}
+	// + 8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[1,X^2] + (6*V{X^3*Y}
+	// + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2} - 6*V{X*Y^3})*S[X,X^2] + (8*V{X^4}
+	// - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y} - 4*V{X^2*Y^2})*S[Y,X^2] + (2*V{X^2*Y}
+	// - 3*V{Y^3} + 2*Mu*V{X*Y^2})*S[X^2,X^2] + (-4*V{X^3*Y^2} + 10*V{X^5}
+	// - 2*Mu*V{X^2*Y} + 2*Mu*V{X^4*Y})*S[1,X*Y] + (8*V{X^4} - 2*Mu*V{X*Y}
+	// + 2*Mu*V{X^3*Y} - 4*V{X^2*Y^2})*S[X,X*Y] - 2*V{X^3*Y}*S[Y,X*Y] + (-4*V{X*Y^2}
+	// + 6*V{X^3} + 2*Mu*V{X^2*Y})*S[X^2,X*Y] - V{X^2*Y}*S[X*Y,X*Y]
+	// - 2*V{X^4*Y}*S[1,Y^2] - 2*V{X^3*Y}*S[X,Y^2] - 2*V{X^2*Y}*S[X^2,Y^2]
+	// - 2*Q0[X*Y^2,X^4] - 2*Q0[X^2*Y,X^3*Y] - 2*Q0[X^3,X^2*Y^2] - 2*Q0[Y^2,X^5]
+	// - 2*Q0[X*Y,X^4*Y] - 2*Q0[X^2,X^3*Y^2] - 2*Q0[Y,X^5*Y] - 2*Q0[X,X^4*Y^2]
+	// = -2*V{X*Y^2} - V{X^3*Y^2} - 4*V{X^3} - V{X^5}
+	rows.SetRow(27, -2*t[38],
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(3*t[17])+float64(4*t[15])-float64(2*t[29])+float64(2*t[38]),
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]), -t[15],
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		float64(6*t[10])+float64(4*t[33])-float64(4*t[28])-float64(6*t[12]),
+		float64(8*t[9])-float64(2*t[27])+float64(2*t[34])-float64(4*t[11]),
+		float64(2*t[6])-float64(3*t[8])+float64(2*t[29]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]),
+		float64(8*t[9])-float64(2*t[27])+float64(2*t[34])-float64(4*t[11]), -2*t[10],
+		-float64(4*t[7])+float64(6*t[5])+float64(2*t[30]), -t[6], -2*t[15], -2*t[10],
+		-2*t[6], -2, -2, -2, -2, -2, -2, -2, -2)
+	// X^4*Y^3: -3*Mu*V{X^2*Y^3}*S[1,1] + (-8*V{X^2*Y^4} + 8*V{X^4*Y^2}
+	// - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3})*S[1,X] + (-4*V{X*Y^4} + 3*V{X^3*Y^2}
+	// + 3*Mu*V{X^2*Y^3} - 3*Mu*V{Y^3})*S[X,X] + (-6*V{X^3*Y^3} + 10*V{X^5*Y}
+	// - 4*Mu*V{X^2*Y^2} + 4*Mu*V{X^4*Y^2})*S[1,Y] + (-6*V{X^2*Y^3} + 8*V{X^4*Y}
+	// - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[X,Y] + (-2*V{X^3*Y^2} + 5*V{X^5}
+	// - Mu*V{X^2*Y} + Mu*V{X^4*Y})*S[Y,Y] + (-8*V{X*Y^4} + 6*V{X^3*Y^2}
+	// + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3})*S[1,X^2] + (4*V{X^2*Y^2} - 8*V{Y^4}
+	// + 6*Mu*V{X*Y^3})*S[X,X^2] + (6*V{X^3*Y} + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2}
+	// - 6*V{X*Y^3})*S[Y,X^2] + (V{X*Y^2} + 3*Mu*V{Y^3})*S[X^2,X^2] + (-6*V{X^2*Y^3}
+	// + 8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[1,X*Y] + (6*V{X^3*Y}
+	// + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2} - 6*V{X*Y^3})*S[X,X*Y] + (-4*V{X^2*Y^2}
+	// + 8*V{X^4} - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y})*S[Y,X*Y] + (4*V{X^2*Y} - 6*V{Y^3}
+	// + 4*Mu*V{X*Y^2})*S[X^2,X*Y] + (-2*V{X*Y^2} + Mu*V{X^2*Y}
+	// + 3*V{X^3})*S[X*Y,X*Y] + (-4*V{X^3*Y^2} + 10*V{X^5} - 2*Mu*V{X^2*Y}
+	// + 2*Mu*V{X^4*Y})*S[1,Y^2] + (-4*V{X^2*Y^2} + 8*V{X^4} - 2*Mu*V{X*Y}
+	// + 2*Mu*V{X^3*Y})*S[X,Y^2] - 2*V{X^3*Y}*S[Y,Y^2] + (-4*V{X*Y^2}
+	// + 2*Mu*V{X^2*Y} + 6*V{X^3})*S[X^2,Y^2] - 2*V{X^2*Y}*S[X*Y,Y^2]
+	// - 2*Q0[Y^3,X^4] - 2*Q0[X*Y^2,X^3*Y] - 2*Q0[X^2*Y,X^2*Y^2] - 2*Q0[X^3,X*Y^3]
+	// - 2*Q0[Y^2,X^4*Y] - 2*Q0[X*Y,X^3*Y^2] - 2*Q0[X^2,X^2*Y^3] - 2*Q0[Y,X^4*Y^2]
+	// - 2*Q0[X,X^3*Y^3] = -V{X^2*Y^3} - 4*V{X^2*Y} - V{X^4*Y} - 2*V{Y^3}
+	rows.SetRow(28, -3*t[37], -float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		-float64(4*t[18])+float64(3*t[16])+float64(3*t[37])-float64(3*t[31]),
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		-float64(2*t[16])+float64(5*t[14])-float64(t[30])+float64(t[39]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]),
+		float64(6*t[10])+float64(4*t[33])-float64(4*t[28])-float64(6*t[12]),
+		t[7]+float64(3*t[31]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		float64(6*t[10])+float64(4*t[33])-float64(4*t[28])-float64(6*t[12]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		-float64(2*t[7])+float64(t[30])+float64(3*t[5]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]), -2*t[10],
+		-float64(4*t[7])+float64(2*t[30])+float64(6*t[5]), -2*t[6], -2, -2, -2, -2, -2, -2,
+		-2, -2, -2)
+	// X^3*Y^4: -4*Mu*V{X*Y^4}*S[1,1] + (-10*V{X*Y^5} + 6*V{X^3*Y^3}
+	// + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4})*S[1,X] + (2*V{X^2*Y^3} - 5*V{Y^5}
+	// + 4*Mu*V{X*Y^4})*S[X,X] + (-8*V{X^2*Y^4} + 8*V{X^4*Y^2} - 6*Mu*V{X*Y^3}
+	// + 6*Mu*V{X^3*Y^3})*S[1,Y] + (-8*V{X*Y^4} + 6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3}
+	// - 6*Mu*V{Y^3})*S[X,Y] + (-3*V{X^2*Y^3} + 4*V{X^4*Y} - 2*Mu*V{X*Y^2}
+	// + 2*Mu*V{X^3*Y^2})*S[Y,Y] + (4*V{X^2*Y^3} - 10*V{Y^5}
+	// + 8*Mu*V{X*Y^4})*S[1,X^2] + (8*Mu*V{Y^4} + 2*V{X*Y^3})*S[X,X^2]
+	// + (4*V{X^2*Y^2} - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[Y,X^2] + (-8*V{X*Y^4}
+	// + 6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3})*S[1,X*Y] + (4*V{X^2*Y^2}
+	// - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[X,X*Y] + (6*V{X^3*Y} + 4*Mu*V{X^2*Y^2}
+	// - 4*Mu*V{Y^2} - 6*V{X*Y^3})*S[Y,X*Y] + (2*V{X*Y^2} + 6*Mu*V{Y^3})*S[X^2,X*Y]
+	// + (2*V{X^2*Y} - 3*V{Y^3} + 2*Mu*V{X*Y^2})*S[X*Y,X*Y] + (-6*V{X^2*Y^3}
+	// + 8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[1,Y^2] + (6*V{X^3*Y}
+	// + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2} - 6*V{X*Y^3})*S[X,Y^2] + (-4*V{X^2*Y^2}
+	// + 8*V{X^4} - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y})*S[Y,Y^2] + (4*V{X^2*Y} - 6*V{Y^3}
+	// + 4*Mu*V{X*Y^2})*S[X^2,Y^2] + (-4*V{X*Y^2} + 6*V{X^3}
+	// + 2*Mu*V{X^2*Y})*S[X*Y,Y^2] - V{X^2*Y}*S[Y^2,Y^2] - 2*Q0[Y^3,X^3*Y]
+	// - 2*Q0[X*Y^2,X^2*Y^2] - 2*Q0[X^2*Y,X*Y^3] - 2*Q0[X^3,Y^4] - 2*Q0[Y^2,X^3*Y^2]
+	// - 2*Q0[X*Y,X^2*Y^3] - 2*Q0[X^2,X*Y^4] - 2*Q0[Y,X^3*Y^3] - 2*Q0[X,X^2*Y^4]
+	// = -4*V{X*Y^2} - V{X*Y^4} - V{X^3*Y^2} - 2*V{X^3}
+	rows.SetRow(29, -4*t[36],
+		-float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(2*t[17])-float64(5*t[19])+float64(4*t[36]),
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		-float64(3*t[17])+float64(4*t[15])-float64(2*t[29])+float64(2*t[38]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		float64(8*t[35])+float64(2*t[12]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]),
+		float64(6*t[10])+float64(4*t[33])-float64(4*t[28])-float64(6*t[12]),
+		float64(2*t[7])+float64(6*t[31]), float64(2*t[6])-float64(3*t[8])+float64(2*t[29]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		float64(6*t[10])+float64(4*t[33])-float64(4*t[28])-float64(6*t[12]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]),
+		float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		-float64(4*t[7])+float64(6*t[5])+float64(2*t[30]), -t[6], -2, -2, -2, -2, -2, -2, -2,
+		-2, -2)
+	// X^2*Y^5: -5*Mu*V{Y^5}*S[1,1] + (4*V{X^2*Y^4} - 12*V{Y^6}
+	// + 10*Mu*V{X*Y^5})*S[1,X] + (V{X*Y^4} + 5*Mu*V{Y^5})*S[X,X] + (-10*V{X*Y^5}
+	// + 6*V{X^3*Y^3} + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4})*S[1,Y] + (4*V{X^2*Y^3}
+	// - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[X,Y] + (-4*V{X*Y^4} + 3*V{X^3*Y^2}
+	// + 3*Mu*V{X^2*Y^3} - 3*Mu*V{Y^3})*S[Y,Y] + (2*V{X*Y^4}
+	// + 10*Mu*V{Y^5})*S[1,X^2] + (8*Mu*V{Y^4} + 2*V{X*Y^3})*S[Y,X^2]
+	// + (4*V{X^2*Y^3} - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[1,X*Y] + (8*Mu*V{Y^4}
+	// + 2*V{X*Y^3})*S[X,X*Y] + (4*V{X^2*Y^2} - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[Y,X*Y]
+	// + (V{X*Y^2} + 3*Mu*V{Y^3})*S[X*Y,X*Y] + (-8*V{X*Y^4} + 6*V{X^3*Y^2}
+	// + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3})*S[1,Y^2] + (4*V{X^2*Y^2} - 8*V{Y^4}
+	// + 6*Mu*V{X*Y^3})*S[X,Y^2] + (6*V{X^3*Y} + 4*Mu*V{X^2*Y^2} - 6*V{X*Y^3}
+	// - 4*Mu*V{Y^2})*S[Y,Y^2] + (2*V{X*Y^2} + 6*Mu*V{Y^3})*S[X^2,Y^2] + (4*V{X^2*Y}
+	// - 6*V{Y^3} + 4*Mu*V{X*Y^2})*S[X*Y,Y^2] + (-2*V{X*Y^2} + 3*V{X^3}
+	// + Mu*V{X^2*Y})*S[Y^2,Y^2] - 2*Q0[Y^3,X^2*Y^2] - 2*Q0[X*Y^2,X*Y^3]
+	// - 2*Q0[X^2*Y,Y^4] - 2*Q0[Y^2,X^2*Y^3] - 2*Q0[X*Y,X*Y^4] - 2*Q0[X^2,Y^5]
+	// - 2*Q0[Y,X^2*Y^4] - 2*Q0[X,X*Y^5] = -V{X^2*Y^3} - 2*V{X^2*Y} - 4*V{Y^3}
+	// - V{Y^5}
+	rows.SetRow(30, -5*t[40], float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		t[18]+float64(5*t[40]),
+		-float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		-float64(4*t[18])+float64(3*t[16])+float64(3*t[37])-float64(3*t[31]),
+		float64(2*t[18])+float64(10*t[40]), float64(8*t[35])+float64(2*t[12]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		float64(8*t[35])+float64(2*t[12]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]), t[7]+float64(3*t[31]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]),
+		float64(6*t[10])+float64(4*t[33])-float64(6*t[12])-float64(4*t[28]),
+		float64(2*t[7])+float64(6*t[31]), float64(4*t[6])-float64(6*t[8])+float64(4*t[29]),
+		-float64(2*t[7])+float64(3*t[5])+float64(t[30]), -2, -2, -2, -2, -2, -2, -2, -2)
+	// X*Y^6: (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[1,X] + (4*V{X^2*Y^4} - 12*V{Y^6}
+	// + 10*Mu*V{X*Y^5})*S[1,Y] + (2*V{X*Y^4} + 10*Mu*V{Y^5})*S[X,Y] + (2*V{X^2*Y^3}
+	// - 5*V{Y^5} + 4*Mu*V{X*Y^4})*S[Y,Y] + (2*V{X*Y^4} + 10*Mu*V{Y^5})*S[1,X*Y]
+	// + (8*Mu*V{Y^4} + 2*V{X*Y^3})*S[Y,X*Y] + (4*V{X^2*Y^3} - 10*V{Y^5}
+	// + 8*Mu*V{X*Y^4})*S[1,Y^2] + (8*Mu*V{Y^4} + 2*V{X*Y^3})*S[X,Y^2]
+	// + (4*V{X^2*Y^2} - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[Y,Y^2] + (2*V{X*Y^2}
+	// + 6*Mu*V{Y^3})*S[X*Y,Y^2] + (2*V{X^2*Y} - 3*V{Y^3}
+	// + 2*Mu*V{X*Y^2})*S[Y^2,Y^2] - 2*Q0[Y^3,X*Y^3] - 2*Q0[X*Y^2,Y^4]
+	// - 2*Q0[Y^2,X*Y^4] - 2*Q0[X*Y,Y^5] - 2*Q0[Y,X*Y^5] - 2*Q0[X,Y^6] = -2*V{X*Y^2}
+	// - V{X*Y^4}
+	rows.SetRow(31, float64(2*t[25])+float64(12*t[46]),
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		float64(2*t[18])+float64(10*t[40]),
+		float64(2*t[17])-float64(5*t[19])+float64(4*t[36]),
+		float64(2*t[18])+float64(10*t[40]), float64(8*t[35])+float64(2*t[12]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		float64(8*t[35])+float64(2*t[12]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]), float64(2*t[7])+float64(6*t[31]),
+		float64(2*t[6])-float64(3*t[8])+float64(2*t[29]), -2, -2, -2, -2, -2, -2)
+	// Y^7: (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[1,Y] + (V{X*Y^4} + 5*Mu*V{Y^5})*S[Y,Y]
+	// + (2*V{X*Y^4} + 10*Mu*V{Y^5})*S[1,Y^2] + (2*V{X*Y^3} + 8*Mu*V{Y^4})*S[Y,Y^2]
+	// + (V{X*Y^2} + 3*Mu*V{Y^3})*S[Y^2,Y^2] - 2*Q0[Y^3,Y^4] - 2*Q0[Y^2,Y^5]
+	// - 2*Q0[Y,Y^6] = -2*V{Y^3} - V{Y^5}
+	rows.SetRow(32, float64(2*t[25])+float64(12*t[46]), t[18]+float64(5*t[40]),
+		float64(2*t[18])+float64(10*t[40]), float64(2*t[12])+float64(8*t[35]),
+		t[7]+float64(3*t[31]), -2, -2, -2)
+	// X^8: -V{X^5*Y}*S[X,X] - 2*V{X^5*Y}*S[1,X^2] - 2*V{X^4*Y}*S[X,X^2]
+	// - V{X^3*Y}*S[X^2,X^2] - Q0[X^4,X^4] - 2*Q0[X^3,X^5] - 2*Q0[X^2,X^6] = -V{X^2}
+	// - 2*V{X^4} - V{X^6}
+	rows.SetRow(33, -t[21], -2*t[21], -2*t[15], -t[10], -1, -2, -2)
+	// X^7*Y: -Mu*V{X^5*Y}*S[1,1] - 2*Mu*V{X^4*Y}*S[1,X] + (-2*V{X^4*Y^2} + 6*V{X^6}
+	// - Mu*V{X^3*Y} + Mu*V{X^5*Y})*S[X,X] - 2*V{X^5*Y}*S[X,Y] + (-4*V{X^4*Y^2}
+	// + 12*V{X^6} - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y})*S[1,X^2] + (10*V{X^5}
+	// - 2*Mu*V{X^2*Y} + 2*Mu*V{X^4*Y} - 4*V{X^3*Y^2})*S[X,X^2]
+	// - 2*V{X^4*Y}*S[Y,X^2] + (-2*V{X^2*Y^2} - Mu*V{X*Y} + Mu*V{X^3*Y}
+	// + 4*V{X^4})*S[X^2,X^2] - 2*V{X^5*Y}*S[1,X*Y] - 2*V{X^4*Y}*S[X,X*Y]
+	// - 2*V{X^3*Y}*S[X^2,X*Y] - 2*Q0[X^4,X^3*Y] - 2*Q0[X^2*Y,X^5] - 2*Q0[X^3,X^4*Y]
+	// - 2*Q0[X*Y,X^6] - 2*Q0[X^2,X^5*Y] = -V{X*Y} - 2*V{X^3*Y} - V{X^5*Y}
+	rows.SetRow(34, -t[45], -2*t[39],
+		-float64(2*t[22])+float64(6*t[20])-float64(t[34])+float64(t[45]), -2*t[21],
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]),
+		float64(10*t[14])-float64(2*t[30])+float64(2*t[39])-float64(4*t[16]), -2*t[15],
+		-float64(2*t[11])-float64(t[27])+float64(t[34])+float64(4*t[9]), -2*t[21],
+		-2*t[15], -2*t[10], -2, -2, -2, -2, -2)
+	// X^6*Y^2: -2*Mu*V{X^4*Y^2}*S[1,1] - 4*Mu*V{X^3*Y^2}*S[1,X] + (-3*V{X^3*Y^3}
+	// + 5*V{X^5*Y} - 2*Mu*V{X^2*Y^2} + 2*Mu*V{X^4*Y^2})*S[X,X]
+	// - 2*Mu*V{X^4*Y}*S[1,Y] + (-4*V{X^4*Y^2} + 12*V{X^6} - 2*Mu*V{X^3*Y}
+	// + 2*Mu*V{X^5*Y})*S[X,Y] - V{X^5*Y}*S[Y,Y] + (-6*V{X^3*Y^3} + 10*V{X^5*Y}
+	// - 4*Mu*V{X^2*Y^2} + 4*Mu*V{X^4*Y^2})*S[1,X^2] + (-6*V{X^2*Y^3} + 8*V{X^4*Y}
+	// - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[X,X^2] + (-4*V{X^3*Y^2} + 10*V{X^5}
+	// - 2*Mu*V{X^2*Y} + 2*Mu*V{X^4*Y})*S[Y,X^2] + (-3*V{X*Y^3} + 3*V{X^3*Y}
+	// + 2*Mu*V{X^2*Y^2} - 2*Mu*V{Y^2})*S[X^2,X^2] + (-4*V{X^4*Y^2} + 12*V{X^6}
+	// - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y})*S[1,X*Y] + (-4*V{X^3*Y^2} + 10*V{X^5}
+	// - 2*Mu*V{X^2*Y} + 2*Mu*V{X^4*Y})*S[X,X*Y] - 2*V{X^4*Y}*S[Y,X*Y] + (8*V{X^4}
+	// - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y} - 4*V{X^2*Y^2})*S[X^2,X*Y]
+	// - V{X^3*Y}*S[X*Y,X*Y] - 2*V{X^5*Y}*S[1,Y^2] - 2*V{X^4*Y}*S[X,Y^2]
+	// - 2*V{X^3*Y}*S[X^2,Y^2] - Q0[X^3*Y,X^3*Y] - 2*Q0[X^4,X^2*Y^2]
+	// - 2*Q0[X*Y^2,X^5] - 2*Q0[X^2*Y,X^4*Y] - 2*Q0[X^3,X^3*Y^2] - 2*Q0[Y^2,X^6]
+	// - 2*Q0[X*Y,X^5*Y] - 2*Q0[X^2,X^4*Y^2] = -3*V{X^2} - V{X^4*Y^2} - 4*V{X^4}
+	// - V{X^6} - V{Y^2} - 2*V{X^2*Y^2}
+	rows.SetRow(35, -2*t[44], -4*t[38],
+		-float64(3*t[23])+float64(5*t[21])-float64(2*t[33])+float64(2*t[44]), -2*t[39],
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]), -t[21],
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]),
+		-float64(3*t[12])+float64(3*t[10])+float64(2*t[33])-float64(2*t[28]),
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]), -2*t[15],
+		float64(8*t[9])-float64(2*t[27])+float64(2*t[34])-float64(4*t[11]), -t[10],
+		-2*t[21], -2*t[15], -2*t[10], -1, -2, -2, -2, -2, -2, -2, -2)
+	// X^5*Y^3: -3*Mu*V{X^3*Y^3}*S[1,1] - 6*Mu*V{X^2*Y^3}*S[1,X] + (-4*V{X^2*Y^4}
+	// + 4*V{X^4*Y^2} - 3*Mu*V{X*Y^3} + 3*Mu*V{X^3*Y^3})*S[X,X]
+	// - 4*Mu*V{X^3*Y^2}*S[1,Y] + (-6*V{X^3*Y^3} + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2}
+	// + 4*Mu*V{X^4*Y^2})*S[X,Y] + (-2*V{X^4*Y^2} + 6*V{X^6} - Mu*V{X^3*Y}
+	// + Mu*V{X^5*Y})*S[Y,Y] + (-8*V{X^2*Y^4} + 8*V{X^4*Y^2} - 6*Mu*V{X*Y^3}
+	// + 6*Mu*V{X^3*Y^3})*S[1,X^2] + (6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3}
+	// - 8*V{X*Y^4})*S[X,X^2] + (8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2}
+	// - 6*V{X^2*Y^3})*S[Y,X^2] + (2*V{X^2*Y^2} - 4*V{Y^4}
+	// + 3*Mu*V{X*Y^3})*S[X^2,X^2] + (-6*V{X^3*Y^3} + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2}
+	// + 4*Mu*V{X^4*Y^2})*S[1,X*Y] + (8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2}
+	// - 6*V{X^2*Y^3})*S[X,X*Y] + (-4*V{X^3*Y^2} + 10*V{X^5} - 2*Mu*V{X^2*Y}
+	// + 2*Mu*V{X^4*Y})*S[Y,X*Y] + (-6*V{X*Y^3} + 6*V{X^3*Y} + 4*Mu*V{X^2*Y^2}
+	// - 4*Mu*V{Y^2})*S[X^2,X*Y] + (-2*V{X^2*Y^2} - Mu*V{X*Y} + Mu*V{X^3*Y}
+	// + 4*V{X^4})*S[X*Y,X*Y] + (-4*V{X^4*Y^2} + 12*V{X^6} - 2*Mu*V{X^3*Y}
+	// + 2*Mu*V{X^5*Y})*S[1,Y^2] + (-4*V{X^3*Y^2} + 10*V{X^5} - 2*Mu*V{X^2*Y}
+	// + 2*Mu*V{X^4*Y})*S[X,Y^2] - 2*V{X^4*Y}*S[Y,Y^2] + (-4*V{X^2*Y^2}
+	// - 2*Mu*V{X*Y} + 2*Mu*V{X^3*Y} + 8*V{X^4})*S[X^2,Y^2] - 2*V{X^3*Y}*S[X*Y,Y^2]
+	// - 2*Q0[X^3*Y,X^2*Y^2] - 2*Q0[X^4,X*Y^3] - 2*Q0[Y^3,X^5] - 2*Q0[X*Y^2,X^4*Y]
+	// - 2*Q0[X^2*Y,X^3*Y^2] - 2*Q0[X^3,X^2*Y^3] - 2*Q0[Y^2,X^5*Y]
+	// - 2*Q0[X*Y,X^4*Y^2] - 2*Q0[X^2,X^3*Y^3] = -2*V{X*Y^3} - 3*V{X*Y} - V{X^3*Y^3}
+	// - 4*V{X^3*Y} - V{X^5*Y}
+	rows.SetRow(36, -3*t[43], -6*t[37],
+		-float64(4*t[24])+float64(4*t[22])-float64(3*t[32])+float64(3*t[43]), -4*t[38],
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(2*t[22])+float64(6*t[20])-float64(t[34])+float64(t[45]),
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		float64(6*t[16])+float64(6*t[37])-float64(6*t[31])-float64(8*t[18]),
+		float64(8*t[15])-float64(4*t[29])+float64(4*t[38])-float64(6*t[17]),
+		float64(2*t[11])-float64(4*t[13])+float64(3*t[32]),
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		float64(8*t[15])-float64(4*t[29])+float64(4*t[38])-float64(6*t[17]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]),
+		-float64(6*t[12])+float64(6*t[10])+float64(4*t[33])-float64(4*t[28]),
+		-float64(2*t[11])-float64(t[27])+float64(t[34])+float64(4*t[9]),
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]), -2*t[15],
+		-float64(4*t[11])-float64(2*t[27])+float64(2*t[34])+float64(8*t[9]), -2*t[10], -2,
+		-2, -2, -2, -2, -2, -2, -2, -2)
+	// X^4*Y^4: -4*Mu*V{X^2*Y^4}*S[1,1] - 8*Mu*V{X*Y^4}*S[1,X] + (-5*V{X*Y^5}
+	// + 3*V{X^3*Y^3} + 4*Mu*V{X^2*Y^4} - 4*Mu*V{Y^4})*S[X,X]
+	// - 6*Mu*V{X^2*Y^3}*S[1,Y] + (-8*V{X^2*Y^4} + 8*V{X^4*Y^2} - 6*Mu*V{X*Y^3}
+	// + 6*Mu*V{X^3*Y^3})*S[X,Y] + (-3*V{X^3*Y^3} + 5*V{X^5*Y} - 2*Mu*V{X^2*Y^2}
+	// + 2*Mu*V{X^4*Y^2})*S[Y,Y] + (-10*V{X*Y^5} + 6*V{X^3*Y^3} + 8*Mu*V{X^2*Y^4}
+	// - 8*Mu*V{Y^4})*S[1,X^2] + (4*V{X^2*Y^3} - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[X,X^2]
+	// + (6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3} - 8*V{X*Y^4})*S[Y,X^2]
+	// + (V{X*Y^3} + 4*Mu*V{Y^4})*S[X^2,X^2] + (-8*V{X^2*Y^4} + 8*V{X^4*Y^2}
+	// - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3})*S[1,X*Y] + (6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3}
+	// - 6*Mu*V{Y^3} - 8*V{X*Y^4})*S[X,X*Y] + (-6*V{X^2*Y^3} + 8*V{X^4*Y}
+	// - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[Y,X*Y] + (4*V{X^2*Y^2} - 8*V{Y^4}
+	// + 6*Mu*V{X*Y^3})*S[X^2,X*Y] + (-3*V{X*Y^3} + 2*Mu*V{X^2*Y^2} - 2*Mu*V{Y^2}
+	// + 3*V{X^3*Y})*S[X*Y,X*Y] + (-6*V{X^3*Y^3} + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2}
+	// + 4*Mu*V{X^4*Y^2})*S[1,Y^2] + (-6*V{X^2*Y^3} + 8*V{X^4*Y} - 4*Mu*V{X*Y^2}
+	// + 4*Mu*V{X^3*Y^2})*S[X,Y^2] + (-4*V{X^3*Y^2} + 10*V{X^5} - 2*Mu*V{X^2*Y}
+	// + 2*Mu*V{X^4*Y})*S[Y,Y^2] + (-6*V{X*Y^3} + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2}
+	// + 6*V{X^3*Y})*S[X^2,Y^2] + (-4*V{X^2*Y^2} + 8*V{X^4} - 2*Mu*V{X*Y}
+	// + 2*Mu*V{X^3*Y})*S[X*Y,Y^2] - V{X^3*Y}*S[Y^2,Y^2] - Q0[X^2*Y^2,X^2*Y^2]
+	// - 2*Q0[X^3*Y,X*Y^3] - 2*Q0[X^4,Y^4] - 2*Q0[Y^3,X^4*Y] - 2*Q0[X*Y^2,X^3*Y^2]
+	// - 2*Q0[X^2*Y,X^2*Y^3] - 2*Q0[X^3,X*Y^4] - 2*Q0[Y^2,X^4*Y^2]
+	// - 2*Q0[X*Y,X^3*Y^3] - 2*Q0[X^2,X^2*Y^4] = -4*V{X^2*Y^2} - V{X^2*Y^4}
+	// - 3*V{X^2} - V{X^4*Y^2} - 2*V{X^4} - 3*V{Y^2} - 2*V{Y^4}
+	rows.SetRow(37, -4*t[42], -8*t[36],
+		-float64(5*t[25])+float64(3*t[23])+float64(4*t[42])-float64(4*t[35]), -6*t[37],
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		-float64(3*t[23])+float64(5*t[21])-float64(2*t[33])+float64(2*t[44]),
+		-float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		float64(6*t[16])+float64(6*t[37])-float64(6*t[31])-float64(8*t[18]),
+		t[12]+float64(4*t[35]),
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		float64(6*t[16])+float64(6*t[37])-float64(6*t[31])-float64(8*t[18]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]),
+		-float64(3*t[12])+float64(2*t[33])-float64(2*t[28])+float64(3*t[10]),
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]),
+		-float64(6*t[12])+float64(4*t[33])-float64(4*t[28])+float64(6*t[10]),
+		-float64(4*t[11])+float64(8*t[9])-float64(2*t[27])+float64(2*t[34]), -t[10], -1, -2,
+		-2, -2, -2, -2, -2, -2, -2, -2)
+	// X^3*Y^5: -5*Mu*V{X*Y^5}*S[1,1] - 10*Mu*V{Y^5}*S[1,X] + (2*V{X^2*Y^4}
+	// - 6*V{Y^6} + 5*Mu*V{X*Y^5})*S[X,X] - 8*Mu*V{X*Y^4}*S[1,Y] + (-10*V{X*Y^5}
+	// + 6*V{X^3*Y^3} + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4})*S[X,Y] + (-4*V{X^2*Y^4}
+	// + 4*V{X^4*Y^2} - 3*Mu*V{X*Y^3} + 3*Mu*V{X^3*Y^3})*S[Y,Y] + (4*V{X^2*Y^4}
+	// - 12*V{Y^6} + 10*Mu*V{X*Y^5})*S[1,X^2] + (10*Mu*V{Y^5} + 2*V{X*Y^4})*S[X,X^2]
+	// + (4*V{X^2*Y^3} - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[Y,X^2] + (-10*V{X*Y^5}
+	// + 6*V{X^3*Y^3} + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4})*S[1,X*Y] + (4*V{X^2*Y^3}
+	// - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[X,X*Y] + (6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3}
+	// - 6*Mu*V{Y^3} - 8*V{X*Y^4})*S[Y,X*Y] + (2*V{X*Y^3} + 8*Mu*V{Y^4})*S[X^2,X*Y]
+	// + (2*V{X^2*Y^2} - 4*V{Y^4} + 3*Mu*V{X*Y^3})*S[X*Y,X*Y] + (-8*V{X^2*Y^4}
+	// + 8*V{X^4*Y^2} - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3})*S[1,Y^2] + (6*V{X^3*Y^2}
+	// + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3} - 8*V{X*Y^4})*S[X,Y^2] + (-6*V{X^2*Y^3}
+	// + 8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[Y,Y^2] + (4*V{X^2*Y^2}
+	// - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[X^2,Y^2] + (-6*V{X*Y^3} + 6*V{X^3*Y}
+	// + 4*Mu*V{X^2*Y^2} - 4*Mu*V{Y^2})*S[X*Y,Y^2] + (-2*V{X^2*Y^2} + 4*V{X^4}
+	// - Mu*V{X*Y} + Mu*V{X^3*Y})*S[Y^2,Y^2] - 2*Q0[X^2*Y^2,X*Y^3] - 2*Q0[X^3*Y,Y^4]
+	// - 2*Q0[Y^3,X^3*Y^2] - 2*Q0[X*Y^2,X^2*Y^3] - 2*Q0[X^2*Y,X*Y^4] - 2*Q0[X^3,Y^5]
+	// - 2*Q0[Y^2,X^3*Y^3] - 2*Q0[X*Y,X^2*Y^4] - 2*Q0[X^2,X*Y^5] = -4*V{X*Y^3}
+	// - V{X*Y^5} - 3*V{X*Y} - V{X^3*Y^3} - 2*V{X^3*Y}
+	rows.SetRow(38, -5*t[41], -10*t[40], float64(2*t[24])-float64(6*t[26])+float64(5*t[41]),
+		-8*t[36], -float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		-float64(4*t[24])+float64(4*t[22])-float64(3*t[32])+float64(3*t[43]),
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		float64(10*t[40])+float64(2*t[18]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		-float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		float64(6*t[16])+float64(6*t[37])-float64(6*t[31])-float64(8*t[18]),
+		float64(2*t[12])+float64(8*t[35]),
+		float64(2*t[11])-float64(4*t[13])+float64(3*t[32]),
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		float64(6*t[16])+float64(6*t[37])-float64(6*t[31])-float64(8*t[18]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]),
+		-float64(6*t[12])+float64(6*t[10])+float64(4*t[33])-float64(4*t[28]),
+		-float64(2*t[11])+float64(4*t[9])-float64(t[27])+float64(t[34]), -2, -2, -2, -2, -2,
+		-2, -2, -2, -2)
+	// X^2*Y^6: -6*Mu*V{Y^6}*S[1,1] + (V{X*Y^5} + 6*Mu*V{Y^6})*S[X,X]
+	// - 10*Mu*V{Y^5}*S[1,Y] + (4*V{X^2*Y^4} - 12*V{Y^6} + 10*Mu*V{X*Y^5})*S[X,Y]
+	// + (-5*V{X*Y^5} + 3*V{X^3*Y^3} + 4*Mu*V{X^2*Y^4} - 4*Mu*V{Y^4})*S[Y,Y]
+	// + (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[1,X^2] + (10*Mu*V{Y^5} + 2*V{X*Y^4})*S[Y,X^2]
+	// + (4*V{X^2*Y^4} - 12*V{Y^6} + 10*Mu*V{X*Y^5})*S[1,X*Y] + (10*Mu*V{Y^5}
+	// + 2*V{X*Y^4})*S[X,X*Y] + (4*V{X^2*Y^3} - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[Y,X*Y]
+	// + (V{X*Y^3} + 4*Mu*V{Y^4})*S[X*Y,X*Y] + (-10*V{X*Y^5} + 6*V{X^3*Y^3}
+	// + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4})*S[1,Y^2] + (4*V{X^2*Y^3} - 10*V{Y^5}
+	// + 8*Mu*V{X*Y^4})*S[X,Y^2] + (6*V{X^3*Y^2} - 8*V{X*Y^4} + 6*Mu*V{X^2*Y^3}
+	// - 6*Mu*V{Y^3})*S[Y,Y^2] + (2*V{X*Y^3} + 8*Mu*V{Y^4})*S[X^2,Y^2]
+	// + (4*V{X^2*Y^2} - 8*V{Y^4} + 6*Mu*V{X*Y^3})*S[X*Y,Y^2] + (-3*V{X*Y^3}
+	// + 3*V{X^3*Y} + 2*Mu*V{X^2*Y^2} - 2*Mu*V{Y^2})*S[Y^2,Y^2] - Q0[X*Y^3,X*Y^3]
+	// - 2*Q0[X^2*Y^2,Y^4] - 2*Q0[Y^3,X^2*Y^3] - 2*Q0[X*Y^2,X*Y^4] - 2*Q0[X^2*Y,Y^5]
+	// - 2*Q0[Y^2,X^2*Y^4] - 2*Q0[X*Y,X*Y^5] - 2*Q0[X^2,Y^6] = -2*V{X^2*Y^2}
+	// - V{X^2*Y^4} - V{X^2} - 3*V{Y^2} - 4*V{Y^4} - V{Y^6}
+	rows.SetRow(39, -6*t[46], t[25]+float64(6*t[46]), -10*t[40],
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		-float64(5*t[25])+float64(3*t[23])+float64(4*t[42])-float64(4*t[35]),
+		float64(2*t[25])+float64(12*t[46]), float64(10*t[40])+float64(2*t[18]),
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		float64(10*t[40])+float64(2*t[18]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]), t[12]+float64(4*t[35]),
+		-float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		float64(6*t[16])-float64(8*t[18])+float64(6*t[37])-float64(6*t[31]),
+		float64(2*t[12])+float64(8*t[35]),
+		float64(4*t[11])-float64(8*t[13])+float64(6*t[32]),
+		-float64(3*t[12])+float64(3*t[10])+float64(2*t[33])-float64(2*t[28]), -1, -2, -2, -2,
+		-2, -2, -2, -2)
+	// X*Y^7: (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[X,Y] + (2*V{X^2*Y^4} - 6*V{Y^6}
+	// + 5*Mu*V{X*Y^5})*S[Y,Y] + (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[1,X*Y]
+	// + (10*Mu*V{Y^5} + 2*V{X*Y^4})*S[Y,X*Y] + (4*V{X^2*Y^4} - 12*V{Y^6}
+	// + 10*Mu*V{X*Y^5})*S[1,Y^2] + (10*Mu*V{Y^5} + 2*V{X*Y^4})*S[X,Y^2]
+	// + (4*V{X^2*Y^3} - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[Y,Y^2] + (2*V{X*Y^3}
+	// + 8*Mu*V{Y^4})*S[X*Y,Y^2] + (2*V{X^2*Y^2} - 4*V{Y^4}
+	// + 3*Mu*V{X*Y^3})*S[Y^2,Y^2] - 2*Q0[X*Y^3,Y^4] - 2*Q0[Y^3,X*Y^4]
+	// - 2*Q0[X*Y^2,Y^5] - 2*Q0[Y^2,X*Y^5] - 2*Q0[X*Y,Y^6] = -2*V{X*Y^3} - V{X*Y^5}
+	// - V{X*Y}
+	rows.SetRow(40, float64(2*t[25])+float64(12*t[46]),
+		float64(2*t[24])-float64(6*t[26])+float64(5*t[41]),
+		float64(2*t[25])+float64(12*t[46]), float64(10*t[40])+float64(2*t[18]),
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		float64(10*t[40])+float64(2*t[18]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		float64(2*t[12])+float64(8*t[35]),
+		float64(2*t[11])-float64(4*t[13])+float64(3*t[32]), -2, -2, -2, -2, -2)
+	// Y^8: (V{X*Y^5} + 6*Mu*V{Y^6})*S[Y,Y] + (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[1,Y^2]
+	// + (2*V{X*Y^4} + 10*Mu*V{Y^5})*S[Y,Y^2] + (V{X*Y^3} + 4*Mu*V{Y^4})*S[Y^2,Y^2]
+	// - Q0[Y^4,Y^4] - 2*Q0[Y^3,Y^5] - 2*Q0[Y^2,Y^6] = -V{Y^2} - 2*V{Y^4} - V{Y^6}
+	rows.SetRow(41, t[25]+float64(6*t[46]), float64(2*t[25])+float64(12*t[46]),
+		float64(2*t[18])+float64(10*t[40]), t[12]+float64(4*t[35]), -1, -2, -2)
+	// X^9: -2*V{X^5*Y}*S[X,X^2] - V{X^4*Y}*S[X^2,X^2] - 2*Q0[X^4,X^5]
+	// - 2*Q0[X^3,X^6] = -V{X^3} - 2*V{X^5}
+	rows.SetRow(42, -2*t[21], -t[15], -2, -2)
+	// X^8*Y: -2*Mu*V{X^5*Y}*S[1,X] - Mu*V{X^4*Y}*S[X,X] - 2*Mu*V{X^4*Y}*S[1,X^2]
+	// + (12*V{X^6} - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y} - 4*V{X^4*Y^2})*S[X,X^2]
+	// - 2*V{X^5*Y}*S[Y,X^2] + (-2*V{X^3*Y^2} + 5*V{X^5} - Mu*V{X^2*Y}
+	// + Mu*V{X^4*Y})*S[X^2,X^2] - 2*V{X^5*Y}*S[X,X*Y] - 2*V{X^4*Y}*S[X^2,X*Y]
+	// - 2*Q0[X^3*Y,X^5] - 2*Q0[X^4,X^4*Y] - 2*Q0[X^2*Y,X^6] - 2*Q0[X^3,X^5*Y]
+	// = -V{X^2*Y} - 2*V{X^4*Y}
+	rows.SetRow(43, -2*t[45], -t[39], -2*t[39],
+		float64(12*t[20])-float64(2*t[34])+float64(2*t[45])-float64(4*t[22]), -2*t[21],
+		-float64(2*t[16])+float64(5*t[14])-float64(t[30])+float64(t[39]), -2*t[21],
+		-2*t[15], -2, -2, -2, -2)
+	// X^7*Y^2: -4*Mu*V{X^4*Y^2}*S[1,X] - 2*Mu*V{X^3*Y^2}*S[X,X]
+	// - 2*Mu*V{X^5*Y}*S[1,Y] - 2*Mu*V{X^4*Y}*S[X,Y] - 4*Mu*V{X^3*Y^2}*S[1,X^2]
+	// + (-6*V{X^3*Y^3} + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2} + 4*Mu*V{X^4*Y^2})*S[X,X^2]
+	// + (-4*V{X^4*Y^2} + 12*V{X^6} - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y})*S[Y,X^2]
+	// + (-3*V{X^2*Y^3} + 4*V{X^4*Y} - 2*Mu*V{X*Y^2} + 2*Mu*V{X^3*Y^2})*S[X^2,X^2]
+	// - 2*Mu*V{X^4*Y}*S[1,X*Y] + (-4*V{X^4*Y^2} + 12*V{X^6} - 2*Mu*V{X^3*Y}
+	// + 2*Mu*V{X^5*Y})*S[X,X*Y] - 2*V{X^5*Y}*S[Y,X*Y] + (10*V{X^5} - 2*Mu*V{X^2*Y}
+	// + 2*Mu*V{X^4*Y} - 4*V{X^3*Y^2})*S[X^2,X*Y] - V{X^4*Y}*S[X*Y,X*Y]
+	// - 2*V{X^5*Y}*S[X,Y^2] - 2*V{X^4*Y}*S[X^2,Y^2] - 2*Q0[X^2*Y^2,X^5]
+	// - 2*Q0[X^3*Y,X^4*Y] - 2*Q0[X^4,X^3*Y^2] - 2*Q0[X*Y^2,X^6] - 2*Q0[X^2*Y,X^5*Y]
+	// - 2*Q0[X^3,X^4*Y^2] = -V{X*Y^2} - 3*V{X^3} - 4*V{X^5} - 2*V{X^3*Y^2}
+	rows.SetRow(44, -4*t[44], -2*t[38], -2*t[45], -2*t[39], -4*t[38],
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]),
+		-float64(3*t[17])+float64(4*t[15])-float64(2*t[29])+float64(2*t[38]), -2*t[39],
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]), -2*t[21],
+		float64(10*t[14])-float64(2*t[30])+float64(2*t[39])-float64(4*t[16]), -t[15],
+		-2*t[21], -2*t[15], -2, -2, -2, -2, -2, -2)
+	// X^6*Y^3: -6*Mu*V{X^3*Y^3}*S[1,X] - 3*Mu*V{X^2*Y^3}*S[X,X]
+	// - 4*Mu*V{X^4*Y^2}*S[1,Y] - 4*Mu*V{X^3*Y^2}*S[X,Y] - Mu*V{X^4*Y}*S[Y,Y]
+	// - 6*Mu*V{X^2*Y^3}*S[1,X^2] + (-8*V{X^2*Y^4} + 8*V{X^4*Y^2} - 6*Mu*V{X*Y^3}
+	// + 6*Mu*V{X^3*Y^3})*S[X,X^2] + (-6*V{X^3*Y^3} + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2}
+	// + 4*Mu*V{X^4*Y^2})*S[Y,X^2] + (-4*V{X*Y^4} + 3*V{X^3*Y^2} + 3*Mu*V{X^2*Y^3}
+	// - 3*Mu*V{Y^3})*S[X^2,X^2] - 4*Mu*V{X^3*Y^2}*S[1,X*Y] + (-6*V{X^3*Y^3}
+	// + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2} + 4*Mu*V{X^4*Y^2})*S[X,X*Y] + (-4*V{X^4*Y^2}
+	// + 12*V{X^6} - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y})*S[Y,X*Y] + (8*V{X^4*Y}
+	// - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2} - 6*V{X^2*Y^3})*S[X^2,X*Y] + (-2*V{X^3*Y^2}
+	// - Mu*V{X^2*Y} + Mu*V{X^4*Y} + 5*V{X^5})*S[X*Y,X*Y] - 2*Mu*V{X^4*Y}*S[1,Y^2]
+	// + (-4*V{X^4*Y^2} + 12*V{X^6} - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y})*S[X,Y^2]
+	// - 2*V{X^5*Y}*S[Y,Y^2] + (-4*V{X^3*Y^2} - 2*Mu*V{X^2*Y} + 2*Mu*V{X^4*Y}
+	// + 10*V{X^5})*S[X^2,Y^2] - 2*V{X^4*Y}*S[X*Y,Y^2] - 2*Q0[X*Y^3,X^5]
+	// - 2*Q0[X^2*Y^2,X^4*Y] - 2*Q0[X^3*Y,X^3*Y^2] - 2*Q0[X^4,X^2*Y^3]
+	// - 2*Q0[Y^3,X^6] - 2*Q0[X*Y^2,X^5*Y] - 2*Q0[X^2*Y,X^4*Y^2] - 2*Q0[X^3,X^3*Y^3]
+	// = -3*V{X^2*Y} - 4*V{X^4*Y} - V{Y^3} - 2*V{X^2*Y^3}
+	rows.SetRow(45, -6*t[43], -3*t[37], -4*t[44], -4*t[38], -t[39], -6*t[37],
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(4*t[18])+float64(3*t[16])+float64(3*t[37])-float64(3*t[31]), -4*t[38],
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]),
+		float64(8*t[15])-float64(4*t[29])+float64(4*t[38])-float64(6*t[17]),
+		-float64(2*t[16])-float64(t[30])+float64(t[39])+float64(5*t[14]), -2*t[39],
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]), -2*t[21],
+		-float64(4*t[16])-float64(2*t[30])+float64(2*t[39])+float64(10*t[14]), -2*t[15],
+		-2, -2, -2, -2, -2, -2, -2, -2)
+	// X^5*Y^4: -8*Mu*V{X^2*Y^4}*S[1,X] - 4*Mu*V{X*Y^4}*S[X,X]
+	// - 6*Mu*V{X^3*Y^3}*S[1,Y] - 6*Mu*V{X^2*Y^3}*S[X,Y] - 2*Mu*V{X^3*Y^2}*S[Y,Y]
+	// - 8*Mu*V{X*Y^4}*S[1,X^2] + (6*V{X^3*Y^3} + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4}
+	// - 10*V{X*Y^5})*S[X,X^2] + (-8*V{X^2*Y^4} + 8*V{X^4*Y^2} - 6*Mu*V{X*Y^3}
+	// + 6*Mu*V{X^3*Y^3})*S[Y,X^2] + (-5*V{Y^5} + 4*Mu*V{X*Y^4}
+	// + 2*V{X^2*Y^3})*S[X^2,X^2] - 6*Mu*V{X^2*Y^3}*S[1,X*Y] + (-8*V{X^2*Y^4}
+	// + 8*V{X^4*Y^2} - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3})*S[X,X*Y] + (-6*V{X^3*Y^3}
+	// + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2} + 4*Mu*V{X^4*Y^2})*S[Y,X*Y] + (-8*V{X*Y^4}
+	// + 6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3})*S[X^2,X*Y] + (4*V{X^4*Y}
+	// - 2*Mu*V{X*Y^2} + 2*Mu*V{X^3*Y^2} - 3*V{X^2*Y^3})*S[X*Y,X*Y]
+	// - 4*Mu*V{X^3*Y^2}*S[1,Y^2] + (-6*V{X^3*Y^3} + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2}
+	// + 4*Mu*V{X^4*Y^2})*S[X,Y^2] + (-4*V{X^4*Y^2} + 12*V{X^6} - 2*Mu*V{X^3*Y}
+	// + 2*Mu*V{X^5*Y})*S[Y,Y^2] + (8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2}
+	// - 6*V{X^2*Y^3})*S[X^2,Y^2] + (-4*V{X^3*Y^2} + 10*V{X^5} - 2*Mu*V{X^2*Y}
+	// + 2*Mu*V{X^4*Y})*S[X*Y,Y^2] - V{X^4*Y}*S[Y^2,Y^2] - 2*Q0[Y^4,X^5]
+	// - 2*Q0[X*Y^3,X^4*Y] - 2*Q0[X^2*Y^2,X^3*Y^2] - 2*Q0[X^3*Y,X^2*Y^3]
+	// - 2*Q0[X^4,X*Y^4] - 2*Q0[Y^3,X^5*Y] - 2*Q0[X*Y^2,X^4*Y^2]
+	// - 2*Q0[X^2*Y,X^3*Y^3] - 2*Q0[X^3,X^2*Y^4] = -3*V{X*Y^2} - 2*V{X*Y^4}
+	// - 4*V{X^3*Y^2} - 3*V{X^3} - 2*V{X^5}
+	rows.SetRow(46, -8*t[42], -4*t[36], -6*t[43], -6*t[37], -2*t[38], -8*t[36],
+		float64(6*t[23])+float64(8*t[42])-float64(8*t[35])-float64(10*t[25]),
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		-float64(5*t[19])+float64(4*t[36])+float64(2*t[17]), -6*t[37],
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		float64(4*t[15])-float64(2*t[29])+float64(2*t[38])-float64(3*t[17]), -4*t[38],
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]),
+		float64(8*t[15])-float64(4*t[29])+float64(4*t[38])-float64(6*t[17]),
+		-float64(4*t[16])+float64(10*t[14])-float64(2*t[30])+float64(2*t[39]), -t[15], -2,
+		-2, -2, -2, -2, -2, -2, -2, -2)
+	// X^4*Y^5: -10*Mu*V{X*Y^5}*S[1,X] - 5*Mu*V{Y^5}*S[X,X] - 8*Mu*V{X^2*Y^4}*S[1,Y]
+	// - 8*Mu*V{X*Y^4}*S[X,Y] - 3*Mu*V{X^2*Y^3}*S[Y,Y] - 10*Mu*V{Y^5}*S[1,X^2]
+	// + (4*V{X^2*Y^4} - 12*V{Y^6} + 10*Mu*V{X*Y^5})*S[X,X^2] + (6*V{X^3*Y^3}
+	// + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4} - 10*V{X*Y^5})*S[Y,X^2] + (V{X*Y^4}
+	// + 5*Mu*V{Y^5})*S[X^2,X^2] - 8*Mu*V{X*Y^4}*S[1,X*Y] + (6*V{X^3*Y^3}
+	// + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4} - 10*V{X*Y^5})*S[X,X*Y] + (-8*V{X^2*Y^4}
+	// - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3} + 8*V{X^4*Y^2})*S[Y,X*Y] + (4*V{X^2*Y^3}
+	// - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[X^2,X*Y] + (-4*V{X*Y^4} + 3*V{X^3*Y^2}
+	// + 3*Mu*V{X^2*Y^3} - 3*Mu*V{Y^3})*S[X*Y,X*Y] - 6*Mu*V{X^2*Y^3}*S[1,Y^2]
+	// + (-8*V{X^2*Y^4} - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3} + 8*V{X^4*Y^2})*S[X,Y^2]
+	// + (-6*V{X^3*Y^3} - 4*Mu*V{X^2*Y^2} + 4*Mu*V{X^4*Y^2} + 10*V{X^5*Y})*S[Y,Y^2]
+	// + (-8*V{X*Y^4} + 6*V{X^3*Y^2} + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3})*S[X^2,Y^2]
+	// + (-6*V{X^2*Y^3} + 8*V{X^4*Y} - 4*Mu*V{X*Y^2} + 4*Mu*V{X^3*Y^2})*S[X*Y,Y^2]
+	// + (-2*V{X^3*Y^2} + 5*V{X^5} - Mu*V{X^2*Y} + Mu*V{X^4*Y})*S[Y^2,Y^2]
+	// - 2*Q0[Y^4,X^4*Y] - 2*Q0[X*Y^3,X^3*Y^2] - 2*Q0[X^2*Y^2,X^2*Y^3]
+	// - 2*Q0[X^3*Y,X*Y^4] - 2*Q0[X^4,Y^5] - 2*Q0[Y^3,X^4*Y^2] - 2*Q0[X*Y^2,X^3*Y^3]
+	// - 2*Q0[X^2*Y,X^2*Y^4] - 2*Q0[X^3,X*Y^5] = -4*V{X^2*Y^3} - 3*V{X^2*Y}
+	// - 2*V{X^4*Y} - 3*V{Y^3} - 2*V{Y^5}
+	rows.SetRow(47, -10*t[41], -5*t[40], -8*t[42], -8*t[36], -3*t[37], -10*t[40],
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		float64(6*t[23])+float64(8*t[42])-float64(8*t[35])-float64(10*t[25]),
+		t[18]+float64(5*t[40]), -8*t[36],
+		float64(6*t[23])+float64(8*t[42])-float64(8*t[35])-float64(10*t[25]),
+		-float64(8*t[24])-float64(6*t[32])+float64(6*t[43])+float64(8*t[22]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		-float64(4*t[18])+float64(3*t[16])+float64(3*t[37])-float64(3*t[31]), -6*t[37],
+		-float64(8*t[24])-float64(6*t[32])+float64(6*t[43])+float64(8*t[22]),
+		-float64(6*t[23])-float64(4*t[33])+float64(4*t[44])+float64(10*t[21]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		-float64(6*t[17])+float64(8*t[15])-float64(4*t[29])+float64(4*t[38]),
+		-float64(2*t[16])+float64(5*t[14])-float64(t[30])+float64(t[39]), -2, -2, -2, -2, -2,
+		-2, -2, -2, -2)
+	// X^3*Y^6: -12*Mu*V{Y^6}*S[1,X] - 10*Mu*V{X*Y^5}*S[1,Y] - 10*Mu*V{Y^5}*S[X,Y]
+	// - 4*Mu*V{X*Y^4}*S[Y,Y] + (12*Mu*V{Y^6} + 2*V{X*Y^5})*S[X,X^2] + (4*V{X^2*Y^4}
+	// - 12*V{Y^6} + 10*Mu*V{X*Y^5})*S[Y,X^2] - 10*Mu*V{Y^5}*S[1,X*Y]
+	// + (4*V{X^2*Y^4} - 12*V{Y^6} + 10*Mu*V{X*Y^5})*S[X,X*Y] + (6*V{X^3*Y^3}
+	// + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4} - 10*V{X*Y^5})*S[Y,X*Y] + (2*V{X*Y^4}
+	// + 10*Mu*V{Y^5})*S[X^2,X*Y] + (2*V{X^2*Y^3} - 5*V{Y^5}
+	// + 4*Mu*V{X*Y^4})*S[X*Y,X*Y] - 8*Mu*V{X*Y^4}*S[1,Y^2] + (6*V{X^3*Y^3}
+	// + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4} - 10*V{X*Y^5})*S[X,Y^2] + (-8*V{X^2*Y^4}
+	// + 8*V{X^4*Y^2} - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3})*S[Y,Y^2] + (4*V{X^2*Y^3}
+	// - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[X^2,Y^2] + (-8*V{X*Y^4} + 6*V{X^3*Y^2}
+	// + 6*Mu*V{X^2*Y^3} - 6*Mu*V{Y^3})*S[X*Y,Y^2] + (-3*V{X^2*Y^3} + 4*V{X^4*Y}
+	// - 2*Mu*V{X*Y^2} + 2*Mu*V{X^3*Y^2})*S[Y^2,Y^2] - 2*Q0[Y^4,X^3*Y^2]
+	// - 2*Q0[X*Y^3,X^2*Y^3] - 2*Q0[X^2*Y^2,X*Y^4] - 2*Q0[X^3*Y,Y^5]
+	// - 2*Q0[Y^3,X^3*Y^3] - 2*Q0[X*Y^2,X^2*Y^4] - 2*Q0[X^2*Y,X*Y^5] - 2*Q0[X^3,Y^6]
+	// = -3*V{X*Y^2} - 4*V{X*Y^4} - 2*V{X^3*Y^2} - V{X^3}
+	rows.SetRow(48, -12*t[46], -10*t[41], -10*t[40], -4*t[36],
+		float64(12*t[46])+float64(2*t[25]),
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]), -10*t[40],
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		float64(6*t[23])+float64(8*t[42])-float64(8*t[35])-float64(10*t[25]),
+		float64(2*t[18])+float64(10*t[40]),
+		float64(2*t[17])-float64(5*t[19])+float64(4*t[36]), -8*t[36],
+		float64(6*t[23])+float64(8*t[42])-float64(8*t[35])-float64(10*t[25]),
+		-float64(8*t[24])+float64(8*t[22])-float64(6*t[32])+float64(6*t[43]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		-float64(8*t[18])+float64(6*t[16])+float64(6*t[37])-float64(6*t[31]),
+		-float64(3*t[17])+float64(4*t[15])-float64(2*t[29])+float64(2*t[38]), -2, -2, -2, -2,
+		-2, -2, -2, -2)
+	// X^2*Y^7: -12*Mu*V{Y^6}*S[1,Y] - 5*Mu*V{Y^5}*S[Y,Y] + (12*Mu*V{Y^6}
+	// + 2*V{X*Y^5})*S[Y,X^2] + (12*Mu*V{Y^6} + 2*V{X*Y^5})*S[X,X*Y] + (4*V{X^2*Y^4}
+	// - 12*V{Y^6} + 10*Mu*V{X*Y^5})*S[Y,X*Y] + (V{X*Y^4} + 5*Mu*V{Y^5})*S[X*Y,X*Y]
+	// - 10*Mu*V{Y^5}*S[1,Y^2] + (4*V{X^2*Y^4} - 12*V{Y^6}
+	// + 10*Mu*V{X*Y^5})*S[X,Y^2] + (-10*V{X*Y^5} + 6*V{X^3*Y^3} + 8*Mu*V{X^2*Y^4}
+	// - 8*Mu*V{Y^4})*S[Y,Y^2] + (2*V{X*Y^4} + 10*Mu*V{Y^5})*S[X^2,Y^2]
+	// + (4*V{X^2*Y^3} - 10*V{Y^5} + 8*Mu*V{X*Y^4})*S[X*Y,Y^2] + (-4*V{X*Y^4}
+	// + 3*V{X^3*Y^2} + 3*Mu*V{X^2*Y^3} - 3*Mu*V{Y^3})*S[Y^2,Y^2]
+	// - 2*Q0[Y^4,X^2*Y^3] - 2*Q0[X*Y^3,X*Y^4] - 2*Q0[X^2*Y^2,Y^5]
+	// - 2*Q0[Y^3,X^2*Y^4] - 2*Q0[X*Y^2,X*Y^5] - 2*Q0[X^2*Y,Y^6] = -2*V{X^2*Y^3}
+	// - V{X^2*Y} - 3*V{Y^3} - 4*V{Y^5}
+	rows.SetRow(49, -12*t[46], -5*t[40], float64(12*t[46])+float64(2*t[25]),
+		float64(12*t[46])+float64(2*t[25]),
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]), t[18]+float64(5*t[40]),
+		-10*t[40], float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		-float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(2*t[18])+float64(10*t[40]),
+		float64(4*t[17])-float64(10*t[19])+float64(8*t[36]),
+		-float64(4*t[18])+float64(3*t[16])+float64(3*t[37])-float64(3*t[31]), -2, -2, -2, -2,
+		-2, -2)
+	// X*Y^8: (12*Mu*V{Y^6} + 2*V{X*Y^5})*S[Y,X*Y] + (12*Mu*V{Y^6}
+	// + 2*V{X*Y^5})*S[X,Y^2] + (4*V{X^2*Y^4} - 12*V{Y^6} + 10*Mu*V{X*Y^5})*S[Y,Y^2]
+	// + (2*V{X*Y^4} + 10*Mu*V{Y^5})*S[X*Y,Y^2] + (2*V{X^2*Y^3} - 5*V{Y^5}
+	// + 4*Mu*V{X*Y^4})*S[Y^2,Y^2] - 2*Q0[Y^4,X*Y^4] - 2*Q0[X*Y^3,Y^5]
+	// - 2*Q0[Y^3,X*Y^5] - 2*Q0[X*Y^2,Y^6] = -V{X*Y^2} - 2*V{X*Y^4}
+	rows.SetRow(50, float64(12*t[46])+float64(2*t[25]), float64(12*t[46])+float64(2*t[25]),
+		float64(4*t[24])-float64(12*t[26])+float64(10*t[41]),
+		float64(2*t[18])+float64(10*t[40]),
+		float64(2*t[17])-float64(5*t[19])+float64(4*t[36]), -2, -2, -2, -2)
+	// Y^9: (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[Y,Y^2] + (V{X*Y^4}
+	// + 5*Mu*V{Y^5})*S[Y^2,Y^2] - 2*Q0[Y^4,Y^5] - 2*Q0[Y^3,Y^6] = -V{Y^3}
+	// - 2*V{Y^5}
+	rows.SetRow(51, float64(2*t[25])+float64(12*t[46]), t[18]+float64(5*t[40]), -2, -2)
+	// X^10: -V{X^5*Y}*S[X^2,X^2] - Q0[X^5,X^5] - 2*Q0[X^4,X^6] = -V{X^4} - 2*V{X^6}
+	rows.SetRow(52, -t[21], -1, -2)
+	// X^9*Y: -Mu*V{X^5*Y}*S[X,X] - 2*Mu*V{X^5*Y}*S[1,X^2] - 2*Mu*V{X^4*Y}*S[X,X^2]
+	// + (-2*V{X^4*Y^2} + 6*V{X^6} - Mu*V{X^3*Y} + Mu*V{X^5*Y})*S[X^2,X^2]
+	// - 2*V{X^5*Y}*S[X^2,X*Y] - 2*Q0[X^5,X^4*Y] - 2*Q0[X^3*Y,X^6] - 2*Q0[X^4,X^5*Y]
+	// = -V{X^3*Y} - 2*V{X^5*Y}
+	rows.SetRow(53, -t[45], -2*t[45], -2*t[39],
+		-float64(2*t[22])+float64(6*t[20])-float64(t[34])+float64(t[45]), -2*t[21], -2, -2,
+		-2)
+	// X^8*Y^2: -2*Mu*V{X^4*Y^2}*S[X,X] - 2*Mu*V{X^5*Y}*S[X,Y]
+	// - 4*Mu*V{X^4*Y^2}*S[1,X^2] - 4*Mu*V{X^3*Y^2}*S[X,X^2]
+	// - 2*Mu*V{X^4*Y}*S[Y,X^2] + (-3*V{X^3*Y^3} + 5*V{X^5*Y} - 2*Mu*V{X^2*Y^2}
+	// + 2*Mu*V{X^4*Y^2})*S[X^2,X^2] - 2*Mu*V{X^5*Y}*S[1,X*Y]
+	// - 2*Mu*V{X^4*Y}*S[X,X*Y] + (12*V{X^6} - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y}
+	// - 4*V{X^4*Y^2})*S[X^2,X*Y] - V{X^5*Y}*S[X*Y,X*Y] - 2*V{X^5*Y}*S[X^2,Y^2]
+	// - Q0[X^4*Y,X^4*Y] - 2*Q0[X^5,X^3*Y^2] - 2*Q0[X^2*Y^2,X^6] - 2*Q0[X^3*Y,X^5*Y]
+	// - 2*Q0[X^4,X^4*Y^2] = -V{X^2*Y^2} - 3*V{X^4} - 4*V{X^6} - 2*V{X^4*Y^2}
+	rows.SetRow(54, -2*t[44], -2*t[45], -4*t[44], -4*t[38], -2*t[39],
+		-float64(3*t[23])+float64(5*t[21])-float64(2*t[33])+float64(2*t[44]), -2*t[45],
+		-2*t[39], float64(12*t[20])-float64(2*t[34])+float64(2*t[45])-float64(4*t[22]),
+		-t[21], -2*t[21], -1, -2, -2, -2, -2)
+	// X^7*Y^3: -3*Mu*V{X^3*Y^3}*S[X,X] - 4*Mu*V{X^4*Y^2}*S[X,Y]
+	// - Mu*V{X^5*Y}*S[Y,Y] - 6*Mu*V{X^3*Y^3}*S[1,X^2] - 6*Mu*V{X^2*Y^3}*S[X,X^2]
+	// - 4*Mu*V{X^3*Y^2}*S[Y,X^2] + (-4*V{X^2*Y^4} + 4*V{X^4*Y^2} - 3*Mu*V{X*Y^3}
+	// + 3*Mu*V{X^3*Y^3})*S[X^2,X^2] - 4*Mu*V{X^4*Y^2}*S[1,X*Y]
+	// - 4*Mu*V{X^3*Y^2}*S[X,X*Y] - 2*Mu*V{X^4*Y}*S[Y,X*Y] + (10*V{X^5*Y}
+	// - 4*Mu*V{X^2*Y^2} + 4*Mu*V{X^4*Y^2} - 6*V{X^3*Y^3})*S[X^2,X*Y]
+	// + (-2*V{X^4*Y^2} - Mu*V{X^3*Y} + Mu*V{X^5*Y} + 6*V{X^6})*S[X*Y,X*Y]
+	// - 2*Mu*V{X^5*Y}*S[1,Y^2] - 2*Mu*V{X^4*Y}*S[X,Y^2] + (-4*V{X^4*Y^2}
+	// - 2*Mu*V{X^3*Y} + 2*Mu*V{X^5*Y} + 12*V{X^6})*S[X^2,Y^2]
+	// - 2*V{X^5*Y}*S[X*Y,Y^2] - 2*Q0[X^4*Y,X^3*Y^2] - 2*Q0[X^5,X^2*Y^3]
+	// - 2*Q0[X*Y^3,X^6] - 2*Q0[X^2*Y^2,X^5*Y] - 2*Q0[X^3*Y,X^4*Y^2]
+	// - 2*Q0[X^4,X^3*Y^3] = -V{X*Y^3} - 3*V{X^3*Y} - 4*V{X^5*Y} - 2*V{X^3*Y^3}
+	rows.SetRow(55, -3*t[43], -4*t[44], -t[45], -6*t[43], -6*t[37], -4*t[38],
+		-float64(4*t[24])+float64(4*t[22])-float64(3*t[32])+float64(3*t[43]), -4*t[44],
+		-4*t[38], -2*t[39],
+		float64(10*t[21])-float64(4*t[33])+float64(4*t[44])-float64(6*t[23]),
+		-float64(2*t[22])-float64(t[34])+float64(t[45])+float64(6*t[20]), -2*t[45],
+		-2*t[39], -float64(4*t[22])-float64(2*t[34])+float64(2*t[45])+float64(12*t[20]),
+		-2*t[21], -2, -2, -2, -2, -2, -2)
+	// X^6*Y^4: -4*Mu*V{X^2*Y^4}*S[X,X] - 6*Mu*V{X^3*Y^3}*S[X,Y]
+	// - 2*Mu*V{X^4*Y^2}*S[Y,Y] - 8*Mu*V{X^2*Y^4}*S[1,X^2] - 8*Mu*V{X*Y^4}*S[X,X^2]
+	// - 6*Mu*V{X^2*Y^3}*S[Y,X^2] + (-5*V{X*Y^5} + 3*V{X^3*Y^3} + 4*Mu*V{X^2*Y^4}
+	// - 4*Mu*V{Y^4})*S[X^2,X^2] - 6*Mu*V{X^3*Y^3}*S[1,X*Y]
+	// - 6*Mu*V{X^2*Y^3}*S[X,X*Y] - 4*Mu*V{X^3*Y^2}*S[Y,X*Y] + (8*V{X^4*Y^2}
+	// - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3} - 8*V{X^2*Y^4})*S[X^2,X*Y] + (-3*V{X^3*Y^3}
+	// + 5*V{X^5*Y} - 2*Mu*V{X^2*Y^2} + 2*Mu*V{X^4*Y^2})*S[X*Y,X*Y]
+	// - 4*Mu*V{X^4*Y^2}*S[1,Y^2] - 4*Mu*V{X^3*Y^2}*S[X,Y^2]
+	// - 2*Mu*V{X^4*Y}*S[Y,Y^2] + (-6*V{X^3*Y^3} + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2}
+	// + 4*Mu*V{X^4*Y^2})*S[X^2,Y^2] + (-4*V{X^4*Y^2} + 12*V{X^6} - 2*Mu*V{X^3*Y}
+	// + 2*Mu*V{X^5*Y})*S[X*Y,Y^2] - V{X^5*Y}*S[Y^2,Y^2] - Q0[X^3*Y^2,X^3*Y^2]
+	// - 2*Q0[X^4*Y,X^2*Y^3] - 2*Q0[X^5,X*Y^4] - 2*Q0[Y^4,X^6] - 2*Q0[X*Y^3,X^5*Y]
+	// - 2*Q0[X^2*Y^2,X^4*Y^2] - 2*Q0[X^3*Y,X^3*Y^3] - 2*Q0[X^4,X^2*Y^4]
+	// = -4*V{X^4*Y^2} - 3*V{X^4} - 2*V{X^6} - V{Y^4} - 3*V{X^2*Y^2} - 2*V{X^2*Y^4}
+	rows.SetRow(56, -4*t[42], -6*t[43], -2*t[44], -8*t[42], -8*t[36], -6*t[37],
+		-float64(5*t[25])+float64(3*t[23])+float64(4*t[42])-float64(4*t[35]), -6*t[43],
+		-6*t[37], -4*t[38],
+		float64(8*t[22])-float64(6*t[32])+float64(6*t[43])-float64(8*t[24]),
+		-float64(3*t[23])+float64(5*t[21])-float64(2*t[33])+float64(2*t[44]), -4*t[44],
+		-4*t[38], -2*t[39],
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(4*t[22])+float64(12*t[20])-float64(2*t[34])+float64(2*t[45]), -t[21], -1,
+		-2, -2, -2, -2, -2, -2, -2)
+	// X^5*Y^5: -5*Mu*V{X*Y^5}*S[X,X] - 8*Mu*V{X^2*Y^4}*S[X,Y]
+	// - 3*Mu*V{X^3*Y^3}*S[Y,Y] - 10*Mu*V{X*Y^5}*S[1,X^2] - 10*Mu*V{Y^5}*S[X,X^2]
+	// - 8*Mu*V{X*Y^4}*S[Y,X^2] + (-6*V{Y^6} + 5*Mu*V{X*Y^5}
+	// + 2*V{X^2*Y^4})*S[X^2,X^2] - 8*Mu*V{X^2*Y^4}*S[1,X*Y]
+	// - 8*Mu*V{X*Y^4}*S[X,X*Y] - 6*Mu*V{X^2*Y^3}*S[Y,X*Y] + (-10*V{X*Y^5}
+	// + 6*V{X^3*Y^3} + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4})*S[X^2,X*Y] + (4*V{X^4*Y^2}
+	// - 3*Mu*V{X*Y^3} + 3*Mu*V{X^3*Y^3} - 4*V{X^2*Y^4})*S[X*Y,X*Y]
+	// - 6*Mu*V{X^3*Y^3}*S[1,Y^2] - 6*Mu*V{X^2*Y^3}*S[X,Y^2]
+	// - 4*Mu*V{X^3*Y^2}*S[Y,Y^2] + (8*V{X^4*Y^2} - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3}
+	// - 8*V{X^2*Y^4})*S[X^2,Y^2] + (-6*V{X^3*Y^3} + 10*V{X^5*Y} - 4*Mu*V{X^2*Y^2}
+	// + 4*Mu*V{X^4*Y^2})*S[X*Y,Y^2] + (-2*V{X^4*Y^2} + 6*V{X^6} - Mu*V{X^3*Y}
+	// + Mu*V{X^5*Y})*S[Y^2,Y^2] - 2*Q0[X^3*Y^2,X^2*Y^3] - 2*Q0[X^4*Y,X*Y^4]
+	// - 2*Q0[X^5,Y^5] - 2*Q0[Y^4,X^5*Y] - 2*Q0[X*Y^3,X^4*Y^2]
+	// - 2*Q0[X^2*Y^2,X^3*Y^3] - 2*Q0[X^3*Y,X^2*Y^4] - 2*Q0[X^4,X*Y^5] = -3*V{X*Y^3}
+	// - 2*V{X*Y^5} - 4*V{X^3*Y^3} - 3*V{X^3*Y} - 2*V{X^5*Y}
+	rows.SetRow(57, -5*t[41], -8*t[42], -3*t[43], -10*t[41], -10*t[40], -8*t[36],
+		-float64(6*t[26])+float64(5*t[41])+float64(2*t[24]), -8*t[42], -8*t[36],
+		-6*t[37], -float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(4*t[22])-float64(3*t[32])+float64(3*t[43])-float64(4*t[24]), -6*t[43],
+		-6*t[37], -4*t[38],
+		float64(8*t[22])-float64(6*t[32])+float64(6*t[43])-float64(8*t[24]),
+		-float64(6*t[23])+float64(10*t[21])-float64(4*t[33])+float64(4*t[44]),
+		-float64(2*t[22])+float64(6*t[20])-float64(t[34])+float64(t[45]), -2, -2, -2, -2, -2,
+		-2, -2, -2)
+	// X^4*Y^6: -6*Mu*V{Y^6}*S[X,X] - 10*Mu*V{X*Y^5}*S[X,Y] - 4*Mu*V{X^2*Y^4}*S[Y,Y]
+	// - 12*Mu*V{Y^6}*S[1,X^2] - 10*Mu*V{Y^5}*S[Y,X^2] + (V{X*Y^5}
+	// + 6*Mu*V{Y^6})*S[X^2,X^2] - 10*Mu*V{X*Y^5}*S[1,X*Y] - 10*Mu*V{Y^5}*S[X,X*Y]
+	// - 8*Mu*V{X*Y^4}*S[Y,X*Y] + (-12*V{Y^6} + 10*Mu*V{X*Y^5}
+	// + 4*V{X^2*Y^4})*S[X^2,X*Y] + (-5*V{X*Y^5} + 3*V{X^3*Y^3} + 4*Mu*V{X^2*Y^4}
+	// - 4*Mu*V{Y^4})*S[X*Y,X*Y] - 8*Mu*V{X^2*Y^4}*S[1,Y^2] - 8*Mu*V{X*Y^4}*S[X,Y^2]
+	// - 6*Mu*V{X^2*Y^3}*S[Y,Y^2] + (-10*V{X*Y^5} + 6*V{X^3*Y^3} + 8*Mu*V{X^2*Y^4}
+	// - 8*Mu*V{Y^4})*S[X^2,Y^2] + (8*V{X^4*Y^2} - 6*Mu*V{X*Y^3} + 6*Mu*V{X^3*Y^3}
+	// - 8*V{X^2*Y^4})*S[X*Y,Y^2] + (-3*V{X^3*Y^3} + 5*V{X^5*Y} - 2*Mu*V{X^2*Y^2}
+	// + 2*Mu*V{X^4*Y^2})*S[Y^2,Y^2] - Q0[X^2*Y^3,X^2*Y^3] - 2*Q0[X^3*Y^2,X*Y^4]
+	// - 2*Q0[X^4*Y,Y^5] - 2*Q0[Y^4,X^4*Y^2] - 2*Q0[X*Y^3,X^3*Y^3]
+	// - 2*Q0[X^2*Y^2,X^2*Y^4] - 2*Q0[X^3*Y,X*Y^5] - 2*Q0[X^4,Y^6] = -2*V{X^4*Y^2}
+	// - V{X^4} - 3*V{Y^4} - 2*V{Y^6} - 3*V{X^2*Y^2} - 4*V{X^2*Y^4}
+	rows.SetRow(58, -6*t[46], -10*t[41], -4*t[42], -12*t[46], -10*t[40],
+		t[25]+float64(6*t[46]), -10*t[41], -10*t[40], -8*t[36],
+		-float64(12*t[26])+float64(10*t[41])+float64(4*t[24]),
+		-float64(5*t[25])+float64(3*t[23])+float64(4*t[42])-float64(4*t[35]), -8*t[42],
+		-8*t[36], -6*t[37],
+		-float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(8*t[22])-float64(6*t[32])+float64(6*t[43])-float64(8*t[24]),
+		-float64(3*t[23])+float64(5*t[21])-float64(2*t[33])+float64(2*t[44]), -1, -2, -2, -2,
+		-2, -2, -2, -2)
+	// X^3*Y^7: -12*Mu*V{Y^6}*S[X,Y] - 5*Mu*V{X*Y^5}*S[Y,Y] - 12*Mu*V{Y^6}*S[1,X*Y]
+	// - 10*Mu*V{Y^5}*S[Y,X*Y] + (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[X^2,X*Y] + (-6*V{Y^6}
+	// + 5*Mu*V{X*Y^5} + 2*V{X^2*Y^4})*S[X*Y,X*Y] - 10*Mu*V{X*Y^5}*S[1,Y^2]
+	// - 10*Mu*V{Y^5}*S[X,Y^2] - 8*Mu*V{X*Y^4}*S[Y,Y^2] + (-12*V{Y^6}
+	// + 10*Mu*V{X*Y^5} + 4*V{X^2*Y^4})*S[X^2,Y^2] + (-10*V{X*Y^5} + 6*V{X^3*Y^3}
+	// + 8*Mu*V{X^2*Y^4} - 8*Mu*V{Y^4})*S[X*Y,Y^2] + (4*V{X^4*Y^2} - 3*Mu*V{X*Y^3}
+	// + 3*Mu*V{X^3*Y^3} - 4*V{X^2*Y^4})*S[Y^2,Y^2] - 2*Q0[X^2*Y^3,X*Y^4]
+	// - 2*Q0[X^3*Y^2,Y^5] - 2*Q0[Y^4,X^3*Y^3] - 2*Q0[X*Y^3,X^2*Y^4]
+	// - 2*Q0[X^2*Y^2,X*Y^5] - 2*Q0[X^3*Y,Y^6] = -3*V{X*Y^3} - 4*V{X*Y^5}
+	// - 2*V{X^3*Y^3} - V{X^3*Y}
+	rows.SetRow(59, -12*t[46], -5*t[41], -12*t[46], -10*t[40],
+		float64(2*t[25])+float64(12*t[46]),
+		-float64(6*t[26])+float64(5*t[41])+float64(2*t[24]), -10*t[41], -10*t[40],
+		-8*t[36], -float64(12*t[26])+float64(10*t[41])+float64(4*t[24]),
+		-float64(10*t[25])+float64(6*t[23])+float64(8*t[42])-float64(8*t[35]),
+		float64(4*t[22])-float64(3*t[32])+float64(3*t[43])-float64(4*t[24]), -2, -2, -2, -2,
+		-2, -2)
+	// X^2*Y^8: -6*Mu*V{Y^6}*S[Y,Y] + (V{X*Y^5} + 6*Mu*V{Y^6})*S[X*Y,X*Y]
+	// - 12*Mu*V{Y^6}*S[1,Y^2] - 10*Mu*V{Y^5}*S[Y,Y^2] + (2*V{X*Y^5}
+	// + 12*Mu*V{Y^6})*S[X^2,Y^2] + (-12*V{Y^6} + 10*Mu*V{X*Y^5}
+	// + 4*V{X^2*Y^4})*S[X*Y,Y^2] + (-5*V{X*Y^5} + 3*V{X^3*Y^3} + 4*Mu*V{X^2*Y^4}
+	// - 4*Mu*V{Y^4})*S[Y^2,Y^2] - Q0[X*Y^4,X*Y^4] - 2*Q0[X^2*Y^3,Y^5]
+	// - 2*Q0[Y^4,X^2*Y^4] - 2*Q0[X*Y^3,X*Y^5] - 2*Q0[X^2*Y^2,Y^6] = -3*V{Y^4}
+	// - 4*V{Y^6} - V{X^2*Y^2} - 2*V{X^2*Y^4}
+	rows.SetRow(60, -6*t[46], t[25]+float64(6*t[46]), -12*t[46], -10*t[40],
+		float64(2*t[25])+float64(12*t[46]),
+		-float64(12*t[26])+float64(10*t[41])+float64(4*t[24]),
+		-float64(5*t[25])+float64(3*t[23])+float64(4*t[42])-float64(4*t[35]), -1, -2, -2, -2,
+		-2)
+	// X*Y^9: (2*V{X*Y^5} + 12*Mu*V{Y^6})*S[X*Y,Y^2] + (2*V{X^2*Y^4} - 6*V{Y^6}
+	// + 5*Mu*V{X*Y^5})*S[Y^2,Y^2] - 2*Q0[X*Y^4,Y^5] - 2*Q0[Y^4,X*Y^5]
+	// - 2*Q0[X*Y^3,Y^6] = -V{X*Y^3} - 2*V{X*Y^5}
+	rows.SetRow(61, float64(2*t[25])+float64(12*t[46]),
+		float64(2*t[24])-float64(6*t[26])+float64(5*t[41]), -2, -2, -2)
+	// Y^10: (V{X*Y^5} + 6*Mu*V{Y^6})*S[Y^2,Y^2] - Q0[Y^5,Y^5] - 2*Q0[Y^4,Y^6]
+	// = -V{Y^4} - 2*V{Y^6}
+	rows.SetRow(62, t[25]+float64(6*t[46]), -1, -2)
+	// X^11: -2*Q0[X^5,X^6] = -V{X^5}
+	rows.SetRow(63, -2)
+	// X^10*Y: -2*Mu*V{X^5*Y}*S[X,X^2] - Mu*V{X^4*Y}*S[X^2,X^2] - 2*Q0[X^4*Y,X^6]
+	// - 2*Q0[X^5,X^5*Y] = -V{X^4*Y}
+	rows.SetRow(64, -2*t[45], -t[39], -2, -2)
+	// X^9*Y^2: -4*Mu*V{X^4*Y^2}*S[X,X^2] - 2*Mu*V{X^5*Y}*S[Y,X^2]
+	// - 2*Mu*V{X^3*Y^2}*S[X^2,X^2] - 2*Mu*V{X^5*Y}*S[X,X*Y]
+	// - 2*Mu*V{X^4*Y}*S[X^2,X*Y] - 2*Q0[X^3*Y^2,X^6] - 2*Q0[X^4*Y,X^5*Y]
+	// - 2*Q0[X^5,X^4*Y^2] = -V{X^3*Y^2} - 3*V{X^5}
+	rows.SetRow(65, -4*t[44], -2*t[45], -2*t[38], -2*t[45], -2*t[39], -2, -2, -2)
+	// X^8*Y^3: -6*Mu*V{X^3*Y^3}*S[X,X^2] - 4*Mu*V{X^4*Y^2}*S[Y,X^2]
+	// - 3*Mu*V{X^2*Y^3}*S[X^2,X^2] - 4*Mu*V{X^4*Y^2}*S[X,X*Y]
+	// - 2*Mu*V{X^5*Y}*S[Y,X*Y] - 4*Mu*V{X^3*Y^2}*S[X^2,X*Y]
+	// - Mu*V{X^4*Y}*S[X*Y,X*Y] - 2*Mu*V{X^5*Y}*S[X,Y^2] - 2*Mu*V{X^4*Y}*S[X^2,Y^2]
+	// - 2*Q0[X^2*Y^3,X^6] - 2*Q0[X^3*Y^2,X^5*Y] - 2*Q0[X^4*Y,X^4*Y^2]
+	// - 2*Q0[X^5,X^3*Y^3] = -V{X^2*Y^3} - 3*V{X^4*Y}
+	rows.SetRow(66, -6*t[43], -4*t[44], -3*t[37], -4*t[44], -2*t[45], -4*t[38], -t[39],
+		-2*t[45], -2*t[39], -2, -2, -2, -2)
+	// X^7*Y^4: -8*Mu*V{X^2*Y^4}*S[X,X^2] - 6*Mu*V{X^3*Y^3}*S[Y,X^2]
+	// - 4*Mu*V{X*Y^4}*S[X^2,X^2] - 6*Mu*V{X^3*Y^3}*S[X,X*Y]
+	// - 4*Mu*V{X^4*Y^2}*S[Y,X*Y] - 6*Mu*V{X^2*Y^3}*S[X^2,X*Y]
+	// - 2*Mu*V{X^3*Y^2}*S[X*Y,X*Y] - 4*Mu*V{X^4*Y^2}*S[X,Y^2]
+	// - 2*Mu*V{X^5*Y}*S[Y,Y^2] - 4*Mu*V{X^3*Y^2}*S[X^2,Y^2]
+	// - 2*Mu*V{X^4*Y}*S[X*Y,Y^2] - 2*Q0[X*Y^4,X^6] - 2*Q0[X^2*Y^3,X^5*Y]
+	// - 2*Q0[X^3*Y^2,X^4*Y^2] - 2*Q0[X^4*Y,X^3*Y^3] - 2*Q0[X^5,X^2*Y^4] = -V{X*Y^4}
+	// - 3*V{X^3*Y^2} - 3*V{X^5}
+	rows.SetRow(67, -8*t[42], -6*t[43], -4*t[36], -6*t[43], -4*t[44], -6*t[37], -2*t[38],
+		-4*t[44], -2*t[45], -4*t[38], -2*t[39], -2, -2, -2, -2, -2)
+	// X^6*Y^5: -10*Mu*V{X*Y^5}*S[X,X^2] - 8*Mu*V{X^2*Y^4}*S[Y,X^2]
+	// - 5*Mu*V{Y^5}*S[X^2,X^2] - 8*Mu*V{X^2*Y^4}*S[X,X*Y]
+	// - 6*Mu*V{X^3*Y^3}*S[Y,X*Y] - 8*Mu*V{X*Y^4}*S[X^2,X*Y]
+	// - 3*Mu*V{X^2*Y^3}*S[X*Y,X*Y] - 6*Mu*V{X^3*Y^3}*S[X,Y^2]
+	// - 4*Mu*V{X^4*Y^2}*S[Y,Y^2] - 6*Mu*V{X^2*Y^3}*S[X^2,Y^2]
+	// - 4*Mu*V{X^3*Y^2}*S[X*Y,Y^2] - Mu*V{X^4*Y}*S[Y^2,Y^2] - 2*Q0[Y^5,X^6]
+	// - 2*Q0[X*Y^4,X^5*Y] - 2*Q0[X^2*Y^3,X^4*Y^2] - 2*Q0[X^3*Y^2,X^3*Y^3]
+	// - 2*Q0[X^4*Y,X^2*Y^4] - 2*Q0[X^5,X*Y^5] = -3*V{X^2*Y^3} - 3*V{X^4*Y} - V{Y^5}
+	rows.SetRow(68, -10*t[41], -8*t[42], -5*t[40], -8*t[42], -6*t[43], -8*t[36], -3*t[37],
+		-6*t[43], -4*t[44], -6*t[37], -4*t[38], -t[39], -2, -2, -2, -2, -2, -2)
+	// X^5*Y^6: -12*Mu*V{Y^6}*S[X,X^2] - 10*Mu*V{X*Y^5}*S[Y,X^2]
+	// - 10*Mu*V{X*Y^5}*S[X,X*Y] - 8*Mu*V{X^2*Y^4}*S[Y,X*Y]
+	// - 10*Mu*V{Y^5}*S[X^2,X*Y] - 4*Mu*V{X*Y^4}*S[X*Y,X*Y]
+	// - 8*Mu*V{X^2*Y^4}*S[X,Y^2] - 6*Mu*V{X^3*Y^3}*S[Y,Y^2]
+	// - 8*Mu*V{X*Y^4}*S[X^2,Y^2] - 6*Mu*V{X^2*Y^3}*S[X*Y,Y^2]
+	// - 2*Mu*V{X^3*Y^2}*S[Y^2,Y^2] - 2*Q0[Y^5,X^5*Y] - 2*Q0[X*Y^4,X^4*Y^2]
+	// - 2*Q0[X^2*Y^3,X^3*Y^3] - 2*Q0[X^3*Y^2,X^2*Y^4] - 2*Q0[X^4*Y,X*Y^5]
+	// - 2*Q0[X^5,Y^6] = -3*V{X*Y^4} - 3*V{X^3*Y^2} - V{X^5}
+	rows.SetRow(69, -12*t[46], -10*t[41], -10*t[41], -8*t[42], -10*t[40], -4*t[36], -8*t[42],
+		-6*t[43], -8*t[36], -6*t[37], -2*t[38], -2, -2, -2, -2, -2, -2)
+	// X^4*Y^7: -12*Mu*V{Y^6}*S[Y,X^2] - 12*Mu*V{Y^6}*S[X,X*Y]
+	// - 10*Mu*V{X*Y^5}*S[Y,X*Y] - 5*Mu*V{Y^5}*S[X*Y,X*Y] - 10*Mu*V{X*Y^5}*S[X,Y^2]
+	// - 8*Mu*V{X^2*Y^4}*S[Y,Y^2] - 10*Mu*V{Y^5}*S[X^2,Y^2]
+	// - 8*Mu*V{X*Y^4}*S[X*Y,Y^2] - 3*Mu*V{X^2*Y^3}*S[Y^2,Y^2] - 2*Q0[Y^5,X^4*Y^2]
+	// - 2*Q0[X*Y^4,X^3*Y^3] - 2*Q0[X^2*Y^3,X^2*Y^4] - 2*Q0[X^3*Y^2,X*Y^5]
+	// - 2*Q0[X^4*Y,Y^6] = -3*V{X^2*Y^3} - V{X^4*Y} - 3*V{Y^5}
+	rows.SetRow(70, -12*t[46], -12*t[46], -10*t[41], -5*t[40], -10*t[41], -8*t[42],
+		-10*t[40], -8*t[36], -3*t[37], -2, -2, -2, -2, -2)
+	// X^3*Y^8: -12*Mu*V{Y^6}*S[Y,X*Y] - 12*Mu*V{Y^6}*S[X,Y^2]
+	// - 10*Mu*V{X*Y^5}*S[Y,Y^2] - 10*Mu*V{Y^5}*S[X*Y,Y^2]
+	// - 4*Mu*V{X*Y^4}*S[Y^2,Y^2] - 2*Q0[Y^5,X^3*Y^3] - 2*Q0[X*Y^4,X^2*Y^4]
+	// - 2*Q0[X^2*Y^3,X*Y^5] - 2*Q0[X^3*Y^2,Y^6] = -3*V{X*Y^4} - V{X^3*Y^2}
+	rows.SetRow(71, -12*t[46], -12*t[46], -10*t[41], -10*t[40], -4*t[36], -2, -2, -2, -2)
+	// X^2*Y^9: -12*Mu*V{Y^6}*S[Y,Y^2] - 5*Mu*V{Y^5}*S[Y^2,Y^2] - 2*Q0[Y^5,X^2*Y^4]
+	// - 2*Q0[X*Y^4,X*Y^5] - 2*Q0[X^2*Y^3,Y^6] = -V{X^2*Y^3} - 3*V{Y^5}
+	rows.SetRow(72, -12*t[46], -5*t[40], -2, -2, -2)
+	// X*Y^10: -2*Q0[Y^5,X*Y^5] - 2*Q0[X*Y^4,Y^6] = -V{X*Y^4}
+	rows.SetRow(73, -2, -2)
+	// Y^11: -2*Q0[Y^5,Y^6] = -V{Y^5}
+	rows.SetRow(74, -2)
+	// X^12: -Q0[X^6,X^6] = -V{X^6}
+	rows.SetRow(75, -1)
+	// X^11*Y: -Mu*V{X^5*Y}*S[X^2,X^2] - 2*Q0[X^6,X^5*Y] = -V{X^5*Y}
+	rows.SetRow(76, -t[45], -2)
+	// X^10*Y^2: -2*Mu*V{X^4*Y^2}*S[X^2,X^2] - 2*Mu*V{X^5*Y}*S[X^2,X*Y]
+	// - Q0[X^5*Y,X^5*Y] - 2*Q0[X^6,X^4*Y^2] = -V{X^4*Y^2} - 3*V{X^6}
+	rows.SetRow(77, -2*t[44], -2*t[45], -1, -2)
+	// X^9*Y^3: -3*Mu*V{X^3*Y^3}*S[X^2,X^2] - 4*Mu*V{X^4*Y^2}*S[X^2,X*Y]
+	// - Mu*V{X^5*Y}*S[X*Y,X*Y] - 2*Mu*V{X^5*Y}*S[X^2,Y^2] - 2*Q0[X^5*Y,X^4*Y^2]
+	// - 2*Q0[X^6,X^3*Y^3] = -V{X^3*Y^3} - 3*V{X^5*Y}
+	rows.SetRow(78, -3*t[43], -4*t[44], -t[45], -2*t[45], -2, -2)
+	// X^8*Y^4: -4*Mu*V{X^2*Y^4}*S[X^2,X^2] - 6*Mu*V{X^3*Y^3}*S[X^2,X*Y]
+	// - 2*Mu*V{X^4*Y^2}*S[X*Y,X*Y] - 4*Mu*V{X^4*Y^2}*S[X^2,Y^2]
+	// - 2*Mu*V{X^5*Y}*S[X*Y,Y^2] - Q0[X^4*Y^2,X^4*Y^2] - 2*Q0[X^5*Y,X^3*Y^3]
+	// - 2*Q0[X^6,X^2*Y^4] = -V{X^2*Y^4} - 3*V{X^4*Y^2} - 3*V{X^6}
+	rows.SetRow(79, -4*t[42], -6*t[43], -2*t[44], -4*t[44], -2*t[45], -1, -2, -2)
+	// X^7*Y^5: -5*Mu*V{X*Y^5}*S[X^2,X^2] - 8*Mu*V{X^2*Y^4}*S[X^2,X*Y]
+	// - 3*Mu*V{X^3*Y^3}*S[X*Y,X*Y] - 6*Mu*V{X^3*Y^3}*S[X^2,Y^2]
+	// - 4*Mu*V{X^4*Y^2}*S[X*Y,Y^2] - Mu*V{X^5*Y}*S[Y^2,Y^2] - 2*Q0[X^4*Y^2,X^3*Y^3]
+	// - 2*Q0[X^5*Y,X^2*Y^4] - 2*Q0[X^6,X*Y^5] = -V{X*Y^5} - 3*V{X^3*Y^3}
+	// - 3*V{X^5*Y}
+	rows.SetRow(80, -5*t[41], -8*t[42], -3*t[43], -6*t[43], -4*t[44], -t[45], -2, -2, -2)
+	// X^6*Y^6: -6*Mu*V{Y^6}*S[X^2,X^2] - 10*Mu*V{X*Y^5}*S[X^2,X*Y]
+	// - 4*Mu*V{X^2*Y^4}*S[X*Y,X*Y] - 8*Mu*V{X^2*Y^4}*S[X^2,Y^2]
+	// - 6*Mu*V{X^3*Y^3}*S[X*Y,Y^2] - 2*Mu*V{X^4*Y^2}*S[Y^2,Y^2]
+	// - Q0[X^3*Y^3,X^3*Y^3] - 2*Q0[X^4*Y^2,X^2*Y^4] - 2*Q0[X^5*Y,X*Y^5]
+	// - 2*Q0[X^6,Y^6] = -3*V{X^2*Y^4} - 3*V{X^4*Y^2} - V{X^6} - V{Y^6}
+	rows.SetRow(81, -6*t[46], -10*t[41], -4*t[42], -8*t[42], -6*t[43], -2*t[44], -1, -2, -2,
+		-2)
+	// X^5*Y^7: -12*Mu*V{Y^6}*S[X^2,X*Y] - 5*Mu*V{X*Y^5}*S[X*Y,X*Y]
+	// - 10*Mu*V{X*Y^5}*S[X^2,Y^2] - 8*Mu*V{X^2*Y^4}*S[X*Y,Y^2]
+	// - 3*Mu*V{X^3*Y^3}*S[Y^2,Y^2] - 2*Q0[X^3*Y^3,X^2*Y^4] - 2*Q0[X^4*Y^2,X*Y^5]
+	// - 2*Q0[X^5*Y,Y^6] = -3*V{X*Y^5} - 3*V{X^3*Y^3} - V{X^5*Y}
+	rows.SetRow(82, -12*t[46], -5*t[41], -10*t[41], -8*t[42], -3*t[43], -2, -2, -2)
+	// X^4*Y^8: -6*Mu*V{Y^6}*S[X*Y,X*Y] - 12*Mu*V{Y^6}*S[X^2,Y^2]
+	// - 10*Mu*V{X*Y^5}*S[X*Y,Y^2] - 4*Mu*V{X^2*Y^4}*S[Y^2,Y^2]
+	// - Q0[X^2*Y^4,X^2*Y^4] - 2*Q0[X^3*Y^3,X*Y^5] - 2*Q0[X^4*Y^2,Y^6]
+	// = -3*V{X^2*Y^4} - V{X^4*Y^2} - 3*V{Y^6}
+	rows.SetRow(83, -6*t[46], -12*t[46], -10*t[41], -4*t[42], -1, -2, -2)
+	// X^3*Y^9: -12*Mu*V{Y^6}*S[X*Y,Y^2] - 5*Mu*V{X*Y^5}*S[Y^2,Y^2]
+	// - 2*Q0[X^2*Y^4,X*Y^5] - 2*Q0[X^3*Y^3,Y^6] = -3*V{X*Y^5} - V{X^3*Y^3}
+	rows.SetRow(84, -12*t[46], -5*t[41], -2, -2)
+	// X^2*Y^10: -6*Mu*V{Y^6}*S[Y^2,Y^2] - Q0[X*Y^5,X*Y^5] - 2*Q0[X^2*Y^4,Y^6]
+	// = -V{X^2*Y^4} - 3*V{Y^6}
+	rows.SetRow(85, -6*t[46], -1, -2)
+	// X*Y^11: -2*Q0[X*Y^5,Y^6] = -V{X*Y^5}
+	rows.SetRow(86, -2)
+	// Y^12: -Q0[Y^6,Y^6] = -V{Y^6}
+	rows.SetRow(87, -1)
 }
 
 // readLevel gives each decision its Go type.
@@ -186,6 +1483,279 @@ func readLevel(r model.Result) LevelSolution {
 		S:      r.Poly("S"),
 	}
 }
+
+var levelCode = &model.Code[LevelParams, LevelSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Level](),
+	Fingerprint: "cd20f15a1ff12de998fec5d5",
+	Listing:     levelTables,
+	Bases: []monomial.Basis{levelSBasis, levelPositiveTerms, levelPositiveQ0Basis, levelDecreaseTerms,
+		levelDecreaseQ0Basis},
+	Checksum: 0x41a9079f,
+	Assemble: assembleLevel,
+	Read:     readLevel,
+}
+
+// levelTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const levelTables = `
+model 2 "Level"
+    "Level finds how much of a given V it can certify. Every trajectory that starts\nwhere V < Rho converges to the origin."
+ints 0
+parameters 2
+- "Mu" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 1
+- "V" "" 6 0 0 1 1 0 2 "X" "Y" 1 2 25 1.5 -1 1 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+decisions 2
+- "Rho" "" 1 0 0 1 1 0 1 0 0 1 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "S" "" 6 0 0 1 1 1 1 1 0 2 0 0 0 2 "X" "Y" 0 0 -1 1 0 0 0
+options 0 0
+constants 6 0 1 -1 -2 -4 -3
+terms 47 0 0 0 "" 1 0 0 "Mu" 1 0 0 "V{X^2}" 1 0 0 "V{X*Y}" 1 0 0 "V{Y^2}" 1 0 0 "V{X^3}" 1 0 0 "V{X^2*Y}" 1 0 0
+    "V{X*Y^2}" 1 0 0 "V{Y^3}" 1 0 0 "V{X^4}" 1 0 0 "V{X^3*Y}" 1 0 0 "V{X^2*Y^2}" 1 0 0 "V{X*Y^3}" 1 0 0
+    "V{Y^4}" 1 0 0 "V{X^5}" 1 0 0 "V{X^4*Y}" 1 0 0 "V{X^3*Y^2}" 1 0 0 "V{X^2*Y^3}" 1 0 0 "V{X*Y^4}" 1 0 0
+    "V{Y^5}" 1 0 0 "V{X^6}" 1 0 0 "V{X^5*Y}" 1 0 0 "V{X^4*Y^2}" 1 0 0 "V{X^3*Y^3}" 1 0 0 "V{X^2*Y^4}" 1 0 0
+    "V{X*Y^5}" 1 0 0 "V{Y^6}" 2 1 3 "" 2 1 4 "" 2 1 7 "" 2 1 6 "" 2 1 8 "" 2 1 12 "" 2 1 11 "" 2 1 10 "" 2 1 13
+    "" 2 1 18 "" 2 1 17 "" 2 1 16 "" 2 1 15 "" 2 1 19 "" 2 1 25 "" 2 1 24 "" 2 1 23 "" 2 1 22 "" 2 1 21 "" 2 1
+    26 ""
+forms 760 -1 -0.0001 1 0.0001 -1 -0.0001 1 0.0001 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1
+    -1 -1 -1 -0.0001 -1 2 -2 1 -0.0001 1 2 -0.0002 -2 3 1 -2 -4 2 4 2 -3 2 -0.0002 2 4 4 -4 2 1 3 1 -1 -2 1 -2
+    4 -1 1 6 2 -4 -2 1 2 1 1 -1 -1 -3 3 2 -2 4 -6 4 2 -4 3 6 2 2 1 -2 4 2 -4 1 -1 1 4 2 6 1 -2 1 -2 5 -1 1 -4 8
+    -2 2 1 1 -1 -1 -3 4 -2 2 -6 6 4 -4 1 1 -1 -1 -4 3 3 -3 4 -8 6 3 1 1 2 -5 4 2 8 1 1 5 2 1 -2 -1 -2 2 1 -2 -1
+    -2 6 -1 1 -4 10 -2 2 1 4 1 2 -1 -4 -1 -2 -3 5 -2 2 -6 8 -4 4 1 4 1 -1 -4 -1 -4 4 -3 3 -8 6 6 -6 1 2 4 1 -1
+    -2 -4 -1 -5 3 4 -4 4 -10 8 1 2 -1 -2 2 -6 5 2 10 4 4 -6 2 1 -2 -1 1 6 2 1 -2 -1 -2 2 1 -2 -1 -1 -4 12 -2 2
+    8 -2 2 -4 -2 1 3 2 1 4 1 -2 -1 -4 -1 -2 -6 10 -4 4 6 4 -4 -6 -4 6 2 1 4 1 2 -1 -4 -1 -2 -3 -8 8 -6 6 -4 2 6
+    4 1 1 2 -4 -1 -1 -2 -4 -10 6 8 -8 8 2 1 2 4 1 -1 -2 -4 -1 -5 4 -12 10 2 10 6 4 -6 -4 -2 3 1 2 1 -2 -1 2 12
+    2 1 -2 -1 1 2 1 -1 -2 -1 1 2 1 -1 -2 -1 -1 -2 10 -2 2 -4 -2 -1 1 4 3 1 4 1 1 2 -3 -1 -4 -1 -1 -2 -2 -4 2 3
+    1 4 1 -2 -3 -1 -4 -1 -3 -6 6 6 -6 -8 8 -4 4 -6 -4 -2 2 8 4 1 3 1 2 3 2 -4 -1 -3 -1 -2 -3 -2 -4 -8 -3 2 -2 3
+    -6 4 -4 6 4 1 3 1 2 -4 -1 -3 -1 -2 -5 -10 10 2 2 1 1 3 4 1 -2 -1 -1 -3 -4 -1 -6 6 -8 6 -6 2 1 1 -2 -1 -1 1
+    2 1 -1 -2 -1 1 2 -1 -2 1 2 -1 -2 -2 12 -2 2 -4 1 3 4 2 -1 -3 -4 -2 -4 3 4 1 2 -3 -4 -1 -2 -6 -2 -1 1 5 -4
+    -2 2 10 3 2 4 3 2 -3 -2 -4 -3 -2 -8 6 8 -8 -10 -5 4 2 4 -2 2 -3 4 3 2 3 2 -4 -3 -2 -3 -2 -10 -8 -6 6 8 -6
+    -4 4 10 3 4 2 1 -3 -4 -2 -1 -12 12 2 2 1 3 4 -2 -1 -3 -4 1 2 -1 -2 1 2 -1 -2 1 2 -1 -2 1 2 -1 -2 1 3 4 2 -1
+    -3 -4 -2 1 3 4 2 -1 -3 -4 -2 10 -4 4 -6 -2 -1 1 6 -4 -2 2 12 4 3 2 1 3 2 -4 -3 -2 -1 -3 -2 8 -6 6 -8 3 2 4
+    3 2 -3 -2 -4 -3 -2 -6 5 2 4 -3 3 -4 2 1 3 2 3 4 -2 -1 -3 -2 -3 -4 -12 10 4 3 4 2 1 -3 -4 -2 -1 3 4 1 2 -3
+    -4 -1 -2 1 2 -1 -2 1 2 -1 -2 1 1 3 -1 -3 1 3 -1 -3 1 3 3 -1 -3 -3 3 3 1 -3 -3 -1 3 3 1 -3 -3 -1 3 1 3 -3 -1
+    -3 3 1 -3 -1 1 3 -1 -3 1 1 3 -1 -3 1 3 -1 -3 1 3 3 -1 -3 -3 1 3 3 -1 -3 -3 3 3 1 1 -3 -3 -1 -1 3 3 1 -3 -3
+    -1 3 1 3 -3 -1 -3 3 1 -3 -1 1 3 -1 -3 278 0 1 3 5 7 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27
+    28 29 30 31 33 36 39 41 44 47 50 53 56 58 59 60 61 62 66 69 72 74 76 80 83 86 88 91 94 95 96 98 100 101 102
+    103 107 111 113 115 119 123 125 127 131 134 136 137 140 142 143 145 147 149 150 152 154 158 162 166 170 174
+    178 181 184 188 192 196 200 204 207 209 211 214 216 219 221 223 225 227 229 230 232 234 235 239 243 246 250
+    254 255 259 263 266 270 274 275 279 282 286 290 291 295 297 301 305 306 309 311 315 318 320 322 324 326 328
+    331 334 337 340 341 342 346 350 356 362 363 364 369 374 375 376 380 384 388 395 402 403 404 408 412 417 422
+    423 424 426 432 438 439 443 446 449 452 455 457 459 461 463 464 468 472 476 477 481 485 486 490 494 499 504
+    505 509 512 516 521 526 527 531 535 539 543 544 546 550 554 556 558 560 562 564 566 568 570 574 578 582 586
+    590 594 598 604 610 614 619 624 627 631 637 643 646 650 654 658 662 664 666 668 670 671 673 675 677 679 682
+    685 688 691 694 697 700 703 705 707 709 711 712 714 716 718 720 723 726 729 732 736 740 743 746 749 752 754
+    756 758 760 760 3 0 2 0 2 0 4 0 4 7 6 5 8 12 11 10 9 13 18 17 16 15 14 19 25 24 23 22 21 20 26 0 3 2 4 27 0
+    3 28 0 3 5 30 7 4 27 2 6 8 29 0 3 28 2 4 27 7 31 2 2 6 3 11 9 27 34 5 30 7 4 27 2 2 4 2 4 12 10 33 28 6 8
+    29 11 13 32 31 7 2 27 4 2 27 4 4 4 12 35 7 31 5 10 6 16 14 30 39 11 9 27 34 5 7 5 7 17 15 29 38 12 10 33 28
+    6 8 6 8 18 16 37 31 11 13 32 31 7 7 17 19 36 12 35 8 18 40 2 9 2 9 15 3 10 3 10 22 20 34 45 16 14 30 39 11
+    2 9 4 11 2 9 4 23 21 33 44 17 15 29 38 12 3 10 12 3 10 24 22 32 43 18 16 37 31 11 2 4 13 11 2 4 13 25 23 42
+    35 17 19 36 12 3 12 3 24 26 41 18 40 6 29 8 4 13 4 13 25 46 5 14 5 14 21 6 15 6 15 39 22 20 34 45 9 27 34
+    11 7 30 5 7 16 5 14 7 16 5 14 38 23 21 33 44 10 33 28 12 7 5 30 17 6 15 8 17 6 15 8 37 24 22 32 43 7 30 5 7
+    18 16 5 7 18 16 5 36 25 23 42 35 35 12 17 6 8 19 17 6 8 19 40 24 26 41 18 40 10 33 12 28 7 5 30 7 18 7 18
+    25 46 8 19 8 19 2 9 20 2 9 20 3 10 21 3 10 21 45 39 14 30 39 16 11 27 34 9 2 22 9 20 4 11 2 22 9 20 4 11 44
+    38 12 3 23 10 21 12 3 23 10 21 43 37 16 37 31 18 15 29 38 17 11 27 34 9 11 24 2 22 9 4 13 11 24 2 22 9 4 13
+    42 36 12 33 28 10 12 33 28 10 12 25 3 23 10 12 25 3 23 10 41 40 40 18 11 24 2 4 13 26 11 24 2 4 13 26 46 16
+    18 37 31 12 25 3 12 25 3 4 13 26 4 13 26 5 14 5 14 6 15 6 15 45 20 34 45 22 7 5 14 16 7 5 14 16 44 6 15 8
+    17 6 15 8 17 43 16 30 39 14 16 30 39 14 7 18 16 5 14 7 18 16 5 14 42 23 42 35 25 19 36 17 15 29 38 17 17 6
+    15 8 19 17 6 15 8 19 41 24 32 43 22 23 33 44 21 7 18 16 5 7 18 16 5 46 46 25 17 6 8 19 17 6 8 19 7 18 7 18
+    8 19 8 19 9 20 9 20 10 21 10 21 11 9 20 22 11 9 20 22 12 10 21 23 12 10 21 23 21 33 44 23 22 34 45 20 22 34
+    45 20 22 9 20 13 11 24 22 9 20 13 11 24 22 32 43 24 12 25 23 10 21 12 25 23 10 21 26 41 24 22 32 43 24 22 9
+    13 26 11 24 22 9 13 26 11 24 26 41 24 12 25 23 10 12 25 23 10 13 26 11 24 13 26 11 24 12 25 12 25 13 26 13
+    26 15 16 14 16 14 17 15 17 15 18 16 14 18 16 14 17 15 19 17 15 19 18 16 14 18 16 14 17 15 19 17 15 19 18 16
+    18 16 17 19 17 19 21 22 20 22 20 23 21 23 21 24 22 20 24 22 20 25 23 21 25 23 21 24 22 20 26 24 22 20 26 25
+    23 21 25 23 21 24 22 26 24 22 26 25 23 25 23 24 26 24 26
+columns 114 0 1 2 3 4 6 8 9 11 14 18 21 23 24 26 29 32 34 35 36 37 39 41 43 44 45 48 50 53 56 61 66 69 76 86
+    100 110 117 124 138 157 176 190 197 207 224 250 276 302 319 329 337 355 381 410 439 465 482 490 497 513 539
+    568 599 628 653 667 674 678 690 711 738 767 796 821 839 848 852 855 863 879 901 927 953 978 996 1008 1013
+    1016 1017 1021 1029 1042 1058 1076 1093 1107 1116 1121 1123 1124 1125 1127 1131 1137 1145 1154 1164 1172
+    1179 1183 1186 1187 1188 1188 22 23 24 25 26 28 29 32 33 27 37 30 38 43 31 34 44 50 35 51 58 36 59 39 40 45
+    41 46 52 47 53 60 54 61 62 42 48 49 55 56 63 57 64 65 66 0 1 67 1 68 0 1 69 1 2 70 1 2 4 71 73 1 2 4 74 77
+    1 4 78 0 1 2 3 7 72 82 1 2 3 4 5 7 11 75 83 88 0 1 2 3 4 5 6 7 11 16 76 79 89 95 1 2 4 5 6 11 16 80 96 103
+    0 1 4 6 16 81 104 1 2 3 7 8 84 112 1 2 3 4 5 7 8 9 11 12 85 90 113 122 1 2 3 4 5 6 7 8 9 11 12 13 16 17 86
+    91 97 123 133 1 2 3 4 5 6 7 9 11 12 13 16 17 18 92 98 105 134 145 1 2 4 5 6 11 13 16 17 18 99 106 146 158 1
+    4 6 16 18 107 159 0 1 2 3 7 8 10 87 114 172 1 2 3 4 5 7 8 9 10 11 12 14 93 115 124 173 187 0 1 2 3 4 5 6 7
+    8 9 10 11 12 13 14 15 16 17 19 94 100 116 125 135 188 203 1 2 3 4 5 6 7 8 9 11 12 13 14 15 16 17 18 19 20
+    101 108 126 136 147 204 220 0 1 2 3 4 5 6 7 9 11 12 13 15 16 17 18 19 20 21 102 109 137 148 160 221 238 1 2
+    4 5 6 11 13 16 17 18 20 21 110 149 161 239 257 0 1 4 6 16 18 21 111 162 258 2 3 7 8 10 117 174 277 1 2 3 4
+    5 7 8 9 10 11 12 14 118 127 175 189 278 298 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 19 119 128 138 176
+    190 205 299 320 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 120 129 139 150 191 206 222 321 343 1 2
+    3 4 5 6 7 8 9 11 12 13 14 15 16 17 18 19 20 21 130 140 151 163 207 223 240 344 367 1 2 3 4 5 6 7 9 11 12 13
+    15 16 17 18 19 20 21 141 152 164 224 241 259 368 392 2 4 5 6 11 13 16 17 18 20 21 153 165 242 260 393 418 4
+    6 16 18 21 166 261 419 3 7 8 10 121 177 279 1 2 3 5 7 8 9 10 11 12 14 131 178 192 280 300 1 2 3 4 5 6 7 8 9
+    10 11 12 13 14 15 16 17 19 132 142 179 193 208 281 301 322 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19
+    20 143 154 180 194 209 225 302 323 345 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 144 155 167
+    195 210 226 243 324 346 369 1 2 3 4 5 6 7 8 9 11 12 13 14 15 16 17 18 19 20 21 156 168 211 227 244 262 347
+    370 394 1 3 4 5 6 7 9 11 12 13 15 16 17 18 19 20 21 157 169 228 245 263 371 395 420 5 6 11 13 16 17 18 20
+    21 170 246 264 396 421 6 16 18 21 171 265 422 8 10 181 282 2 3 7 8 9 10 12 14 182 196 283 303 2 3 4 5 7 8 9
+    10 11 12 13 14 15 17 19 183 197 212 284 304 325 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 184 198
+    213 229 285 305 326 348 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 185 199 214 230 247 306 327 349
+    372 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 200 215 231 248 266 328 350 373 397 2 4 5 6 8 9 11
+    12 13 14 15 16 17 18 19 20 21 216 232 249 267 351 374 398 423 4 6 9 12 13 15 16 17 18 19 20 21 233 250 268
+    375 399 424 13 17 18 20 21 251 269 400 425 18 21 270 426 10 186 286 3 7 8 10 14 201 287 307 3 5 7 8 9 10 11
+    12 14 15 19 202 217 288 308 329 3 5 6 7 8 9 10 11 12 13 14 15 16 17 19 20 218 234 289 309 330 352 3 5 6 7 8
+    9 10 11 12 13 14 15 16 17 18 19 20 21 219 235 252 290 310 331 353 376 3 5 6 7 8 9 10 11 12 13 14 15 16 17
+    18 19 20 21 236 253 271 311 332 354 377 401 3 5 6 7 9 10 11 12 13 14 15 16 17 18 19 20 21 237 254 272 333
+    355 378 402 427 5 6 11 13 14 15 16 17 18 19 20 21 255 273 356 379 403 428 6 15 16 18 19 20 21 256 274 380
+    404 429 20 21 275 405 430 21 276 431 291 8 10 292 312 8 9 10 12 14 293 313 334 8 9 10 12 13 14 15 17 19 294
+    314 335 357 8 9 10 12 13 14 15 17 18 19 20 295 315 336 358 381 8 9 10 12 13 14 15 17 18 19 20 21 296 316
+    337 359 382 406 8 9 12 13 14 15 17 18 19 20 21 317 338 360 383 407 432 9 12 13 15 17 18 19 20 21 339 361
+    384 408 433 13 17 18 20 21 362 385 409 434 18 21 386 410 435 411 436 437 297 10 318 10 14 319 340 10 14 15
+    19 341 363 10 14 15 19 20 342 364 387 10 14 15 19 20 21 365 388 412 10 14 15 19 20 21 366 389 413 438 14 15
+    19 20 21 390 414 439 15 19 20 21 391 415 440 20 21 416 441 21 417 442 443 444
+slots 1188 2 3 2 3 3 3 3 3 3 2 3 3 3 3 2 3 3 3 3 3 3 2 3 3 3 3 3 3 3 3 3 3 3 3 3 2 3 2 3 3 3 2 3 3 2 2 -28 2
+    -29 3 2 -30 2 -7 -31 3 -32 -33 -31 3 3 -34 -35 -36 3 3 -37 -35 3 3 -12 -40 -28 -31 2 3 -42 -43 -44 -40 -31
+    -33 -31 3 3 3 4 -47 -48 -30 -43 -36 -28 -35 -36 -31 2 3 3 3 -49 -50 -48 -35 -51 -35 -52 3 3 3 3 -55 -56 -30
+    -35 2 3 -18 -58 -7 -40 -31 3 3 -60 -61 -32 -58 -40 -43 -36 -31 -40 -31 3 3 3 3 -64 -65 -34 -61 -43 -7 -48
+    -35 -36 -43 -36 -31 -40 -31 3 3 3 3 3 -68 -69 -70 -65 -48 -32 -50 -35 -48 -35 -36 -43 -36 -31 3 3 3 3 3 -72
+    -73 -69 -50 -34 -50 -35 -48 -35 -36 3 3 3 3 -75 -73 -70 -50 -35 3 3 2 -25 -78 -12 -58 -40 -28 2 3 3 -81 -82
+    -42 -78 -58 -61 -43 -40 -44 -58 -40 -31 3 3 3 3 3 5 -85 -86 -47 -82 -61 -12 -65 -48 -43 -30 -61 -43 -40 -36
+    -28 -58 -40 -31 2 3 3 3 3 3 3 -89 -90 -49 -86 -65 -42 -69 -50 -48 -65 -48 -43 -35 -29 -61 -43 -40 -36 -31 3
+    3 3 3 3 3 3 5 -93 -94 -55 -90 -69 -47 -73 -50 -69 -50 -48 -30 -65 -48 -43 -35 -36 -28 2 3 3 3 3 3 3 -97 -98
+    -94 -73 -49 -73 -50 -69 -50 -99 -35 -29 3 3 3 3 3 2 -102 -98 -55 -73 -56 -30 2 3 3 -105 -18 -78 -58 -7 3 3
+    3 -108 -109 -60 -105 -78 -82 -110 -58 -111 -78 -58 -40 3 3 3 3 3 3 -114 -115 -64 -109 -82 -18 -86 -116 -110
+    -34 -82 -110 -58 -117 -7 -78 -58 -40 3 3 3 3 3 3 3 3 -120 -121 -68 -115 -86 -60 -90 -69 -116 -37 -86 -116
+    -61 -48 -111 -82 -61 -58 -122 -40 3 3 3 3 3 3 3 3 3 -125 -126 -72 -121 -90 -64 -94 -127 -69 -90 -69 -116
+    -56 -34 -86 -116 -61 -48 -117 -7 3 3 3 3 3 3 3 3 3 -130 -131 -75 -126 -94 -68 -132 -127 -94 -127 -69 -37
+    -90 -69 -133 -56 -48 -134 3 3 3 3 3 3 3 3 -137 -131 -132 -72 -132 -127 -94 -127 -69 -56 -34 3 3 3 3 3 3
+    -137 -75 -132 -73 -37 3 3 3 -25 -105 -78 -12 2 3 3 -144 -145 -81 -105 -109 -146 -78 -147 -105 -78 -58 3 3 3
+    3 3 -150 -151 -85 -145 -109 -25 -115 -86 -82 -47 -109 -82 -78 -110 -12 -105 -78 -58 2 3 3 3 3 3 3 3 -154
+    -155 -89 -151 -115 -81 -121 -156 -157 -49 -115 -157 -82 -65 -147 -109 -82 -78 -158 -58 3 3 3 3 3 3 3 3 3
+    -161 -162 -93 -155 -121 -85 -126 -94 -156 -55 -121 -156 -86 -69 -163 -115 -86 -82 -164 -61 -12 2 3 3 3 3 3
+    3 3 3 3 -167 -168 -97 -162 -126 -89 -131 -169 -94 -126 -94 -156 -73 -49 -121 -156 -86 -69 -65 -42 3 3 3 3 3
+    3 3 3 3 -172 -102 -168 -131 -93 -137 -169 -131 -169 -94 -55 -126 -94 -173 -73 -69 -47 2 3 3 3 3 3 3 3 -137
+    -97 -137 -169 -131 -169 -94 -73 -49 3 3 3 3 3 -102 -137 -132 -55 2 3 3 -105 -18 3 3 -182 -108 -145 -183
+    -105 -60 -105 -78 3 3 3 3 -186 -114 -182 -145 -151 -115 -109 -64 -145 -109 -105 -146 -18 -105 -78 3 3 3 3 3
+    3 -189 -120 -186 -151 -108 -155 -121 -115 -68 -151 -115 -109 -157 -190 -145 -109 -105 -191 -78 3 3 3 3 3 3
+    3 3 -194 -125 -189 -155 -114 -162 -195 -121 -196 -155 -121 -115 -90 -197 -151 -115 -109 -157 -82 -18 3 3 3
+    3 3 3 3 3 3 -200 -130 -194 -162 -120 -168 -131 -195 -75 -162 -195 -201 -94 -68 -155 -201 -202 -90 -86 -60 3
+    3 3 3 3 3 3 3 3 -205 -200 -168 -125 -206 -131 -168 -131 -195 -132 -72 -162 -195 -121 -94 -90 -64 3 3 3 3 3
+    3 3 3 -205 -130 -206 -206 -131 -75 -168 -131 -126 -132 -94 -68 3 3 3 3 3 3 -206 -206 -131 -132 -72 3 3 3 3
+    -137 -75 3 3 -25 2 3 -144 -182 -145 -81 -105 3 3 3 -150 -182 -186 -151 -145 -85 -182 -145 -183 -25 -105 2 3
+    3 3 3 -154 -186 -144 -189 -155 -151 -89 -186 -151 -145 -221 -222 -182 -145 -223 -105 3 3 3 3 3 3 -161 -189
+    -150 -194 -162 -155 -93 -189 -155 -151 -226 -85 -186 -151 -145 -115 -109 -25 2 3 3 3 3 3 3 3 -167 -194 -154
+    -200 -168 -162 -229 -194 -162 -155 -126 -230 -189 -155 -151 -226 -115 -81 3 3 3 3 3 3 3 3 -172 -200 -161
+    -205 -168 -102 -200 -168 -162 -233 -93 -194 -162 -155 -126 -226 -85 2 3 3 3 3 3 3 3 -205 -167 -205 -168
+    -137 -229 -200 -168 -162 -233 -126 -230 3 3 3 3 3 3 -172 -102 -205 -168 -137 -233 -93 2 3 3 3 3 -137 -97 3
+    3 3 -102 2 3 3 -182 -108 3 3 -186 -182 -114 -182 -145 3 3 3 -189 -186 -120 -186 -182 -151 -108 -182 -145 3
+    3 3 3 -194 -189 -125 -189 -186 -155 -114 -186 -182 -151 -145 3 3 3 3 3 -200 -194 -130 -194 -189 -162 -120
+    -189 -186 -155 -151 -108 3 3 3 3 3 3 -205 -200 -200 -194 -168 -125 -194 -189 -162 -155 -114 3 3 3 3 3 3
+    -205 -205 -200 -130 -200 -194 -168 -162 -120 3 3 3 3 3 -205 -205 -200 -168 -125 3 3 3 3 -205 -130 3 3 3 3 3
+    3 2 -144 3 -150 -182 2 3 -154 -186 -144 -182 3 3 -161 -189 -150 -186 -182 2 3 3 -167 -194 -154 -189 -186
+    -144 3 3 3 -172 -200 -161 -194 -189 -150 2 3 3 3 -205 -167 -200 -194 -154 3 3 3 -172 -205 -200 -161 2 3 3
+    -205 -167 3 3 -172 2 3 3 2 113 -3 -1 -5 -8 -7 -6 -9 -13 -12 -11 -10 -14 -19 -18 -17 -16 -15 -20 -26 -25 -24
+    -23 -22 -21 -27 0 0 0 0 0 0 0 -39 -1 -46 -1 -54 -8 -7 -63 -67 -6 -9 -77 -80 -84 -88 -92 -96 -101 -104 -107
+    -113 -119 -124 -129 -136 -139 -141 -143 -149 -153 -160 -166 -171 -175 -177 -179 -181 -185 -188 -193 -199
+    -204 -208 -210 -212 -214 -216 -218 -220 -225 -228 -232 -235 -237 -239 -241 -19 -18 -244 -246 -248 -250 -252
+    -254 -256 -258 -15 -20 -26 -25 -261 -263 -265 -267 -269 -271 -273 -275 -277 -21 -27
+costs 1 0 1 2
+rows 113 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 113 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 0 1 2 3 4 5 6 7 8 9 10
+    11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46
+    47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73 74 75 76 77 78 79 80 81 82
+    83 84 85 86 87
+free 1 1
+probe 44 0 9 45 81 117 153 189 225 226 227 228 229 230 231 232 233 234 235 236 237 238 239 240 241 242 243 244
+    245 246 247 248 249 250 251 252 253 254 255 256 257 258 259 260 261 261 25 27 32 34 36 43 45 47 49 25 26 27
+    28 29 30 31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 51 52 53 54 55 59 60 61 62 63 64 32 33 34
+    37 38 39 40 43 44 45 46 47 50 51 52 53 54 55 58 59 60 61 62 63 64 68 69 70 71 72 78 79 80 81 82 83 34 35 36
+    39 40 41 42 45 46 47 48 49 52 53 54 55 56 57 60 61 62 63 64 65 66 70 71 72 73 74 80 81 82 83 84 85 43 44 45
+    50 51 52 53 58 59 60 61 62 67 68 69 70 71 72 77 78 79 80 81 82 83 89 90 91 92 93 101 102 103 104 105 106 45
+    46 47 52 53 54 55 60 61 62 63 64 69 70 71 72 73 74 79 80 81 82 83 84 85 91 92 93 94 95 103 104 105 106 107
+    108 47 48 49 54 55 56 57 62 63 64 65 66 71 72 73 74 75 76 81 82 83 84 85 86 87 93 94 95 96 97 105 106 107
+    108 109 110 0 2 7 9 11 18 20 22 24 25 27 32 34 36 43 45 47 49 58 60 62 64 66 77 79 81 83 85 87 100 102 104
+    106 108 110 112 261 2 2 3 4 3 2 5 5 2 -28 -29 -30 -7 -32 -34 -37 -12 -42 -47 -49 -55 -18 -60 -64 -68 -72
+    -75 -25 -81 -85 -89 -93 -97 -102 -108 -114 -120 -125 -130 -144 -150 -154 -161 -167 -172 -28 -44 -30 -7 -32
+    -34 -70 -12 -42 -47 -49 -55 -18 -60 -64 -68 -72 -75 -25 -81 -85 -89 -93 -97 -102 -108 -114 -120 -125 -130
+    -144 -150 -154 -161 -167 -172 -28 -51 -30 -7 -32 -34 -70 -12 -42 -47 -49 -55 -18 -60 -64 -68 -72 -75 -25
+    -81 -85 -89 -93 -97 -102 -108 -114 -120 -125 -130 -144 -150 -154 -161 -167 -172 -28 -44 -30 -7 -111 -34 -37
+    -12 -147 -47 -49 -55 -18 -60 -64 -68 -196 -75 -25 -81 -85 -89 -93 -229 -102 -108 -114 -120 -125 -130 -144
+    -150 -154 -161 -167 -172 -28 -29 -30 -7 -111 -34 -37 -12 -147 -163 -49 -55 -18 -190 -197 -68 -72 -75 -25
+    -222 -85 -230 -93 -229 -102 -108 -114 -120 -125 -130 -144 -150 -154 -161 -167 -172 -28 -29 -30 -7 -134 -34
+    -37 -12 -42 -47 -49 -55 -18 -60 -64 -68 -72 -75 -25 -81 -85 -230 -93 -97 -102 -108 -114 -120 -125 -130 -144
+    -150 -154 -161 -167 -172 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2
+objective 0 2
+sizes 1 0 3 6 9 27 1 0 3 6 9 27 113 1188 22 445
+constraints 2
+- "Positive" "The sublevel sets are bounded." "" "" 0 1 0 0 0 0 0
+- "Decrease"
+    "Where V < Rho the left side is negative, so Vdot < −R/10000. The weight on\nthe left only has to be positive and to balance the degrees."
+    "" "" 1 2 0 0 0 0 0
+identities 2
+- 0 1 1 6 0 25 0 2 "X" "Y" 1 0 1 -1 1 2 "X" "Y" 2 9 0 0 0 0 0 0 0 0 0 9 0 1 2 3 4 5 6 7 8 0
+- 1 1 1 12 25 113 0 2 "X" "Y" 3 0 1 -1 2 2 "X" "Y" 4 27 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    27 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 0
+grams 3
+- 2 6 0 1 1 6 0 1 2 3 4 5
+- 23 9 0 1 22 9 0 1 2 3 4 5 6 7 8
+- 68 27 0 1 67 27 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26
+pivots 0 0
+source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+lets 2
+- "R" "X^2 + Y^2" 0 0
+- "Vdot" "dot(grad(V, [X; Y]), [-Y; X + Mu*(X^2 - 1)*Y])" 0 0
+relations 2
+- "V >= 1e-4*R" "" "" 0 0 0 0 0 1 0
+- "R*(1 + R)^2*(V - Rho) >= S*(Vdot + 1e-4*R)" "" "" 0 0 0 0 0 1 0
+goal "" "Rho" 0 0
+enclosure 1 "" 47 0 0 0 "" 1 2 0 "" 1 3 0 "" 1 4 0 "" 1 5 0 "" 1 6 0 "" 1 7 0 "" 1 8 0 "" 1 9 0 "" 1 10 0 "" 1
+    11 0 "" 1 12 0 "" 1 13 0 "" 1 14 0 "" 1 15 0 "" 1 16 0 "" 1 17 0 "" 1 18 0 "" 1 19 0 "" 1 20 0 "" 1 21 0 ""
+    1 22 0 "" 1 23 0 "" 1 24 0 "" 1 25 0 "" 1 26 0 "" 1 1 0 "" 2 2 26 "" 2 3 26 "" 2 5 26 "" 2 6 26 "" 2 7 26
+    "" 2 9 26 "" 2 10 26 "" 2 11 26 "" 2 12 26 "" 2 14 26 "" 2 15 26 "" 2 16 26 "" 2 17 26 "" 2 18 26 "" 2 20
+    26 "" 2 21 26 "" 2 22 26 "" 2 23 26 "" 2 24 26 "" 2 25 26 "" 398 0.0001 -1 -1 0.0001 -1 -1 -1 -1 -1 -1 -1
+    -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -0.0001 -1 2 1 -2 -0.0001 1 2 -0.0002 -2 3 1 -2 4 2 -4 2 2
+    -3 -0.0002 2 4 1 3 -1 -2 -1 4 1 -2 6 2 -4 -1 -1 -2 3 2 -3 4 4 -6 2 3 -4 2 6 -1 1 4 -2 -1 5 1 -2 -2 8 2 -4
+    -1 -1 -2 4 2 -3 -4 6 4 -6 -1 -1 -3 3 3 -4 4 6 -8 2 4 -5 2 8 1 5 -2 -1 -2 -2 -1 -1 6 1 -2 -2 10 2 -4 -4 -2
+    -1 -1 -2 5 2 -3 -4 8 4 -6 -4 -1 -1 -3 4 3 -4 -6 6 6 -8 -2 -4 -1 -1 -4 3 4 -5 4 8 -10 -2 -1 2 5 -6 2 10 -2
+    -1 1 6 -2 -1 -2 -2 -1 -1 -2 12 2 -4 -4 -2 -1 -1 -2 -4 10 4 -6 -4 -2 -1 -1 -3 -6 8 6 -8 -2 -4 -1 -1 -4 -8 6
+    8 -10 -2 -4 -1 -1 -5 4 10 -12 -2 -1 2 12 -2 -1 -1 -2 -1 -1 -2 -1 -1 -2 -3 -1 -4 -2 -1 -1 -2 -4 -3 -4 -2 -1
+    -1 -3 -6 -3 -3 -2 -4 -2 -1 -1 -4 -8 -3 -2 -4 -1 -1 -5 -10 -1 -3 -2 -4 -1 -1 -6 -1 -2 -1 -1 -2 -1 -1 -2 -1
+    -2 -2 -3 -1 -4 -2 -4 -3 -1 -4 -2 -6 -3 -3 -2 -4 -2 -8 -3 -3 -2 -4 -2 -10 -1 -3 -2 -4 -12 -1 -3 -2 -4 -1 -2
+    -1 -2 -1 -2 -1 -2 -3 -1 -4 -2 -3 -1 -4 -2 -3 -3 -1 -2 -4 -2 -3 -3 -2 -4 -2 -1 -3 -3 -2 -4 -2 -1 -3 -2 -4 -1
+    -3 -2 -4 -1 -2 -1 -2 -3 -1 -3 -1 -3 -3 -1 -3 -3 -1 -1 -3 -3 -1 -3 -3 -1 -3 -1 -3 -3 -1 -3 -1 -3 -3 -1 -3 -3
+    -1 -1 -3 -3 -1 -1 -3 -3 -1 -3 -3 -1 -3 -1 -3 398 1.1102230246251566e-20 0 0 1.1102230246251566e-20 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1.1102230246251566e-20 0 0 0 0 1.1102230246251566e-20 0 0
+    2.2204460492503132e-20 0 0 0 0 0 0 0 0 0 0 2.2204460492503132e-20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 161 0 2 3 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 29 32 35 37 40 43
+    46 49 51 52 53 57 60 62 66 69 72 74 75 77 78 82 86 88 92 96 98 102 105 108 110 112 114 115 117 121 125 129
+    133 137 140 144 148 152 156 159 161 164 166 168 170 172 173 175 176 180 184 185 189 193 194 198 202 203 207
+    211 212 215 217 219 221 224 227 228 229 235 236 237 242 243 244 251 252 253 258 259 260 266 267 270 273 275
+    277 278 282 283 287 288 293 294 299 300 304 305 309 311 313 315 317 321 325 331 336 342 346 350 352 354 356
+    358 361 364 367 370 372 374 376 378 381 384 388 391 394 396 398 398 0 1 2 0 3 4 5 6 7 8 9 10 11 12 13 14 15
+    16 17 18 19 20 21 22 23 24 25 0 2 1 27 3 0 2 28 0 2 4 29 6 1 27 3 5 30 7 0 2 28 6 31 1 5 27 8 32 10 4 29 6
+    1 3 28 9 33 11 5 30 7 10 34 12 6 31 3 11 35 9 29 13 36 15 27 8 32 10 4 6 30 14 37 16 28 9 33 11 5 7 31 15
+    38 17 10 34 12 16 39 18 11 35 17 40 1 8 14 2 9 32 19 41 21 29 13 36 15 1 3 8 10 33 20 42 22 30 14 37 16 2 9
+    11 34 21 43 23 31 15 38 17 1 3 10 12 35 22 44 24 16 39 18 2 11 23 45 25 17 40 3 12 24 46 4 13 20 5 14 36 32
+    19 41 21 4 6 13 15 37 33 20 42 22 5 7 14 16 38 34 21 43 23 4 6 15 17 39 35 22 44 24 5 7 16 18 40 23 45 25 6
+    17 24 46 7 18 1 8 19 2 9 20 41 36 1 3 8 10 19 21 42 37 2 9 11 20 22 43 38 1 3 8 10 12 21 23 44 39 2 9 11 22
+    24 45 40 1 3 10 12 23 25 46 2 11 24 3 12 25 4 13 5 14 41 4 6 13 15 42 5 7 14 16 43 4 6 13 15 17 44 5 7 14
+    16 18 45 4 6 15 17 46 5 7 16 18 6 17 7 18 8 19 9 20 8 10 19 21 9 11 20 22 8 10 12 19 21 23 9 11 20 22 24 8
+    10 12 21 23 25 9 11 22 24 10 12 23 25 11 24 12 25 13 15 14 16 13 15 17 14 16 18 13 15 17 14 16 18 15 17 16
+    18 19 21 20 22 19 21 23 20 22 24 19 21 23 25 20 22 24 21 23 25 22 24 23 25 201 -3 -1 -5 -8 -7 -6 -9 -13 -12
+    -11 -10 -14 -19 -18 -17 -16 -15 -20 -26 -25 -24 -23 -22 -21 -27 -28 -29 -30 -31 -32 -33 -34 -35 -36 -37 -39
+    -40 -42 -43 -44 -46 -47 -48 -49 -50 -51 -52 -54 -55 -56 -58 -60 -61 -63 -64 -65 -67 -68 -69 -70 -72 -73 -75
+    -77 -78 -80 -81 -82 -84 -85 -86 -88 -89 -90 -92 -93 -94 -96 -97 -98 -99 -101 -102 -104 -105 -107 -108 -109
+    -110 -111 -113 -114 -115 -116 -117 -119 -120 -121 -122 -124 -125 -126 -127 -129 -130 -131 -132 -133 -134
+    -136 -137 -139 -141 -143 -144 -145 -146 -147 -149 -150 -151 -153 -154 -155 -156 -157 -158 -160 -161 -162
+    -163 -164 -166 -167 -168 -169 -171 -172 -173 -175 -177 -179 -181 -182 -183 -185 -186 -188 -189 -190 -191
+    -193 -194 -195 -196 -197 -199 -200 -201 -202 -204 -205 -206 -208 -210 -212 -214 -216 -218 -220 -221 -222
+    -223 -225 -226 -228 -229 -230 -232 -233 -235 -237 -239 -241 -244 -246 -248 -250 -252 -254 -256 -258 -261
+    -263 -265 -267 -269 -271 -273 -275 -277 201 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23
+    24 25 26 27 28 29 30 31 32 30 33 34 35 36 37 26 38 39 40 41 42 26 30 43 44 42 45 46 47 48 49 50 51 52 53 33
+    54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73 40 74 75 76 77 78 79 80 47 29 81 82 83 50 37 84
+    85 86 37 87 88 89 55 90 91 92 73 50 29 93 94 95 96 97 98 99 61 36 100 101 102 103 104 105 67 64 47 106 107
+    108 39 50 109 110 111 73 112 113 67 114 115 116 117 118 80 119 120 121 122 46 61 123 124 89 54 49 125 126
+    86 83 127 128 94 129 130 131 132 133 134 135 83 60 80 136 86 137 72 66 138 92 139 140 141 142 143 144 145
+    146 147 148 149 150 151 152 153 154 155 156 157 158 159 0
+`
 
 // ReshapeParams holds the parameters of [Reshape].
 type ReshapeParams struct {
@@ -215,20 +1785,7 @@ func NewReshape() *model.Program[ReshapeParams, ReshapeSolution] {
 	return reshapeCode.New()
 }
 
-//go:embed models_sos.3.bin
-var reshapeTables []byte
-
-var reshapeCode = &model.Code[ReshapeParams, ReshapeSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Reshape](),
-	Fingerprint: "0064d789234f337f55be973c",
-	Tables:      reshapeTables,
-	Checksum:    0x699bb80a,
-	Assemble:    assembleReshape,
-	Read:        readReshape,
-}
-
-// assembleReshape writes the parts of the SDP that depend on p.
+// assembleReshape writes the SDP for the parameters p.
 func assembleReshape(a *model.Assembly, p *ReshapeParams) {
 	a.Number(0, p.Mu)
 	a.Poly(1, p.S)
@@ -251,22 +1808,903 @@ func assembleReshape(a *model.Assembly, p *ReshapeParams) {
 	t[31] = t[1] * t[16] // Mu * S{Y^4}
 
 	a.Combine()
-	assembleReshapePositive(a)
-	assembleReshapeDecrease(a)
+	assembleReshapePositive(a.Table(0))
+	assembleReshapeDecrease(a.Table(1), t)
 }
+
+// reshapeVBasis holds the monomials of the decision V.
+var reshapeVBasis = monomial.Named("X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2", "X*Y^3",
+	"Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "Y^5", "X^6", "X^5*Y", "X^4*Y^2",
+	"X^3*Y^3", "X^2*Y^4", "X*Y^5", "Y^6")
+
+// reshapePositiveQ0Basis is the basis of Q0 in Positive.
+var reshapePositiveQ0Basis = monomial.Named("X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3")
 
 // assembleReshapePositive writes the 25 rows of the constraint Positive.
 //
 //	require V >= 1e-3*R
-func assembleReshapePositive(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in reshapePositiveQ0Basis
+func assembleReshapePositive(rows *dpvar.Table) {
+	// X^2: V{X^2} - Q0[X,X] = 0.001
+	rows.SetRow(0, 1, -1)
+	// X*Y: V{X*Y} - 2*Q0[X,Y] = 0
+	rows.SetRow(1, 1, -2)
+	// Y^2: V{Y^2} - Q0[Y,Y] = 0.001
+	rows.SetRow(2, 1, -1)
+	// X^3: V{X^3} - 2*Q0[X,X^2] = 0
+	rows.SetRow(3, 1, -2)
+	// X^2*Y: V{X^2*Y} - 2*Q0[Y,X^2] - 2*Q0[X,X*Y] = 0
+	rows.SetRow(4, 1, -2, -2)
+	// X*Y^2: V{X*Y^2} - 2*Q0[Y,X*Y] - 2*Q0[X,Y^2] = 0
+	rows.SetRow(5, 1, -2, -2)
+	// Y^3: V{Y^3} - 2*Q0[Y,Y^2] = 0
+	rows.SetRow(6, 1, -2)
+	// X^4: V{X^4} - Q0[X^2,X^2] - 2*Q0[X,X^3] = 0
+	rows.SetRow(7, 1, -1, -2)
+	// X^3*Y: V{X^3*Y} - 2*Q0[X^2,X*Y] - 2*Q0[Y,X^3] - 2*Q0[X,X^2*Y] = 0
+	rows.SetRow(8, 1, -2, -2, -2)
+	// X^2*Y^2: V{X^2*Y^2} - Q0[X*Y,X*Y] - 2*Q0[X^2,Y^2] - 2*Q0[Y,X^2*Y]
+	// - 2*Q0[X,X*Y^2] = 0
+	rows.SetRow(9, 1, -1, -2, -2, -2)
+	// X*Y^3: V{X*Y^3} - 2*Q0[X*Y,Y^2] - 2*Q0[Y,X*Y^2] - 2*Q0[X,Y^3] = 0
+	rows.SetRow(10, 1, -2, -2, -2)
+	// Y^4: V{Y^4} - Q0[Y^2,Y^2] - 2*Q0[Y,Y^3] = 0
+	rows.SetRow(11, 1, -1, -2)
+	// X^5: V{X^5} - 2*Q0[X^2,X^3] = 0
+	rows.SetRow(12, 1, -2)
+	// X^4*Y: V{X^4*Y} - 2*Q0[X*Y,X^3] - 2*Q0[X^2,X^2*Y] = 0
+	rows.SetRow(13, 1, -2, -2)
+	// X^3*Y^2: V{X^3*Y^2} - 2*Q0[Y^2,X^3] - 2*Q0[X*Y,X^2*Y] - 2*Q0[X^2,X*Y^2] = 0
+	rows.SetRow(14, 1, -2, -2, -2)
+	// X^2*Y^3: V{X^2*Y^3} - 2*Q0[Y^2,X^2*Y] - 2*Q0[X*Y,X*Y^2] - 2*Q0[X^2,Y^3] = 0
+	rows.SetRow(15, 1, -2, -2, -2)
+	// X*Y^4: V{X*Y^4} - 2*Q0[Y^2,X*Y^2] - 2*Q0[X*Y,Y^3] = 0
+	rows.SetRow(16, 1, -2, -2)
+	// Y^5: V{Y^5} - 2*Q0[Y^2,Y^3] = 0
+	rows.SetRow(17, 1, -2)
+	// X^6: V{X^6} - Q0[X^3,X^3] = 0
+	rows.SetRow(18, 1, -1)
+	// X^5*Y: V{X^5*Y} - 2*Q0[X^3,X^2*Y] = 0
+	rows.SetRow(19, 1, -2)
+	// X^4*Y^2: V{X^4*Y^2} - Q0[X^2*Y,X^2*Y] - 2*Q0[X^3,X*Y^2] = 0
+	rows.SetRow(20, 1, -1, -2)
+	// X^3*Y^3: V{X^3*Y^3} - 2*Q0[X^2*Y,X*Y^2] - 2*Q0[X^3,Y^3] = 0
+	rows.SetRow(21, 1, -2, -2)
+	// X^2*Y^4: V{X^2*Y^4} - Q0[X*Y^2,X*Y^2] - 2*Q0[X^2*Y,Y^3] = 0
+	rows.SetRow(22, 1, -1, -2)
+	// X*Y^5: V{X*Y^5} - 2*Q0[X*Y^2,Y^3] = 0
+	rows.SetRow(23, 1, -2)
+	// Y^6: V{Y^6} - Q0[Y^3,Y^3] = 0
+	rows.SetRow(24, 1, -1)
 }
+
+// reshapeDecreaseTerms holds the monomials of Decrease. One that has no row
+// matches by itself.
+var reshapeDecreaseTerms = monomial.Named("X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2", "X*Y^3",
+	"Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "Y^5", "X^6", "X^5*Y", "X^4*Y^2",
+	"X^3*Y^3", "X^2*Y^4", "X*Y^5", "Y^6", "X^7", "X^6*Y", "X^5*Y^2", "X^4*Y^3", "X^3*Y^4",
+	"X^2*Y^5", "X*Y^6", "Y^7", "X^8", "X^7*Y", "X^6*Y^2", "X^5*Y^3", "X^4*Y^4", "X^3*Y^5",
+	"X^2*Y^6", "X*Y^7", "Y^8", "X^9", "X^8*Y", "X^7*Y^2", "X^6*Y^3", "X^5*Y^4", "X^4*Y^5",
+	"X^3*Y^6", "X^2*Y^7", "X*Y^8", "Y^9", "X^10", "X^9*Y", "X^8*Y^2", "X^7*Y^3", "X^6*Y^4",
+	"X^5*Y^5", "X^4*Y^6", "X^3*Y^7", "X^2*Y^8", "X*Y^9", "Y^10", "X^11", "X^10*Y", "X^9*Y^2",
+	"X^8*Y^3", "X^7*Y^4", "X^6*Y^5", "X^5*Y^6", "X^4*Y^7", "X^3*Y^8", "X^2*Y^9", "X*Y^10",
+	"Y^11", "X^12", "X^11*Y", "X^10*Y^2", "X^9*Y^3", "X^8*Y^4", "X^7*Y^5", "X^6*Y^6",
+	"X^5*Y^7", "X^4*Y^8", "X^3*Y^9", "X^2*Y^10", "X*Y^11", "Y^12")
+
+// reshapeDecreaseQ0Basis is the basis of Q0 in Decrease.
+var reshapeDecreaseQ0Basis = monomial.Named("X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y", "X^2*Y^2",
+	"X*Y^3", "Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "Y^5", "X^6", "X^5*Y",
+	"X^4*Y^2", "X^3*Y^3", "X^2*Y^4", "X*Y^5", "Y^6")
 
 // assembleReshapeDecrease writes the 88 rows of the constraint Decrease.
 //
 //	require R*(1 + R)^2*(V - 1) >= S*(Vdot + 1e-4*R)
-func assembleReshapeDecrease(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in reshapeDecreaseQ0Basis
+func assembleReshapeDecrease(rows *dpvar.Table, t []float64) {
+	// X^2: -S{1}*V{X*Y} - Q0[X,X] = 1 + 0.0001*S{1}
+	rows.SetRow(0, -t[2], -1)
+	// X*Y: 2*S{1}*V{X^2} + Mu*S{1}*V{X*Y} - 2*S{1}*V{Y^2} - 2*Q0[X,Y] = 0
+	rows.SetRow(1, 2*t[2], t[17], -2*t[2], -2)
+	// Y^2: S{1}*V{X*Y} + 2*Mu*S{1}*V{Y^2} - Q0[Y,Y] = 1 + 0.0001*S{1}
+	rows.SetRow(2, t[2], 2*t[17], -1)
+	// X^3: -S{X}*V{X*Y} - S{1}*V{X^2*Y} - 2*Q0[X,X^2] = 0.0001*S{X}
+	rows.SetRow(3, -t[3], -t[2], -2)
+	// X^2*Y: 2*S{X}*V{X^2} + (-S{Y} + Mu*S{X})*V{X*Y} - 2*S{X}*V{Y^2}
+	// + 3*S{1}*V{X^3} + Mu*S{1}*V{X^2*Y} - 2*S{1}*V{X*Y^2} - 2*Q0[Y,X^2]
+	// - 2*Q0[X,X*Y] = 0.0001*S{Y}
+	rows.SetRow(4, 2*t[3], -t[4]+float64(t[18]), -2*t[3], 3*t[2], t[17], -2*t[2], -2, -2)
+	// X*Y^2: 2*S{Y}*V{X^2} + (Mu*S{Y} + S{X})*V{X*Y} + (-2*S{Y} + 2*Mu*S{X})*V{Y^2}
+	// + 2*S{1}*V{X^2*Y} + 2*Mu*S{1}*V{X*Y^2} - 3*S{1}*V{Y^3} - 2*Q0[Y,X*Y]
+	// - 2*Q0[X,Y^2] = 0.0001*S{X}
+	rows.SetRow(5, 2*t[4], float64(t[19])+t[3], -float64(2*t[4])+float64(2*t[18]), 2*t[2],
+		2*t[17], -3*t[2], -2, -2)
+	// Y^3: S{Y}*V{X*Y} + 2*Mu*S{Y}*V{Y^2} + S{1}*V{X*Y^2} + 3*Mu*S{1}*V{Y^3}
+	// - 2*Q0[Y,Y^2] = 0.0001*S{Y}
+	rows.SetRow(6, t[4], 2*t[19], t[2], 3*t[17], -2)
+	// X^4: V{X^2} - S{X^2}*V{X*Y} - S{X}*V{X^2*Y} - S{1}*V{X^3*Y} - Q0[X^2,X^2]
+	// - 2*Q0[X,X^3] = 2 + 0.0001*S{X^2}
+	rows.SetRow(7, 1, -t[5], -t[3], -t[2], -1, -2)
+	// X^3*Y: 2*S{X^2}*V{X^2} + (1 - Mu*S{1} + Mu*S{X^2} - S{X*Y})*V{X*Y}
+	// - 2*S{X^2}*V{Y^2} + 3*S{X}*V{X^3} + (Mu*S{X} - S{Y})*V{X^2*Y}
+	// - 2*S{X}*V{X*Y^2} + 4*S{1}*V{X^4} + Mu*S{1}*V{X^3*Y} - 2*S{1}*V{X^2*Y^2}
+	// - 2*Q0[X^2,X*Y] - 2*Q0[Y,X^3] - 2*Q0[X,X^2*Y] = 0.0001*S{X*Y}
+	rows.SetRow(8, 2*t[5], 1-float64(t[17])+float64(t[21])-t[6], -2*t[5], 3*t[3],
+		float64(t[18])-t[4], -2*t[3], 4*t[2], t[17], -2*t[2], -2, -2, -2)
+	// X^2*Y^2: (1 + 2*S{X*Y})*V{X^2} + (S{X^2} - S{Y^2} + Mu*S{X*Y})*V{X*Y} + (1
+	// + 2*Mu*S{X^2} - 2*S{X*Y} - 2*Mu*S{1})*V{Y^2} + 3*S{Y}*V{X^3} + (2*S{X}
+	// + Mu*S{Y})*V{X^2*Y} + (-2*S{Y} + 2*Mu*S{X})*V{X*Y^2} - 3*S{X}*V{Y^3}
+	// + 3*S{1}*V{X^3*Y} + 2*Mu*S{1}*V{X^2*Y^2} - 3*S{1}*V{X*Y^3} - Q0[X*Y,X*Y]
+	// - 2*Q0[X^2,Y^2] - 2*Q0[Y,X^2*Y] - 2*Q0[X,X*Y^2] = 4 + 0.0001*S{X^2}
+	// + 0.0001*S{Y^2}
+	rows.SetRow(9, 1+float64(2*t[6]), t[5]-t[7]+float64(t[20]),
+		1+float64(2*t[21])-float64(2*t[6])-float64(2*t[17]), 3*t[4],
+		float64(2*t[3])+float64(t[19]), -float64(2*t[4])+float64(2*t[18]), -3*t[3], 3*t[2],
+		2*t[17], -3*t[2], -1, -2, -2, -2)
+	// X*Y^3: 2*S{Y^2}*V{X^2} + (1 + Mu*S{Y^2} + S{X*Y})*V{X*Y} + (-2*S{Y^2}
+	// + 2*Mu*S{X*Y})*V{Y^2} + 2*S{Y}*V{X^2*Y} + (2*Mu*S{Y} + S{X})*V{X*Y^2}
+	// + (-3*S{Y} + 3*Mu*S{X})*V{Y^3} + 2*S{1}*V{X^2*Y^2} + 3*Mu*S{1}*V{X*Y^3}
+	// - 4*S{1}*V{Y^4} - 2*Q0[X*Y,Y^2] - 2*Q0[Y,X*Y^2] - 2*Q0[X,Y^3] = 0.0001*S{X*Y}
+	rows.SetRow(10, 2*t[7], 1+float64(t[22])+t[6], -float64(2*t[7])+float64(2*t[20]), 2*t[4],
+		float64(2*t[19])+t[3], -float64(3*t[4])+float64(3*t[18]), 2*t[2], 3*t[17],
+		-4*t[2], -2, -2, -2)
+	// Y^4: S{Y^2}*V{X*Y} + (1 + 2*Mu*S{Y^2})*V{Y^2} + S{Y}*V{X*Y^2}
+	// + 3*Mu*S{Y}*V{Y^3} + S{1}*V{X*Y^3} + 4*Mu*S{1}*V{Y^4} - Q0[Y^2,Y^2]
+	// - 2*Q0[Y,Y^3] = 2 + 0.0001*S{Y^2}
+	rows.SetRow(11, t[7], 1+float64(2*t[22]), t[4], 3*t[19], t[2], 4*t[17], -1, -2)
+	// X^5: -S{X^3}*V{X*Y} + V{X^3} - S{X^2}*V{X^2*Y} - S{X}*V{X^3*Y}
+	// - S{1}*V{X^4*Y} - 2*Q0[X^2,X^3] - 2*Q0[X,X^4] = 0.0001*S{X^3}
+	rows.SetRow(12, -t[8], 1, -t[5], -t[3], -t[2], -2, -2)
+	// X^4*Y: 2*S{X^3}*V{X^2} + (-S{X^2*Y} + Mu*S{X^3} - Mu*S{X})*V{X*Y}
+	// - 2*S{X^3}*V{Y^2} + 3*S{X^2}*V{X^3} + (1 - Mu*S{1} + Mu*S{X^2}
+	// - S{X*Y})*V{X^2*Y} - 2*S{X^2}*V{X*Y^2} + 4*S{X}*V{X^4} + (Mu*S{X}
+	// - S{Y})*V{X^3*Y} - 2*S{X}*V{X^2*Y^2} + 5*S{1}*V{X^5} + Mu*S{1}*V{X^4*Y}
+	// - 2*S{1}*V{X^3*Y^2} - 2*Q0[X*Y,X^3] - 2*Q0[X^2,X^2*Y] - 2*Q0[Y,X^4]
+	// - 2*Q0[X,X^3*Y] = 0.0001*S{X^2*Y}
+	rows.SetRow(13, 2*t[8], -t[9]+float64(t[25])-float64(t[18]), -2*t[8], 3*t[5],
+		1-float64(t[17])+float64(t[21])-t[6], -2*t[5], 4*t[3], float64(t[18])-t[4],
+		-2*t[3], 5*t[2], t[17], -2*t[2], -2, -2, -2, -2)
+	// X^3*Y^2: 2*S{X^2*Y}*V{X^2} + (S{X^3} + Mu*S{X^2*Y} - Mu*S{Y}
+	// - S{X*Y^2})*V{X*Y} + (-2*S{X^2*Y} + 2*Mu*S{X^3} - 2*Mu*S{X})*V{Y^2} + (1
+	// + 3*S{X*Y})*V{X^3} + (2*S{X^2} - S{Y^2} + Mu*S{X*Y})*V{X^2*Y} + (1
+	// + 2*Mu*S{X^2} - 2*S{X*Y} - 2*Mu*S{1})*V{X*Y^2} - 3*S{X^2}*V{Y^3}
+	// + 4*S{Y}*V{X^4} + (3*S{X} + Mu*S{Y})*V{X^3*Y} + (-2*S{Y}
+	// + 2*Mu*S{X})*V{X^2*Y^2} - 3*S{X}*V{X*Y^3} + 4*S{1}*V{X^4*Y}
+	// + 2*Mu*S{1}*V{X^3*Y^2} - 3*S{1}*V{X^2*Y^3} - 2*Q0[Y^2,X^3] - 2*Q0[X*Y,X^2*Y]
+	// - 2*Q0[X^2,X*Y^2] - 2*Q0[Y,X^3*Y] - 2*Q0[X,X^2*Y^2] = 0.0001*S{X^3}
+	// + 0.0001*S{X*Y^2}
+	rows.SetRow(14, 2*t[9], t[8]+float64(t[24])-float64(t[19])-t[10],
+		-float64(2*t[9])+float64(2*t[25])-float64(2*t[18]), 1+float64(3*t[6]),
+		float64(2*t[5])-t[7]+float64(t[20]),
+		1+float64(2*t[21])-float64(2*t[6])-float64(2*t[17]), -3*t[5], 4*t[4],
+		float64(3*t[3])+float64(t[19]), -float64(2*t[4])+float64(2*t[18]), -3*t[3], 4*t[2],
+		2*t[17], -3*t[2], -2, -2, -2, -2, -2)
+	// X^2*Y^3: 2*S{X*Y^2}*V{X^2} + (S{X^2*Y} - S{Y^3} + Mu*S{X*Y^2})*V{X*Y}
+	// + (2*Mu*S{X^2*Y} - 2*Mu*S{Y} - 2*S{X*Y^2})*V{Y^2} + 3*S{Y^2}*V{X^3} + (1
+	// + Mu*S{Y^2} + 2*S{X*Y})*V{X^2*Y} + (S{X^2} - 2*S{Y^2} + 2*Mu*S{X*Y})*V{X*Y^2}
+	// + (1 + 3*Mu*S{X^2} - 3*S{X*Y} - 3*Mu*S{1})*V{Y^3} + 3*S{Y}*V{X^3*Y} + (2*S{X}
+	// + 2*Mu*S{Y})*V{X^2*Y^2} + (-3*S{Y} + 3*Mu*S{X})*V{X*Y^3} - 4*S{X}*V{Y^4}
+	// + 3*S{1}*V{X^3*Y^2} + 3*Mu*S{1}*V{X^2*Y^3} - 4*S{1}*V{X*Y^4}
+	// - 2*Q0[Y^2,X^2*Y] - 2*Q0[X*Y,X*Y^2] - 2*Q0[X^2,Y^3] - 2*Q0[Y,X^2*Y^2]
+	// - 2*Q0[X,X*Y^3] = 0.0001*S{X^2*Y} + 0.0001*S{Y^3}
+	rows.SetRow(15, 2*t[10], t[9]-t[11]+float64(t[23]),
+		float64(2*t[24])-float64(2*t[19])-float64(2*t[10]), 3*t[7],
+		1+float64(t[22])+float64(2*t[6]), t[5]-float64(2*t[7])+float64(2*t[20]),
+		1+float64(3*t[21])-float64(3*t[6])-float64(3*t[17]), 3*t[4],
+		float64(2*t[3])+float64(2*t[19]), -float64(3*t[4])+float64(3*t[18]), -4*t[3],
+		3*t[2], 3*t[17], -4*t[2], -2, -2, -2, -2, -2)
+	// X*Y^4: 2*S{Y^3}*V{X^2} + (Mu*S{Y^3} + S{X*Y^2})*V{X*Y} + (-2*S{Y^3}
+	// + 2*Mu*S{X*Y^2})*V{Y^2} + 2*S{Y^2}*V{X^2*Y} + (1 + 2*Mu*S{Y^2}
+	// + S{X*Y})*V{X*Y^2} + (-3*S{Y^2} + 3*Mu*S{X*Y})*V{Y^3} + 2*S{Y}*V{X^2*Y^2}
+	// + (3*Mu*S{Y} + S{X})*V{X*Y^3} + (-4*S{Y} + 4*Mu*S{X})*V{Y^4}
+	// + 2*S{1}*V{X^2*Y^3} + 4*Mu*S{1}*V{X*Y^4} - 5*S{1}*V{Y^5} - 2*Q0[Y^2,X*Y^2]
+	// - 2*Q0[X*Y,Y^3] - 2*Q0[Y,X*Y^3] - 2*Q0[X,Y^4] = 0.0001*S{X*Y^2}
+	rows.SetRow(16, 2*t[11], float64(t[26])+t[10], -float64(2*t[11])+float64(2*t[23]), 2*t[7],
+		1+float64(2*t[22])+t[6], -float64(3*t[7])+float64(3*t[20]), 2*t[4],
+		float64(3*t[19])+t[3], -float64(4*t[4])+float64(4*t[18]), 2*t[2], 4*t[17],
+		-5*t[2], -2, -2, -2, -2)
+	// Y^5: S{Y^3}*V{X*Y} + 2*Mu*S{Y^3}*V{Y^2} + S{Y^2}*V{X*Y^2} + (1
+	// + 3*Mu*S{Y^2})*V{Y^3} + S{Y}*V{X*Y^3} + 4*Mu*S{Y}*V{Y^4} + S{1}*V{X*Y^4}
+	// + 5*Mu*S{1}*V{Y^5} - 2*Q0[Y^2,Y^3] - 2*Q0[Y,Y^4] = 0.0001*S{Y^3}
+	rows.SetRow(17, t[11], 2*t[26], t[7], 1+float64(3*t[22]), t[4], 4*t[19], t[2], 5*t[17], -2, -2)
+	// X^6: 2*V{X^2} - S{X^4}*V{X*Y} - S{X^3}*V{X^2*Y} + V{X^4} - S{X^2}*V{X^3*Y}
+	// - S{X}*V{X^4*Y} - S{1}*V{X^5*Y} - Q0[X^3,X^3] - 2*Q0[X^2,X^4] - 2*Q0[X,X^5]
+	// = 1 + 0.0001*S{X^4}
+	rows.SetRow(18, 2, -t[12], -t[8], 1, -t[5], -t[3], -t[2], -1, -2, -2)
+	// X^5*Y: 2*S{X^4}*V{X^2} + (2 - S{X^3*Y} - Mu*S{X^2} + Mu*S{X^4})*V{X*Y}
+	// - 2*S{X^4}*V{Y^2} + 3*S{X^3}*V{X^3} + (-S{X^2*Y} + Mu*S{X^3}
+	// - Mu*S{X})*V{X^2*Y} - 2*S{X^3}*V{X*Y^2} + 4*S{X^2}*V{X^4} + (1 - Mu*S{1}
+	// + Mu*S{X^2} - S{X*Y})*V{X^3*Y} - 2*S{X^2}*V{X^2*Y^2} + 5*S{X}*V{X^5}
+	// + (Mu*S{X} - S{Y})*V{X^4*Y} - 2*S{X}*V{X^3*Y^2} + 6*S{1}*V{X^6}
+	// + Mu*S{1}*V{X^5*Y} - 2*S{1}*V{X^4*Y^2} - 2*Q0[X^3,X^2*Y] - 2*Q0[X*Y,X^4]
+	// - 2*Q0[X^2,X^3*Y] - 2*Q0[Y,X^5] - 2*Q0[X,X^4*Y] = 0.0001*S{X^3*Y}
+	rows.SetRow(19, 2*t[12], 2-t[13]-float64(t[21])+float64(t[30]), -2*t[12], 3*t[8],
+		-t[9]+float64(t[25])-float64(t[18]), -2*t[8], 4*t[5],
+		1-float64(t[17])+float64(t[21])-t[6], -2*t[5], 5*t[3], float64(t[18])-t[4],
+		-2*t[3], 6*t[2], t[17], -2*t[2], -2, -2, -2, -2, -2)
+	// X^4*Y^2: (4 + 2*S{X^3*Y})*V{X^2} + (-S{X^2*Y^2} + S{X^4} - Mu*S{X*Y}
+	// + Mu*S{X^3*Y})*V{X*Y} + (2 - 2*S{X^3*Y} - 2*Mu*S{X^2} + 2*Mu*S{X^4})*V{Y^2}
+	// + 3*S{X^2*Y}*V{X^3} + (2*S{X^3} + Mu*S{X^2*Y} - Mu*S{Y} - S{X*Y^2})*V{X^2*Y}
+	// + (-2*S{X^2*Y} + 2*Mu*S{X^3} - 2*Mu*S{X})*V{X*Y^2} - 3*S{X^3}*V{Y^3} + (1
+	// + 4*S{X*Y})*V{X^4} + (3*S{X^2} - S{Y^2} + Mu*S{X*Y})*V{X^3*Y} + (1
+	// + 2*Mu*S{X^2} - 2*S{X*Y} - 2*Mu*S{1})*V{X^2*Y^2} - 3*S{X^2}*V{X*Y^3}
+	// + 5*S{Y}*V{X^5} + (4*S{X} + Mu*S{Y})*V{X^4*Y} + (-2*S{Y}
+	// + 2*Mu*S{X})*V{X^3*Y^2} - 3*S{X}*V{X^2*Y^3} + 5*S{1}*V{X^5*Y}
+	// + 2*Mu*S{1}*V{X^4*Y^2} - 3*S{1}*V{X^3*Y^3} - Q0[X^2*Y,X^2*Y]
+	// - 2*Q0[X^3,X*Y^2] - 2*Q0[Y^2,X^4] - 2*Q0[X*Y,X^3*Y] - 2*Q0[X^2,X^2*Y^2]
+	// - 2*Q0[Y,X^4*Y] - 2*Q0[X,X^3*Y^2] = 3 + 0.0001*S{X^2*Y^2} + 0.0001*S{X^4}
+	rows.SetRow(20, 4+float64(2*t[13]), -t[14]+t[12]-float64(t[20])+float64(t[29]),
+		2-float64(2*t[13])-float64(2*t[21])+float64(2*t[30]), 3*t[9],
+		float64(2*t[8])+float64(t[24])-float64(t[19])-t[10],
+		-float64(2*t[9])+float64(2*t[25])-float64(2*t[18]), -3*t[8], 1+float64(4*t[6]),
+		float64(3*t[5])-t[7]+float64(t[20]),
+		1+float64(2*t[21])-float64(2*t[6])-float64(2*t[17]), -3*t[5], 5*t[4],
+		float64(4*t[3])+float64(t[19]), -float64(2*t[4])+float64(2*t[18]), -3*t[3], 5*t[2],
+		2*t[17], -3*t[2], -1, -2, -2, -2, -2, -2, -2)
+	// X^3*Y^3: 2*S{X^2*Y^2}*V{X^2} + (4 - S{X*Y^3} + S{X^3*Y} + Mu*S{X^2*Y^2}
+	// - Mu*S{Y^2})*V{X*Y} + (-2*S{X^2*Y^2} - 2*Mu*S{X*Y} + 2*Mu*S{X^3*Y})*V{Y^2}
+	// + 3*S{X*Y^2}*V{X^3} + (2*S{X^2*Y} - S{Y^3} + Mu*S{X*Y^2})*V{X^2*Y} + (S{X^3}
+	// + 2*Mu*S{X^2*Y} - 2*Mu*S{Y} - 2*S{X*Y^2})*V{X*Y^2} + (-3*S{X^2*Y}
+	// + 3*Mu*S{X^3} - 3*Mu*S{X})*V{Y^3} + 4*S{Y^2}*V{X^4} + (1 + 3*S{X*Y}
+	// + Mu*S{Y^2})*V{X^3*Y} + (2*S{X^2} + 2*Mu*S{X*Y} - 2*S{Y^2})*V{X^2*Y^2} + (1
+	// - 3*S{X*Y} + 3*Mu*S{X^2} - 3*Mu*S{1})*V{X*Y^3} - 4*S{X^2}*V{Y^4}
+	// + 4*S{Y}*V{X^4*Y} + (3*S{X} + 2*Mu*S{Y})*V{X^3*Y^2} + (-3*S{Y}
+	// + 3*Mu*S{X})*V{X^2*Y^3} - 4*S{X}*V{X*Y^4} + 4*S{1}*V{X^4*Y^2}
+	// + 3*Mu*S{1}*V{X^3*Y^3} - 4*S{1}*V{X^2*Y^4} - 2*Q0[X^2*Y,X*Y^2]
+	// - 2*Q0[X^3,Y^3] - 2*Q0[Y^2,X^3*Y] - 2*Q0[X*Y,X^2*Y^2] - 2*Q0[X^2,X*Y^3]
+	// - 2*Q0[Y,X^3*Y^2] - 2*Q0[X,X^2*Y^3] = 0.0001*S{X*Y^3} + 0.0001*S{X^3*Y}
+	rows.SetRow(21, 2*t[14], 4-t[15]+t[13]+float64(t[28])-float64(t[22]),
+		-float64(2*t[14])-float64(2*t[20])+float64(2*t[29]), 3*t[10],
+		float64(2*t[9])-t[11]+float64(t[23]),
+		t[8]+float64(2*t[24])-float64(2*t[19])-float64(2*t[10]),
+		-float64(3*t[9])+float64(3*t[25])-float64(3*t[18]), 4*t[7],
+		1+float64(3*t[6])+float64(t[22]), float64(2*t[5])+float64(2*t[20])-float64(2*t[7]),
+		1-float64(3*t[6])+float64(3*t[21])-float64(3*t[17]), -4*t[5], 4*t[4],
+		float64(3*t[3])+float64(2*t[19]), -float64(3*t[4])+float64(3*t[18]), -4*t[3],
+		4*t[2], 3*t[17], -4*t[2], -2, -2, -2, -2, -2, -2, -2)
+	// X^2*Y^4: (2 + 2*S{X*Y^3})*V{X^2} + (S{X^2*Y^2} - S{Y^4} + Mu*S{X*Y^3})*V{X*Y}
+	// + (4 - 2*S{X*Y^3} + 2*Mu*S{X^2*Y^2} - 2*Mu*S{Y^2})*V{Y^2} + 3*S{Y^3}*V{X^3}
+	// + (Mu*S{Y^3} + 2*S{X*Y^2})*V{X^2*Y} + (S{X^2*Y} - 2*S{Y^3}
+	// + 2*Mu*S{X*Y^2})*V{X*Y^2} + (3*Mu*S{X^2*Y} - 3*Mu*S{Y} - 3*S{X*Y^2})*V{Y^3}
+	// + 3*S{Y^2}*V{X^3*Y} + (1 + 2*S{X*Y} + 2*Mu*S{Y^2})*V{X^2*Y^2} + (S{X^2}
+	// + 3*Mu*S{X*Y} - 3*S{Y^2})*V{X*Y^3} + (1 - 4*S{X*Y} + 4*Mu*S{X^2}
+	// - 4*Mu*S{1})*V{Y^4} + 3*S{Y}*V{X^3*Y^2} + (2*S{X} + 3*Mu*S{Y})*V{X^2*Y^3}
+	// + (-4*S{Y} + 4*Mu*S{X})*V{X*Y^4} - 5*S{X}*V{Y^5} + 3*S{1}*V{X^3*Y^3}
+	// + 4*Mu*S{1}*V{X^2*Y^4} - 5*S{1}*V{X*Y^5} - Q0[X*Y^2,X*Y^2] - 2*Q0[X^2*Y,Y^3]
+	// - 2*Q0[Y^2,X^2*Y^2] - 2*Q0[X*Y,X*Y^3] - 2*Q0[X^2,Y^4] - 2*Q0[Y,X^2*Y^3]
+	// - 2*Q0[X,X*Y^4] = 3 + 0.0001*S{X^2*Y^2} + 0.0001*S{Y^4}
+	rows.SetRow(22, 2+float64(2*t[15]), t[14]-t[16]+float64(t[27]),
+		4-float64(2*t[15])+float64(2*t[28])-float64(2*t[22]), 3*t[11],
+		float64(t[26])+float64(2*t[10]), t[9]-float64(2*t[11])+float64(2*t[23]),
+		float64(3*t[24])-float64(3*t[19])-float64(3*t[10]), 3*t[7],
+		1+float64(2*t[6])+float64(2*t[22]), t[5]+float64(3*t[20])-float64(3*t[7]),
+		1-float64(4*t[6])+float64(4*t[21])-float64(4*t[17]), 3*t[4],
+		float64(2*t[3])+float64(3*t[19]), -float64(4*t[4])+float64(4*t[18]), -5*t[3],
+		3*t[2], 4*t[17], -5*t[2], -1, -2, -2, -2, -2, -2, -2)
+	// X*Y^5: 2*S{Y^4}*V{X^2} + (2 + S{X*Y^3} + Mu*S{Y^4})*V{X*Y} + (-2*S{Y^4}
+	// + 2*Mu*S{X*Y^3})*V{Y^2} + 2*S{Y^3}*V{X^2*Y} + (2*Mu*S{Y^3}
+	// + S{X*Y^2})*V{X*Y^2} + (-3*S{Y^3} + 3*Mu*S{X*Y^2})*V{Y^3}
+	// + 2*S{Y^2}*V{X^2*Y^2} + (1 + S{X*Y} + 3*Mu*S{Y^2})*V{X*Y^3} + (4*Mu*S{X*Y}
+	// - 4*S{Y^2})*V{Y^4} + 2*S{Y}*V{X^2*Y^3} + (S{X} + 4*Mu*S{Y})*V{X*Y^4}
+	// + (-5*S{Y} + 5*Mu*S{X})*V{Y^5} + 2*S{1}*V{X^2*Y^4} + 5*Mu*S{1}*V{X*Y^5}
+	// - 6*S{1}*V{Y^6} - 2*Q0[X*Y^2,Y^3] - 2*Q0[Y^2,X*Y^3] - 2*Q0[X*Y,Y^4]
+	// - 2*Q0[Y,X*Y^4] - 2*Q0[X,Y^5] = 0.0001*S{X*Y^3}
+	rows.SetRow(23, 2*t[16], 2+t[15]+float64(t[31]), -float64(2*t[16])+float64(2*t[27]), 2*t[11],
+		float64(2*t[26])+t[10], -float64(3*t[11])+float64(3*t[23]), 2*t[7],
+		1+t[6]+float64(3*t[22]), float64(4*t[20])-float64(4*t[7]), 2*t[4],
+		t[3]+float64(4*t[19]), -float64(5*t[4])+float64(5*t[18]), 2*t[2], 5*t[17],
+		-6*t[2], -2, -2, -2, -2, -2)
+	// Y^6: S{Y^4}*V{X*Y} + (2 + 2*Mu*S{Y^4})*V{Y^2} + S{Y^3}*V{X*Y^2}
+	// + 3*Mu*S{Y^3}*V{Y^3} + S{Y^2}*V{X*Y^3} + (1 + 4*Mu*S{Y^2})*V{Y^4}
+	// + S{Y}*V{X*Y^4} + 5*Mu*S{Y}*V{Y^5} + S{1}*V{X*Y^5} + 6*Mu*S{1}*V{Y^6}
+	// - Q0[Y^3,Y^3] - 2*Q0[Y^2,Y^4] - 2*Q0[Y,Y^5] = 1 + 0.0001*S{Y^4}
+	rows.SetRow(24, t[16], 2+float64(2*t[31]), t[11], 3*t[26], t[7], 1+float64(4*t[22]), t[4],
+		5*t[19], t[2], 6*t[17], -1, -2, -2)
+	// X^7: 2*V{X^3} - S{X^4}*V{X^2*Y} - S{X^3}*V{X^3*Y} + V{X^5} - S{X^2}*V{X^4*Y}
+	// - S{X}*V{X^5*Y} - 2*Q0[X^3,X^4] - 2*Q0[X^2,X^5] - 2*Q0[X,X^6] = 0
+	rows.SetRow(25, 2, -t[12], -t[8], 1, -t[5], -t[3], -2, -2, -2)
+	// X^6*Y: -Mu*S{X^3}*V{X*Y} + 3*S{X^4}*V{X^3} + (2 - S{X^3*Y} - Mu*S{X^2}
+	// + Mu*S{X^4})*V{X^2*Y} - 2*S{X^4}*V{X*Y^2} + 4*S{X^3}*V{X^4} + (Mu*S{X^3}
+	// - Mu*S{X} - S{X^2*Y})*V{X^3*Y} - 2*S{X^3}*V{X^2*Y^2} + 5*S{X^2}*V{X^5} + (1
+	// - S{X*Y} - Mu*S{1} + Mu*S{X^2})*V{X^4*Y} - 2*S{X^2}*V{X^3*Y^2}
+	// + 6*S{X}*V{X^6} + (Mu*S{X} - S{Y})*V{X^5*Y} - 2*S{X}*V{X^4*Y^2}
+	// - 2*Q0[X^2*Y,X^4] - 2*Q0[X^3,X^3*Y] - 2*Q0[X*Y,X^5] - 2*Q0[X^2,X^4*Y]
+	// - 2*Q0[Y,X^6] - 2*Q0[X,X^5*Y] = 0
+	rows.SetRow(26, -t[25], 3*t[12], 2-t[13]-float64(t[21])+float64(t[30]), -2*t[12], 4*t[8],
+		float64(t[25])-float64(t[18])-t[9], -2*t[8], 5*t[5],
+		1-t[6]-float64(t[17])+float64(t[21]), -2*t[5], 6*t[3], float64(t[18])-t[4],
+		-2*t[3], -2, -2, -2, -2, -2, -2)
+	// X^5*Y^2: -Mu*S{X^2*Y}*V{X*Y} - 2*Mu*S{X^3}*V{Y^2} + (4 + 3*S{X^3*Y})*V{X^3}
+	// + (-S{X^2*Y^2} + 2*S{X^4} - Mu*S{X*Y} + Mu*S{X^3*Y})*V{X^2*Y} + (2
+	// - 2*S{X^3*Y} - 2*Mu*S{X^2} + 2*Mu*S{X^4})*V{X*Y^2} - 3*S{X^4}*V{Y^3}
+	// + 4*S{X^2*Y}*V{X^4} + (3*S{X^3} + Mu*S{X^2*Y} - Mu*S{Y} - S{X*Y^2})*V{X^3*Y}
+	// + (-2*S{X^2*Y} + 2*Mu*S{X^3} - 2*Mu*S{X})*V{X^2*Y^2} - 3*S{X^3}*V{X*Y^3} + (1
+	// + 5*S{X*Y})*V{X^5} + (4*S{X^2} - S{Y^2} + Mu*S{X*Y})*V{X^4*Y} + (1
+	// + 2*Mu*S{X^2} - 2*S{X*Y} - 2*Mu*S{1})*V{X^3*Y^2} - 3*S{X^2}*V{X^2*Y^3}
+	// + 6*S{Y}*V{X^6} + (5*S{X} + Mu*S{Y})*V{X^5*Y} + (-2*S{Y}
+	// + 2*Mu*S{X})*V{X^4*Y^2} - 3*S{X}*V{X^3*Y^3} - 2*Q0[X*Y^2,X^4]
+	// - 2*Q0[X^2*Y,X^3*Y] - 2*Q0[X^3,X^2*Y^2] - 2*Q0[Y^2,X^5] - 2*Q0[X*Y,X^4*Y]
+	// - 2*Q0[X^2,X^3*Y^2] - 2*Q0[Y,X^5*Y] - 2*Q0[X,X^4*Y^2] = 0
+	rows.SetRow(27, -t[24], -2*t[25], 4+float64(3*t[13]),
+		-t[14]+float64(2*t[12])-float64(t[20])+float64(t[29]),
+		2-float64(2*t[13])-float64(2*t[21])+float64(2*t[30]), -3*t[12], 4*t[9],
+		float64(3*t[8])+float64(t[24])-float64(t[19])-t[10],
+		-float64(2*t[9])+float64(2*t[25])-float64(2*t[18]), -3*t[8], 1+float64(5*t[6]),
+		float64(4*t[5])-t[7]+float64(t[20]),
+		1+float64(2*t[21])-float64(2*t[6])-float64(2*t[17]), -3*t[5], 6*t[4],
+		float64(5*t[3])+float64(t[19]), -float64(2*t[4])+float64(2*t[18]), -3*t[3], -2, -2,
+		-2, -2, -2, -2, -2, -2)
+	// X^4*Y^3: -Mu*S{X*Y^2}*V{X*Y} - 2*Mu*S{X^2*Y}*V{Y^2} + 3*S{X^2*Y^2}*V{X^3}
+	// + (4 - S{X*Y^3} + 2*S{X^3*Y} + Mu*S{X^2*Y^2} - Mu*S{Y^2})*V{X^2*Y}
+	// + (-2*S{X^2*Y^2} + S{X^4} - 2*Mu*S{X*Y} + 2*Mu*S{X^3*Y})*V{X*Y^2} + (2
+	// - 3*S{X^3*Y} - 3*Mu*S{X^2} + 3*Mu*S{X^4})*V{Y^3} + 4*S{X*Y^2}*V{X^4}
+	// + (3*S{X^2*Y} - S{Y^3} + Mu*S{X*Y^2})*V{X^3*Y} + (2*S{X^3} + 2*Mu*S{X^2*Y}
+	// - 2*Mu*S{Y} - 2*S{X*Y^2})*V{X^2*Y^2} + (-3*S{X^2*Y} + 3*Mu*S{X^3}
+	// - 3*Mu*S{X})*V{X*Y^3} - 4*S{X^3}*V{Y^4} + 5*S{Y^2}*V{X^5} + (1 + 4*S{X*Y}
+	// + Mu*S{Y^2})*V{X^4*Y} + (3*S{X^2} + 2*Mu*S{X*Y} - 2*S{Y^2})*V{X^3*Y^2} + (1
+	// - 3*S{X*Y} + 3*Mu*S{X^2} - 3*Mu*S{1})*V{X^2*Y^3} - 4*S{X^2}*V{X*Y^4}
+	// + 5*S{Y}*V{X^5*Y} + (4*S{X} + 2*Mu*S{Y})*V{X^4*Y^2} + (-3*S{Y}
+	// + 3*Mu*S{X})*V{X^3*Y^3} - 4*S{X}*V{X^2*Y^4} - 2*Q0[Y^3,X^4]
+	// - 2*Q0[X*Y^2,X^3*Y] - 2*Q0[X^2*Y,X^2*Y^2] - 2*Q0[X^3,X*Y^3] - 2*Q0[Y^2,X^4*Y]
+	// - 2*Q0[X*Y,X^3*Y^2] - 2*Q0[X^2,X^2*Y^3] - 2*Q0[Y,X^4*Y^2] - 2*Q0[X,X^3*Y^3]
+	// = 0
+	rows.SetRow(28, -t[23], -2*t[24], 3*t[14],
+		4-t[15]+float64(2*t[13])+float64(t[28])-float64(t[22]),
+		-float64(2*t[14])+t[12]-float64(2*t[20])+float64(2*t[29]),
+		2-float64(3*t[13])-float64(3*t[21])+float64(3*t[30]), 4*t[10],
+		float64(3*t[9])-t[11]+float64(t[23]),
+		float64(2*t[8])+float64(2*t[24])-float64(2*t[19])-float64(2*t[10]),
+		-float64(3*t[9])+float64(3*t[25])-float64(3*t[18]), -4*t[8], 5*t[7],
+		1+float64(4*t[6])+float64(t[22]), float64(3*t[5])+float64(2*t[20])-float64(2*t[7]),
+		1-float64(3*t[6])+float64(3*t[21])-float64(3*t[17]), -4*t[5], 5*t[4],
+		float64(4*t[3])+float64(2*t[19]), -float64(3*t[4])+float64(3*t[18]), -4*t[3], -2, -2,
+		-2, -2, -2, -2, -2, -2, -2)
+	// X^3*Y^4: -Mu*S{Y^3}*V{X*Y} - 2*Mu*S{X*Y^2}*V{Y^2} + (2 + 3*S{X*Y^3})*V{X^3}
+	// + (2*S{X^2*Y^2} - S{Y^4} + Mu*S{X*Y^3})*V{X^2*Y} + (4 - 2*S{X*Y^3} + S{X^3*Y}
+	// + 2*Mu*S{X^2*Y^2} - 2*Mu*S{Y^2})*V{X*Y^2} + (-3*S{X^2*Y^2} - 3*Mu*S{X*Y}
+	// + 3*Mu*S{X^3*Y})*V{Y^3} + 4*S{Y^3}*V{X^4} + (Mu*S{Y^3} + 3*S{X*Y^2})*V{X^3*Y}
+	// + (2*S{X^2*Y} - 2*S{Y^3} + 2*Mu*S{X*Y^2})*V{X^2*Y^2} + (S{X^3}
+	// + 3*Mu*S{X^2*Y} - 3*Mu*S{Y} - 3*S{X*Y^2})*V{X*Y^3} + (-4*S{X^2*Y}
+	// + 4*Mu*S{X^3} - 4*Mu*S{X})*V{Y^4} + 4*S{Y^2}*V{X^4*Y} + (1 + 3*S{X*Y}
+	// + 2*Mu*S{Y^2})*V{X^3*Y^2} + (2*S{X^2} + 3*Mu*S{X*Y} - 3*S{Y^2})*V{X^2*Y^3}
+	// + (1 - 4*S{X*Y} + 4*Mu*S{X^2} - 4*Mu*S{1})*V{X*Y^4} - 5*S{X^2}*V{Y^5}
+	// + 4*S{Y}*V{X^4*Y^2} + (3*S{X} + 3*Mu*S{Y})*V{X^3*Y^3} + (-4*S{Y}
+	// + 4*Mu*S{X})*V{X^2*Y^4} - 5*S{X}*V{X*Y^5} - 2*Q0[Y^3,X^3*Y]
+	// - 2*Q0[X*Y^2,X^2*Y^2] - 2*Q0[X^2*Y,X*Y^3] - 2*Q0[X^3,Y^4] - 2*Q0[Y^2,X^3*Y^2]
+	// - 2*Q0[X*Y,X^2*Y^3] - 2*Q0[X^2,X*Y^4] - 2*Q0[Y,X^3*Y^3] - 2*Q0[X,X^2*Y^4] = 0
+	rows.SetRow(29, -t[26], -2*t[23], 2+float64(3*t[15]), float64(2*t[14])-t[16]+float64(t[27]),
+		4-float64(2*t[15])+t[13]+float64(2*t[28])-float64(2*t[22]),
+		-float64(3*t[14])-float64(3*t[20])+float64(3*t[29]), 4*t[11],
+		float64(t[26])+float64(3*t[10]), float64(2*t[9])-float64(2*t[11])+float64(2*t[23]),
+		t[8]+float64(3*t[24])-float64(3*t[19])-float64(3*t[10]),
+		-float64(4*t[9])+float64(4*t[25])-float64(4*t[18]), 4*t[7],
+		1+float64(3*t[6])+float64(2*t[22]),
+		float64(2*t[5])+float64(3*t[20])-float64(3*t[7]),
+		1-float64(4*t[6])+float64(4*t[21])-float64(4*t[17]), -5*t[5], 4*t[4],
+		float64(3*t[3])+float64(3*t[19]), -float64(4*t[4])+float64(4*t[18]), -5*t[3], -2, -2,
+		-2, -2, -2, -2, -2, -2, -2)
+	// X^2*Y^5: -2*Mu*S{Y^3}*V{Y^2} + 3*S{Y^4}*V{X^3} + (2 + 2*S{X*Y^3}
+	// + Mu*S{Y^4})*V{X^2*Y} + (S{X^2*Y^2} - 2*S{Y^4} + 2*Mu*S{X*Y^3})*V{X*Y^2} + (4
+	// - 3*S{X*Y^3} + 3*Mu*S{X^2*Y^2} - 3*Mu*S{Y^2})*V{Y^3} + 3*S{Y^3}*V{X^3*Y}
+	// + (2*Mu*S{Y^3} + 2*S{X*Y^2})*V{X^2*Y^2} + (S{X^2*Y} - 3*S{Y^3}
+	// + 3*Mu*S{X*Y^2})*V{X*Y^3} + (4*Mu*S{X^2*Y} - 4*Mu*S{Y} - 4*S{X*Y^2})*V{Y^4}
+	// + 3*S{Y^2}*V{X^3*Y^2} + (1 + 2*S{X*Y} + 3*Mu*S{Y^2})*V{X^2*Y^3} + (S{X^2}
+	// + 4*Mu*S{X*Y} - 4*S{Y^2})*V{X*Y^4} + (1 - 5*S{X*Y} + 5*Mu*S{X^2}
+	// - 5*Mu*S{1})*V{Y^5} + 3*S{Y}*V{X^3*Y^3} + (2*S{X} + 4*Mu*S{Y})*V{X^2*Y^4}
+	// + (-5*S{Y} + 5*Mu*S{X})*V{X*Y^5} - 6*S{X}*V{Y^6} - 2*Q0[Y^3,X^2*Y^2]
+	// - 2*Q0[X*Y^2,X*Y^3] - 2*Q0[X^2*Y,Y^4] - 2*Q0[Y^2,X^2*Y^3] - 2*Q0[X*Y,X*Y^4]
+	// - 2*Q0[X^2,Y^5] - 2*Q0[Y,X^2*Y^4] - 2*Q0[X,X*Y^5] = 0
+	rows.SetRow(30, -2*t[26], 3*t[16], 2+float64(2*t[15])+float64(t[31]),
+		t[14]-float64(2*t[16])+float64(2*t[27]),
+		4-float64(3*t[15])+float64(3*t[28])-float64(3*t[22]), 3*t[11],
+		float64(2*t[26])+float64(2*t[10]), t[9]-float64(3*t[11])+float64(3*t[23]),
+		float64(4*t[24])-float64(4*t[19])-float64(4*t[10]), 3*t[7],
+		1+float64(2*t[6])+float64(3*t[22]), t[5]+float64(4*t[20])-float64(4*t[7]),
+		1-float64(5*t[6])+float64(5*t[21])-float64(5*t[17]), 3*t[4],
+		float64(2*t[3])+float64(4*t[19]), -float64(5*t[4])+float64(5*t[18]), -6*t[3], -2, -2,
+		-2, -2, -2, -2, -2, -2)
+	// X*Y^6: 2*S{Y^4}*V{X^2*Y} + (2 + S{X*Y^3} + 2*Mu*S{Y^4})*V{X*Y^2} + (-3*S{Y^4}
+	// + 3*Mu*S{X*Y^3})*V{Y^3} + 2*S{Y^3}*V{X^2*Y^2} + (3*Mu*S{Y^3}
+	// + S{X*Y^2})*V{X*Y^3} + (-4*S{Y^3} + 4*Mu*S{X*Y^2})*V{Y^4}
+	// + 2*S{Y^2}*V{X^2*Y^3} + (1 + S{X*Y} + 4*Mu*S{Y^2})*V{X*Y^4} + (5*Mu*S{X*Y}
+	// - 5*S{Y^2})*V{Y^5} + 2*S{Y}*V{X^2*Y^4} + (S{X} + 5*Mu*S{Y})*V{X*Y^5}
+	// + (-6*S{Y} + 6*Mu*S{X})*V{Y^6} - 2*Q0[Y^3,X*Y^3] - 2*Q0[X*Y^2,Y^4]
+	// - 2*Q0[Y^2,X*Y^4] - 2*Q0[X*Y,Y^5] - 2*Q0[Y,X*Y^5] - 2*Q0[X,Y^6] = 0
+	rows.SetRow(31, 2*t[16], 2+t[15]+float64(2*t[31]), -float64(3*t[16])+float64(3*t[27]),
+		2*t[11], float64(3*t[26])+t[10], -float64(4*t[11])+float64(4*t[23]), 2*t[7],
+		1+t[6]+float64(4*t[22]), float64(5*t[20])-float64(5*t[7]), 2*t[4],
+		t[3]+float64(5*t[19]), -float64(6*t[4])+float64(6*t[18]), -2, -2, -2, -2, -2, -2)
+	// Y^7: S{Y^4}*V{X*Y^2} + (2 + 3*Mu*S{Y^4})*V{Y^3} + S{Y^3}*V{X*Y^3}
+	// + 4*Mu*S{Y^3}*V{Y^4} + S{Y^2}*V{X*Y^4} + (1 + 5*Mu*S{Y^2})*V{Y^5}
+	// + S{Y}*V{X*Y^5} + 6*Mu*S{Y}*V{Y^6} - 2*Q0[Y^3,Y^4] - 2*Q0[Y^2,Y^5]
+	// - 2*Q0[Y,Y^6] = 0
+	rows.SetRow(32, t[16], 2+float64(3*t[31]), t[11], 4*t[26], t[7], 1+float64(5*t[22]), t[4],
+		6*t[19], -2, -2, -2)
+	// X^8: V{X^2} + 2*V{X^4} - S{X^4}*V{X^3*Y} - S{X^3}*V{X^4*Y} + V{X^6}
+	// - S{X^2}*V{X^5*Y} - Q0[X^4,X^4] - 2*Q0[X^3,X^5] - 2*Q0[X^2,X^6] = 0
+	rows.SetRow(33, 1, 2, -t[12], -t[8], 1, -t[5], -1, -2, -2)
+	// X^7*Y: (1 - Mu*S{X^4})*V{X*Y} - Mu*S{X^3}*V{X^2*Y} + 4*S{X^4}*V{X^4} + (2
+	// - S{X^3*Y} - Mu*S{X^2} + Mu*S{X^4})*V{X^3*Y} - 2*S{X^4}*V{X^2*Y^2}
+	// + 5*S{X^3}*V{X^5} + (Mu*S{X^3} - Mu*S{X} - S{X^2*Y})*V{X^4*Y}
+	// - 2*S{X^3}*V{X^3*Y^2} + 6*S{X^2}*V{X^6} + (1 - S{X*Y} - Mu*S{1}
+	// + Mu*S{X^2})*V{X^5*Y} - 2*S{X^2}*V{X^4*Y^2} - 2*Q0[X^4,X^3*Y]
+	// - 2*Q0[X^2*Y,X^5] - 2*Q0[X^3,X^4*Y] - 2*Q0[X*Y,X^6] - 2*Q0[X^2,X^5*Y] = 0
+	rows.SetRow(34, 1-float64(t[30]), -t[25], 4*t[12], 2-t[13]-float64(t[21])+float64(t[30]),
+		-2*t[12], 5*t[8], float64(t[25])-float64(t[18])-t[9], -2*t[8], 6*t[5],
+		1-t[6]-float64(t[17])+float64(t[21]), -2*t[5], -2, -2, -2, -2, -2)
+	// X^6*Y^2: 3*V{X^2} - Mu*S{X^3*Y}*V{X*Y} + (1 - 2*Mu*S{X^4})*V{Y^2}
+	// - Mu*S{X^2*Y}*V{X^2*Y} - 2*Mu*S{X^3}*V{X*Y^2} + (4 + 4*S{X^3*Y})*V{X^4}
+	// + (-S{X^2*Y^2} + 3*S{X^4} - Mu*S{X*Y} + Mu*S{X^3*Y})*V{X^3*Y} + (2
+	// - 2*S{X^3*Y} - 2*Mu*S{X^2} + 2*Mu*S{X^4})*V{X^2*Y^2} - 3*S{X^4}*V{X*Y^3}
+	// + 5*S{X^2*Y}*V{X^5} + (4*S{X^3} + Mu*S{X^2*Y} - Mu*S{Y} - S{X*Y^2})*V{X^4*Y}
+	// + (-2*S{X^2*Y} + 2*Mu*S{X^3} - 2*Mu*S{X})*V{X^3*Y^2} - 3*S{X^3}*V{X^2*Y^3}
+	// + (1 + 6*S{X*Y})*V{X^6} + (5*S{X^2} - S{Y^2} + Mu*S{X*Y})*V{X^5*Y} + (1
+	// - 2*Mu*S{1} + 2*Mu*S{X^2} - 2*S{X*Y})*V{X^4*Y^2} - 3*S{X^2}*V{X^3*Y^3}
+	// - Q0[X^3*Y,X^3*Y] - 2*Q0[X^4,X^2*Y^2] - 2*Q0[X*Y^2,X^5] - 2*Q0[X^2*Y,X^4*Y]
+	// - 2*Q0[X^3,X^3*Y^2] - 2*Q0[Y^2,X^6] - 2*Q0[X*Y,X^5*Y] - 2*Q0[X^2,X^4*Y^2] = 0
+	rows.SetRow(35, 3, -t[29], 1-float64(2*t[30]), -t[24], -2*t[25], 4+float64(4*t[13]),
+		-t[14]+float64(3*t[12])-float64(t[20])+float64(t[29]),
+		2-float64(2*t[13])-float64(2*t[21])+float64(2*t[30]), -3*t[12], 5*t[9],
+		float64(4*t[8])+float64(t[24])-float64(t[19])-t[10],
+		-float64(2*t[9])+float64(2*t[25])-float64(2*t[18]), -3*t[8], 1+float64(6*t[6]),
+		float64(5*t[5])-t[7]+float64(t[20]),
+		1-float64(2*t[17])+float64(2*t[21])-float64(2*t[6]), -3*t[5], -1, -2, -2, -2, -2,
+		-2, -2, -2)
+	// X^5*Y^3: (3 - Mu*S{X^2*Y^2})*V{X*Y} - 2*Mu*S{X^3*Y}*V{Y^2}
+	// - Mu*S{X*Y^2}*V{X^2*Y} - 2*Mu*S{X^2*Y}*V{X*Y^2} - 3*Mu*S{X^3}*V{Y^3}
+	// + 4*S{X^2*Y^2}*V{X^4} + (4 - S{X*Y^3} + 3*S{X^3*Y} + Mu*S{X^2*Y^2}
+	// - Mu*S{Y^2})*V{X^3*Y} + (-2*S{X^2*Y^2} + 2*S{X^4} - 2*Mu*S{X*Y}
+	// + 2*Mu*S{X^3*Y})*V{X^2*Y^2} + (2 - 3*S{X^3*Y} - 3*Mu*S{X^2}
+	// + 3*Mu*S{X^4})*V{X*Y^3} - 4*S{X^4}*V{Y^4} + 5*S{X*Y^2}*V{X^5} + (4*S{X^2*Y}
+	// - S{Y^3} + Mu*S{X*Y^2})*V{X^4*Y} + (3*S{X^3} + 2*Mu*S{X^2*Y} - 2*S{X*Y^2}
+	// - 2*Mu*S{Y})*V{X^3*Y^2} + (-3*S{X^2*Y} + 3*Mu*S{X^3} - 3*Mu*S{X})*V{X^2*Y^3}
+	// - 4*S{X^3}*V{X*Y^4} + 6*S{Y^2}*V{X^6} + (1 + 5*S{X*Y} + Mu*S{Y^2})*V{X^5*Y}
+	// + (4*S{X^2} - 2*S{Y^2} + 2*Mu*S{X*Y})*V{X^4*Y^2} + (1 - 3*S{X*Y} - 3*Mu*S{1}
+	// + 3*Mu*S{X^2})*V{X^3*Y^3} - 4*S{X^2}*V{X^2*Y^4} - 2*Q0[X^3*Y,X^2*Y^2]
+	// - 2*Q0[X^4,X*Y^3] - 2*Q0[Y^3,X^5] - 2*Q0[X*Y^2,X^4*Y] - 2*Q0[X^2*Y,X^3*Y^2]
+	// - 2*Q0[X^3,X^2*Y^3] - 2*Q0[Y^2,X^5*Y] - 2*Q0[X*Y,X^4*Y^2] - 2*Q0[X^2,X^3*Y^3]
+	// = 0
+	rows.SetRow(36, 3-float64(t[28]), -2*t[29], -t[23], -2*t[24], -3*t[25], 4*t[14],
+		4-t[15]+float64(3*t[13])+float64(t[28])-float64(t[22]),
+		-float64(2*t[14])+float64(2*t[12])-float64(2*t[20])+float64(2*t[29]),
+		2-float64(3*t[13])-float64(3*t[21])+float64(3*t[30]), -4*t[12], 5*t[10],
+		float64(4*t[9])-t[11]+float64(t[23]),
+		float64(3*t[8])+float64(2*t[24])-float64(2*t[10])-float64(2*t[19]),
+		-float64(3*t[9])+float64(3*t[25])-float64(3*t[18]), -4*t[8], 6*t[7],
+		1+float64(5*t[6])+float64(t[22]), float64(4*t[5])-float64(2*t[7])+float64(2*t[20]),
+		1-float64(3*t[6])-float64(3*t[17])+float64(3*t[21]), -4*t[5], -2, -2, -2, -2, -2,
+		-2, -2, -2, -2)
+	// X^4*Y^4: 3*V{X^2} - Mu*S{X*Y^3}*V{X*Y} + (3 - 2*Mu*S{X^2*Y^2})*V{Y^2}
+	// - Mu*S{Y^3}*V{X^2*Y} - 2*Mu*S{X*Y^2}*V{X*Y^2} - 3*Mu*S{X^2*Y}*V{Y^3} + (2
+	// + 4*S{X*Y^3})*V{X^4} + (3*S{X^2*Y^2} - S{Y^4} + Mu*S{X*Y^3})*V{X^3*Y} + (4
+	// - 2*S{X*Y^3} + 2*S{X^3*Y} + 2*Mu*S{X^2*Y^2} - 2*Mu*S{Y^2})*V{X^2*Y^2}
+	// + (-3*S{X^2*Y^2} + S{X^4} - 3*Mu*S{X*Y} + 3*Mu*S{X^3*Y})*V{X*Y^3} + (2
+	// - 4*S{X^3*Y} - 4*Mu*S{X^2} + 4*Mu*S{X^4})*V{Y^4} + 5*S{Y^3}*V{X^5}
+	// + (Mu*S{Y^3} + 4*S{X*Y^2})*V{X^4*Y} + (3*S{X^2*Y} - 2*S{Y^3}
+	// + 2*Mu*S{X*Y^2})*V{X^3*Y^2} + (2*S{X^3} + 3*Mu*S{X^2*Y} - 3*Mu*S{Y}
+	// - 3*S{X*Y^2})*V{X^2*Y^3} + (-4*S{X^2*Y} + 4*Mu*S{X^3} - 4*Mu*S{X})*V{X*Y^4}
+	// - 5*S{X^3}*V{Y^5} + 5*S{Y^2}*V{X^5*Y} + (1 + 4*S{X*Y}
+	// + 2*Mu*S{Y^2})*V{X^4*Y^2} + (3*S{X^2} - 3*S{Y^2} + 3*Mu*S{X*Y})*V{X^3*Y^3}
+	// + (1 - 4*S{X*Y} - 4*Mu*S{1} + 4*Mu*S{X^2})*V{X^2*Y^4} - 5*S{X^2}*V{X*Y^5}
+	// - Q0[X^2*Y^2,X^2*Y^2] - 2*Q0[X^3*Y,X*Y^3] - 2*Q0[X^4,Y^4] - 2*Q0[Y^3,X^4*Y]
+	// - 2*Q0[X*Y^2,X^3*Y^2] - 2*Q0[X^2*Y,X^2*Y^3] - 2*Q0[X^3,X*Y^4]
+	// - 2*Q0[Y^2,X^4*Y^2] - 2*Q0[X*Y,X^3*Y^3] - 2*Q0[X^2,X^2*Y^4] = 0
+	rows.SetRow(37, 3, -t[27], 3-float64(2*t[28]), -t[26], -2*t[23], -3*t[24], 2+float64(4*t[15]),
+		float64(3*t[14])-t[16]+float64(t[27]),
+		4-float64(2*t[15])+float64(2*t[13])+float64(2*t[28])-float64(2*t[22]),
+		-float64(3*t[14])+t[12]-float64(3*t[20])+float64(3*t[29]),
+		2-float64(4*t[13])-float64(4*t[21])+float64(4*t[30]), 5*t[11],
+		float64(t[26])+float64(4*t[10]), float64(3*t[9])-float64(2*t[11])+float64(2*t[23]),
+		float64(2*t[8])+float64(3*t[24])-float64(3*t[19])-float64(3*t[10]),
+		-float64(4*t[9])+float64(4*t[25])-float64(4*t[18]), -5*t[8], 5*t[7],
+		1+float64(4*t[6])+float64(2*t[22]),
+		float64(3*t[5])-float64(3*t[7])+float64(3*t[20]),
+		1-float64(4*t[6])-float64(4*t[17])+float64(4*t[21]), -5*t[5], -1, -2, -2, -2, -2,
+		-2, -2, -2, -2, -2)
+	// X^3*Y^5: (3 - Mu*S{Y^4})*V{X*Y} - 2*Mu*S{X*Y^3}*V{Y^2} - 2*Mu*S{Y^3}*V{X*Y^2}
+	// - 3*Mu*S{X*Y^2}*V{Y^3} + 4*S{Y^4}*V{X^4} + (2 + 3*S{X*Y^3}
+	// + Mu*S{Y^4})*V{X^3*Y} + (2*S{X^2*Y^2} - 2*S{Y^4} + 2*Mu*S{X*Y^3})*V{X^2*Y^2}
+	// + (4 - 3*S{X*Y^3} + S{X^3*Y} + 3*Mu*S{X^2*Y^2} - 3*Mu*S{Y^2})*V{X*Y^3}
+	// + (-4*S{X^2*Y^2} - 4*Mu*S{X*Y} + 4*Mu*S{X^3*Y})*V{Y^4} + 4*S{Y^3}*V{X^4*Y}
+	// + (2*Mu*S{Y^3} + 3*S{X*Y^2})*V{X^3*Y^2} + (2*S{X^2*Y} - 3*S{Y^3}
+	// + 3*Mu*S{X*Y^2})*V{X^2*Y^3} + (S{X^3} + 4*Mu*S{X^2*Y} - 4*Mu*S{Y}
+	// - 4*S{X*Y^2})*V{X*Y^4} + (-5*S{X^2*Y} + 5*Mu*S{X^3} - 5*Mu*S{X})*V{Y^5}
+	// + 4*S{Y^2}*V{X^4*Y^2} + (1 + 3*S{X*Y} + 3*Mu*S{Y^2})*V{X^3*Y^3} + (2*S{X^2}
+	// - 4*S{Y^2} + 4*Mu*S{X*Y})*V{X^2*Y^4} + (1 - 5*S{X*Y} - 5*Mu*S{1}
+	// + 5*Mu*S{X^2})*V{X*Y^5} - 6*S{X^2}*V{Y^6} - 2*Q0[X^2*Y^2,X*Y^3]
+	// - 2*Q0[X^3*Y,Y^4] - 2*Q0[Y^3,X^3*Y^2] - 2*Q0[X*Y^2,X^2*Y^3]
+	// - 2*Q0[X^2*Y,X*Y^4] - 2*Q0[X^3,Y^5] - 2*Q0[Y^2,X^3*Y^3] - 2*Q0[X*Y,X^2*Y^4]
+	// - 2*Q0[X^2,X*Y^5] = 0
+	rows.SetRow(38, 3-float64(t[31]), -2*t[27], -2*t[26], -3*t[23], 4*t[16],
+		2+float64(3*t[15])+float64(t[31]),
+		float64(2*t[14])-float64(2*t[16])+float64(2*t[27]),
+		4-float64(3*t[15])+t[13]+float64(3*t[28])-float64(3*t[22]),
+		-float64(4*t[14])-float64(4*t[20])+float64(4*t[29]), 4*t[11],
+		float64(2*t[26])+float64(3*t[10]), float64(2*t[9])-float64(3*t[11])+float64(3*t[23]),
+		t[8]+float64(4*t[24])-float64(4*t[19])-float64(4*t[10]),
+		-float64(5*t[9])+float64(5*t[25])-float64(5*t[18]), 4*t[7],
+		1+float64(3*t[6])+float64(3*t[22]),
+		float64(2*t[5])-float64(4*t[7])+float64(4*t[20]),
+		1-float64(5*t[6])-float64(5*t[17])+float64(5*t[21]), -6*t[5], -2, -2, -2, -2, -2,
+		-2, -2, -2, -2)
+	// X^2*Y^6: V{X^2} + (3 - 2*Mu*S{Y^4})*V{Y^2} - 3*Mu*S{Y^3}*V{Y^3}
+	// + 3*S{Y^4}*V{X^3*Y} + (2 + 2*S{X*Y^3} + 2*Mu*S{Y^4})*V{X^2*Y^2} + (S{X^2*Y^2}
+	// - 3*S{Y^4} + 3*Mu*S{X*Y^3})*V{X*Y^3} + (4 - 4*S{X*Y^3} + 4*Mu*S{X^2*Y^2}
+	// - 4*Mu*S{Y^2})*V{Y^4} + 3*S{Y^3}*V{X^3*Y^2} + (3*Mu*S{Y^3}
+	// + 2*S{X*Y^2})*V{X^2*Y^3} + (S{X^2*Y} - 4*S{Y^3} + 4*Mu*S{X*Y^2})*V{X*Y^4}
+	// + (5*Mu*S{X^2*Y} - 5*Mu*S{Y} - 5*S{X*Y^2})*V{Y^5} + 3*S{Y^2}*V{X^3*Y^3} + (1
+	// + 2*S{X*Y} + 4*Mu*S{Y^2})*V{X^2*Y^4} + (S{X^2} + 5*Mu*S{X*Y}
+	// - 5*S{Y^2})*V{X*Y^5} + (1 - 6*S{X*Y} - 6*Mu*S{1} + 6*Mu*S{X^2})*V{Y^6}
+	// - Q0[X*Y^3,X*Y^3] - 2*Q0[X^2*Y^2,Y^4] - 2*Q0[Y^3,X^2*Y^3] - 2*Q0[X*Y^2,X*Y^4]
+	// - 2*Q0[X^2*Y,Y^5] - 2*Q0[Y^2,X^2*Y^4] - 2*Q0[X*Y,X*Y^5] - 2*Q0[X^2,Y^6] = 0
+	rows.SetRow(39, 1, 3-float64(2*t[31]), -3*t[26], 3*t[16],
+		2+float64(2*t[15])+float64(2*t[31]), t[14]-float64(3*t[16])+float64(3*t[27]),
+		4-float64(4*t[15])+float64(4*t[28])-float64(4*t[22]), 3*t[11],
+		float64(3*t[26])+float64(2*t[10]), t[9]-float64(4*t[11])+float64(4*t[23]),
+		float64(5*t[24])-float64(5*t[19])-float64(5*t[10]), 3*t[7],
+		1+float64(2*t[6])+float64(4*t[22]), t[5]+float64(5*t[20])-float64(5*t[7]),
+		1-float64(6*t[6])-float64(6*t[17])+float64(6*t[21]), -1, -2, -2, -2, -2, -2, -2, -2)
+	// X*Y^7: V{X*Y} + 2*S{Y^4}*V{X^2*Y^2} + (2 + S{X*Y^3} + 3*Mu*S{Y^4})*V{X*Y^3}
+	// + (-4*S{Y^4} + 4*Mu*S{X*Y^3})*V{Y^4} + 2*S{Y^3}*V{X^2*Y^3} + (4*Mu*S{Y^3}
+	// + S{X*Y^2})*V{X*Y^4} + (-5*S{Y^3} + 5*Mu*S{X*Y^2})*V{Y^5}
+	// + 2*S{Y^2}*V{X^2*Y^4} + (1 + S{X*Y} + 5*Mu*S{Y^2})*V{X*Y^5} + (6*Mu*S{X*Y}
+	// - 6*S{Y^2})*V{Y^6} - 2*Q0[X*Y^3,Y^4] - 2*Q0[Y^3,X*Y^4] - 2*Q0[X*Y^2,Y^5]
+	// - 2*Q0[Y^2,X*Y^5] - 2*Q0[X*Y,Y^6] = 0
+	rows.SetRow(40, 1, 2*t[16], 2+t[15]+float64(3*t[31]), -float64(4*t[16])+float64(4*t[27]),
+		2*t[11], float64(4*t[26])+t[10], -float64(5*t[11])+float64(5*t[23]), 2*t[7],
+		1+t[6]+float64(5*t[22]), float64(6*t[20])-float64(6*t[7]), -2, -2, -2, -2, -2)
+	// Y^8: V{Y^2} + S{Y^4}*V{X*Y^3} + (2 + 4*Mu*S{Y^4})*V{Y^4} + S{Y^3}*V{X*Y^4}
+	// + 5*Mu*S{Y^3}*V{Y^5} + S{Y^2}*V{X*Y^5} + (1 + 6*Mu*S{Y^2})*V{Y^6}
+	// - Q0[Y^4,Y^4] - 2*Q0[Y^3,Y^5] - 2*Q0[Y^2,Y^6] = 0
+	rows.SetRow(41, 1, t[16], 2+float64(4*t[31]), t[11], 5*t[26], t[7], 1+float64(6*t[22]), -1, -2,
+		-2)
+	// X^9: V{X^3} + 2*V{X^5} - S{X^4}*V{X^4*Y} - S{X^3}*V{X^5*Y} - 2*Q0[X^4,X^5]
+	// - 2*Q0[X^3,X^6] = 0
+	rows.SetRow(42, 1, 2, -t[12], -t[8], -2, -2)
+	// X^8*Y: (1 - Mu*S{X^4})*V{X^2*Y} - Mu*S{X^3}*V{X^3*Y} + 5*S{X^4}*V{X^5} + (2
+	// - Mu*S{X^2} + Mu*S{X^4} - S{X^3*Y})*V{X^4*Y} - 2*S{X^4}*V{X^3*Y^2}
+	// + 6*S{X^3}*V{X^6} + (-S{X^2*Y} + Mu*S{X^3} - Mu*S{X})*V{X^5*Y}
+	// - 2*S{X^3}*V{X^4*Y^2} - 2*Q0[X^3*Y,X^5] - 2*Q0[X^4,X^4*Y] - 2*Q0[X^2*Y,X^6]
+	// - 2*Q0[X^3,X^5*Y] = 0
+	rows.SetRow(43, 1-float64(t[30]), -t[25], 5*t[12], 2-float64(t[21])+float64(t[30])-t[13],
+		-2*t[12], 6*t[8], -t[9]+float64(t[25])-float64(t[18]), -2*t[8], -2, -2, -2, -2)
+	// X^7*Y^2: 3*V{X^3} - Mu*S{X^3*Y}*V{X^2*Y} + (1 - 2*Mu*S{X^4})*V{X*Y^2}
+	// - Mu*S{X^2*Y}*V{X^3*Y} - 2*Mu*S{X^3}*V{X^2*Y^2} + (4 + 5*S{X^3*Y})*V{X^5}
+	// + (4*S{X^4} - Mu*S{X*Y} + Mu*S{X^3*Y} - S{X^2*Y^2})*V{X^4*Y} + (2
+	// - 2*S{X^3*Y} - 2*Mu*S{X^2} + 2*Mu*S{X^4})*V{X^3*Y^2} - 3*S{X^4}*V{X^2*Y^3}
+	// + 6*S{X^2*Y}*V{X^6} + (-S{X*Y^2} + 5*S{X^3} + Mu*S{X^2*Y} - Mu*S{Y})*V{X^5*Y}
+	// + (2*Mu*S{X^3} - 2*Mu*S{X} - 2*S{X^2*Y})*V{X^4*Y^2} - 3*S{X^3}*V{X^3*Y^3}
+	// - 2*Q0[X^2*Y^2,X^5] - 2*Q0[X^3*Y,X^4*Y] - 2*Q0[X^4,X^3*Y^2] - 2*Q0[X*Y^2,X^6]
+	// - 2*Q0[X^2*Y,X^5*Y] - 2*Q0[X^3,X^4*Y^2] = 0
+	rows.SetRow(44, 3, -t[29], 1-float64(2*t[30]), -t[24], -2*t[25], 4+float64(5*t[13]),
+		float64(4*t[12])-float64(t[20])+float64(t[29])-t[14],
+		2-float64(2*t[13])-float64(2*t[21])+float64(2*t[30]), -3*t[12], 6*t[9],
+		-t[10]+float64(5*t[8])+float64(t[24])-float64(t[19]),
+		float64(2*t[25])-float64(2*t[18])-float64(2*t[9]), -3*t[8], -2, -2, -2, -2, -2, -2)
+	// X^6*Y^3: (3 - Mu*S{X^2*Y^2})*V{X^2*Y} - 2*Mu*S{X^3*Y}*V{X*Y^2} + (1
+	// - 3*Mu*S{X^4})*V{Y^3} - Mu*S{X*Y^2}*V{X^3*Y} - 2*Mu*S{X^2*Y}*V{X^2*Y^2}
+	// - 3*Mu*S{X^3}*V{X*Y^3} + 5*S{X^2*Y^2}*V{X^5} + (4 + Mu*S{X^2*Y^2} - Mu*S{Y^2}
+	// - S{X*Y^3} + 4*S{X^3*Y})*V{X^4*Y} + (-2*S{X^2*Y^2} + 3*S{X^4} - 2*Mu*S{X*Y}
+	// + 2*Mu*S{X^3*Y})*V{X^3*Y^2} + (2 - 3*Mu*S{X^2} + 3*Mu*S{X^4}
+	// - 3*S{X^3*Y})*V{X^2*Y^3} - 4*S{X^4}*V{X*Y^4} + 6*S{X*Y^2}*V{X^6}
+	// + (5*S{X^2*Y} - S{Y^3} + Mu*S{X*Y^2})*V{X^5*Y} + (-2*S{X*Y^2} + 2*Mu*S{X^2*Y}
+	// - 2*Mu*S{Y} + 4*S{X^3})*V{X^4*Y^2} + (-3*S{X^2*Y} + 3*Mu*S{X^3}
+	// - 3*Mu*S{X})*V{X^3*Y^3} - 4*S{X^3}*V{X^2*Y^4} - 2*Q0[X*Y^3,X^5]
+	// - 2*Q0[X^2*Y^2,X^4*Y] - 2*Q0[X^3*Y,X^3*Y^2] - 2*Q0[X^4,X^2*Y^3]
+	// - 2*Q0[Y^3,X^6] - 2*Q0[X*Y^2,X^5*Y] - 2*Q0[X^2*Y,X^4*Y^2] - 2*Q0[X^3,X^3*Y^3]
+	// = 0
+	rows.SetRow(45, 3-float64(t[28]), -2*t[29], 1-float64(3*t[30]), -t[23], -2*t[24], -3*t[25],
+		5*t[14], 4+float64(t[28])-float64(t[22])-t[15]+float64(4*t[13]),
+		-float64(2*t[14])+float64(3*t[12])-float64(2*t[20])+float64(2*t[29]),
+		2-float64(3*t[21])+float64(3*t[30])-float64(3*t[13]), -4*t[12], 6*t[10],
+		float64(5*t[9])-t[11]+float64(t[23]),
+		-float64(2*t[10])+float64(2*t[24])-float64(2*t[19])+float64(4*t[8]),
+		-float64(3*t[9])+float64(3*t[25])-float64(3*t[18]), -4*t[8], -2, -2, -2, -2, -2, -2,
+		-2, -2)
+	// X^5*Y^4: 3*V{X^3} - Mu*S{X*Y^3}*V{X^2*Y} + (3 - 2*Mu*S{X^2*Y^2})*V{X*Y^2}
+	// - 3*Mu*S{X^3*Y}*V{Y^3} - Mu*S{Y^3}*V{X^3*Y} - 2*Mu*S{X*Y^2}*V{X^2*Y^2}
+	// - 3*Mu*S{X^2*Y}*V{X*Y^3} - 4*Mu*S{X^3}*V{Y^4} + (2 + 5*S{X*Y^3})*V{X^5}
+	// + (4*S{X^2*Y^2} - S{Y^4} + Mu*S{X*Y^3})*V{X^4*Y} + (4 + 2*Mu*S{X^2*Y^2}
+	// - 2*Mu*S{Y^2} - 2*S{X*Y^3} + 3*S{X^3*Y})*V{X^3*Y^2} + (-3*S{X^2*Y^2}
+	// + 2*S{X^4} - 3*Mu*S{X*Y} + 3*Mu*S{X^3*Y})*V{X^2*Y^3} + (2 - 4*Mu*S{X^2}
+	// + 4*Mu*S{X^4} - 4*S{X^3*Y})*V{X*Y^4} - 5*S{X^4}*V{Y^5} + 6*S{Y^3}*V{X^6}
+	// + (5*S{X*Y^2} + Mu*S{Y^3})*V{X^5*Y} + (4*S{X^2*Y} - 2*S{Y^3}
+	// + 2*Mu*S{X*Y^2})*V{X^4*Y^2} + (-3*S{X*Y^2} + 3*Mu*S{X^2*Y} - 3*Mu*S{Y}
+	// + 3*S{X^3})*V{X^3*Y^3} + (-4*S{X^2*Y} + 4*Mu*S{X^3} - 4*Mu*S{X})*V{X^2*Y^4}
+	// - 5*S{X^3}*V{X*Y^5} - 2*Q0[Y^4,X^5] - 2*Q0[X*Y^3,X^4*Y]
+	// - 2*Q0[X^2*Y^2,X^3*Y^2] - 2*Q0[X^3*Y,X^2*Y^3] - 2*Q0[X^4,X*Y^4]
+	// - 2*Q0[Y^3,X^5*Y] - 2*Q0[X*Y^2,X^4*Y^2] - 2*Q0[X^2*Y,X^3*Y^3]
+	// - 2*Q0[X^3,X^2*Y^4] = 0
+	rows.SetRow(46, 3, -t[27], 3-float64(2*t[28]), -3*t[29], -t[26], -2*t[23], -3*t[24],
+		-4*t[25], 2+float64(5*t[15]), float64(4*t[14])-t[16]+float64(t[27]),
+		4+float64(2*t[28])-float64(2*t[22])-float64(2*t[15])+float64(3*t[13]),
+		-float64(3*t[14])+float64(2*t[12])-float64(3*t[20])+float64(3*t[29]),
+		2-float64(4*t[21])+float64(4*t[30])-float64(4*t[13]), -5*t[12], 6*t[11],
+		float64(5*t[10])+float64(t[26]), float64(4*t[9])-float64(2*t[11])+float64(2*t[23]),
+		-float64(3*t[10])+float64(3*t[24])-float64(3*t[19])+float64(3*t[8]),
+		-float64(4*t[9])+float64(4*t[25])-float64(4*t[18]), -5*t[8], -2, -2, -2, -2, -2, -2,
+		-2, -2, -2)
+	// X^4*Y^5: (3 - Mu*S{Y^4})*V{X^2*Y} - 2*Mu*S{X*Y^3}*V{X*Y^2} + (3
+	// - 3*Mu*S{X^2*Y^2})*V{Y^3} - 2*Mu*S{Y^3}*V{X^2*Y^2} - 3*Mu*S{X*Y^2}*V{X*Y^3}
+	// - 4*Mu*S{X^2*Y}*V{Y^4} + 5*S{Y^4}*V{X^5} + (2 + Mu*S{Y^4}
+	// + 4*S{X*Y^3})*V{X^4*Y} + (3*S{X^2*Y^2} - 2*S{Y^4} + 2*Mu*S{X*Y^3})*V{X^3*Y^2}
+	// + (4 + 3*Mu*S{X^2*Y^2} - 3*Mu*S{Y^2} - 3*S{X*Y^3} + 2*S{X^3*Y})*V{X^2*Y^3}
+	// + (-4*S{X^2*Y^2} + S{X^4} - 4*Mu*S{X*Y} + 4*Mu*S{X^3*Y})*V{X*Y^4} + (2
+	// - 5*Mu*S{X^2} + 5*Mu*S{X^4} - 5*S{X^3*Y})*V{Y^5} + 5*S{Y^3}*V{X^5*Y}
+	// + (4*S{X*Y^2} + 2*Mu*S{Y^3})*V{X^4*Y^2} + (3*S{X^2*Y} - 3*S{Y^3}
+	// + 3*Mu*S{X*Y^2})*V{X^3*Y^3} + (-4*S{X*Y^2} + 4*Mu*S{X^2*Y} - 4*Mu*S{Y}
+	// + 2*S{X^3})*V{X^2*Y^4} + (-5*S{X^2*Y} + 5*Mu*S{X^3} - 5*Mu*S{X})*V{X*Y^5}
+	// - 6*S{X^3}*V{Y^6} - 2*Q0[Y^4,X^4*Y] - 2*Q0[X*Y^3,X^3*Y^2]
+	// - 2*Q0[X^2*Y^2,X^2*Y^3] - 2*Q0[X^3*Y,X*Y^4] - 2*Q0[X^4,Y^5]
+	// - 2*Q0[Y^3,X^4*Y^2] - 2*Q0[X*Y^2,X^3*Y^3] - 2*Q0[X^2*Y,X^2*Y^4]
+	// - 2*Q0[X^3,X*Y^5] = 0
+	rows.SetRow(47, 3-float64(t[31]), -2*t[27], 3-float64(3*t[28]), -2*t[26], -3*t[23],
+		-4*t[24], 5*t[16], 2+float64(t[31])+float64(4*t[15]),
+		float64(3*t[14])-float64(2*t[16])+float64(2*t[27]),
+		4+float64(3*t[28])-float64(3*t[22])-float64(3*t[15])+float64(2*t[13]),
+		-float64(4*t[14])+t[12]-float64(4*t[20])+float64(4*t[29]),
+		2-float64(5*t[21])+float64(5*t[30])-float64(5*t[13]), 5*t[11],
+		float64(4*t[10])+float64(2*t[26]), float64(3*t[9])-float64(3*t[11])+float64(3*t[23]),
+		-float64(4*t[10])+float64(4*t[24])-float64(4*t[19])+float64(2*t[8]),
+		-float64(5*t[9])+float64(5*t[25])-float64(5*t[18]), -6*t[8], -2, -2, -2, -2, -2, -2,
+		-2, -2, -2)
+	// X^3*Y^6: V{X^3} + (3 - 2*Mu*S{Y^4})*V{X*Y^2} - 3*Mu*S{X*Y^3}*V{Y^3}
+	// - 3*Mu*S{Y^3}*V{X*Y^3} - 4*Mu*S{X*Y^2}*V{Y^4} + 4*S{Y^4}*V{X^4*Y} + (2
+	// + 2*Mu*S{Y^4} + 3*S{X*Y^3})*V{X^3*Y^2} + (2*S{X^2*Y^2} - 3*S{Y^4}
+	// + 3*Mu*S{X*Y^3})*V{X^2*Y^3} + (4 + 4*Mu*S{X^2*Y^2} - 4*Mu*S{Y^2} - 4*S{X*Y^3}
+	// + S{X^3*Y})*V{X*Y^4} + (-5*S{X^2*Y^2} - 5*Mu*S{X*Y} + 5*Mu*S{X^3*Y})*V{Y^5}
+	// + 4*S{Y^3}*V{X^4*Y^2} + (3*S{X*Y^2} + 3*Mu*S{Y^3})*V{X^3*Y^3} + (2*S{X^2*Y}
+	// - 4*S{Y^3} + 4*Mu*S{X*Y^2})*V{X^2*Y^4} + (-5*S{X*Y^2} + 5*Mu*S{X^2*Y}
+	// - 5*Mu*S{Y} + S{X^3})*V{X*Y^5} + (-6*S{X^2*Y} + 6*Mu*S{X^3}
+	// - 6*Mu*S{X})*V{Y^6} - 2*Q0[Y^4,X^3*Y^2] - 2*Q0[X*Y^3,X^2*Y^3]
+	// - 2*Q0[X^2*Y^2,X*Y^4] - 2*Q0[X^3*Y,Y^5] - 2*Q0[Y^3,X^3*Y^3]
+	// - 2*Q0[X*Y^2,X^2*Y^4] - 2*Q0[X^2*Y,X*Y^5] - 2*Q0[X^3,Y^6] = 0
+	rows.SetRow(48, 1, 3-float64(2*t[31]), -3*t[27], -3*t[26], -4*t[23], 4*t[16],
+		2+float64(2*t[31])+float64(3*t[15]),
+		float64(2*t[14])-float64(3*t[16])+float64(3*t[27]),
+		4+float64(4*t[28])-float64(4*t[22])-float64(4*t[15])+t[13],
+		-float64(5*t[14])-float64(5*t[20])+float64(5*t[29]), 4*t[11],
+		float64(3*t[10])+float64(3*t[26]), float64(2*t[9])-float64(4*t[11])+float64(4*t[23]),
+		-float64(5*t[10])+float64(5*t[24])-float64(5*t[19])+t[8],
+		-float64(6*t[9])+float64(6*t[25])-float64(6*t[18]), -2, -2, -2, -2, -2, -2, -2, -2)
+	// X^2*Y^7: V{X^2*Y} + (3 - 3*Mu*S{Y^4})*V{Y^3} - 4*Mu*S{Y^3}*V{Y^4}
+	// + 3*S{Y^4}*V{X^3*Y^2} + (2 + 3*Mu*S{Y^4} + 2*S{X*Y^3})*V{X^2*Y^3}
+	// + (S{X^2*Y^2} - 4*S{Y^4} + 4*Mu*S{X*Y^3})*V{X*Y^4} + (4 + 5*Mu*S{X^2*Y^2}
+	// - 5*Mu*S{Y^2} - 5*S{X*Y^3})*V{Y^5} + 3*S{Y^3}*V{X^3*Y^3} + (2*S{X*Y^2}
+	// + 4*Mu*S{Y^3})*V{X^2*Y^4} + (S{X^2*Y} + 5*Mu*S{X*Y^2} - 5*S{Y^3})*V{X*Y^5}
+	// + (-6*S{X*Y^2} + 6*Mu*S{X^2*Y} - 6*Mu*S{Y})*V{Y^6} - 2*Q0[Y^4,X^2*Y^3]
+	// - 2*Q0[X*Y^3,X*Y^4] - 2*Q0[X^2*Y^2,Y^5] - 2*Q0[Y^3,X^2*Y^4]
+	// - 2*Q0[X*Y^2,X*Y^5] - 2*Q0[X^2*Y,Y^6] = 0
+	rows.SetRow(49, 1, 3-float64(3*t[31]), -4*t[26], 3*t[16],
+		2+float64(3*t[31])+float64(2*t[15]), t[14]-float64(4*t[16])+float64(4*t[27]),
+		4+float64(5*t[28])-float64(5*t[22])-float64(5*t[15]), 3*t[11],
+		float64(2*t[10])+float64(4*t[26]), t[9]+float64(5*t[23])-float64(5*t[11]),
+		-float64(6*t[10])+float64(6*t[24])-float64(6*t[19]), -2, -2, -2, -2, -2, -2)
+	// X*Y^8: V{X*Y^2} + 2*S{Y^4}*V{X^2*Y^3} + (2 + 4*Mu*S{Y^4} + S{X*Y^3})*V{X*Y^4}
+	// + (-5*S{Y^4} + 5*Mu*S{X*Y^3})*V{Y^5} + 2*S{Y^3}*V{X^2*Y^4} + (S{X*Y^2}
+	// + 5*Mu*S{Y^3})*V{X*Y^5} + (6*Mu*S{X*Y^2} - 6*S{Y^3})*V{Y^6} - 2*Q0[Y^4,X*Y^4]
+	// - 2*Q0[X*Y^3,Y^5] - 2*Q0[Y^3,X*Y^5] - 2*Q0[X*Y^2,Y^6] = 0
+	rows.SetRow(50, 1, 2*t[16], 2+float64(4*t[31])+t[15], -float64(5*t[16])+float64(5*t[27]),
+		2*t[11], t[10]+float64(5*t[26]), float64(6*t[23])-float64(6*t[11]), -2, -2, -2, -2)
+	// Y^9: V{Y^3} + S{Y^4}*V{X*Y^4} + (2 + 5*Mu*S{Y^4})*V{Y^5} + S{Y^3}*V{X*Y^5}
+	// + 6*Mu*S{Y^3}*V{Y^6} - 2*Q0[Y^4,Y^5] - 2*Q0[Y^3,Y^6] = 0
+	rows.SetRow(51, 1, t[16], 2+float64(5*t[31]), t[11], 6*t[26], -2, -2)
+	// X^10: V{X^4} + 2*V{X^6} - S{X^4}*V{X^5*Y} - Q0[X^5,X^5] - 2*Q0[X^4,X^6] = 0
+	rows.SetRow(52, 1, 2, -t[12], -1, -2)
+	// X^9*Y: (1 - Mu*S{X^4})*V{X^3*Y} - Mu*S{X^3}*V{X^4*Y} + 6*S{X^4}*V{X^6} + (2
+	// - S{X^3*Y} - Mu*S{X^2} + Mu*S{X^4})*V{X^5*Y} - 2*S{X^4}*V{X^4*Y^2}
+	// - 2*Q0[X^5,X^4*Y] - 2*Q0[X^3*Y,X^6] - 2*Q0[X^4,X^5*Y] = 0
+	rows.SetRow(53, 1-float64(t[30]), -t[25], 6*t[12], 2-t[13]-float64(t[21])+float64(t[30]),
+		-2*t[12], -2, -2, -2)
+	// X^8*Y^2: 3*V{X^4} - Mu*S{X^3*Y}*V{X^3*Y} + (1 - 2*Mu*S{X^4})*V{X^2*Y^2}
+	// - Mu*S{X^2*Y}*V{X^4*Y} - 2*Mu*S{X^3}*V{X^3*Y^2} + (4 + 6*S{X^3*Y})*V{X^6}
+	// + (-Mu*S{X*Y} + Mu*S{X^3*Y} - S{X^2*Y^2} + 5*S{X^4})*V{X^5*Y} + (2
+	// - 2*S{X^3*Y} - 2*Mu*S{X^2} + 2*Mu*S{X^4})*V{X^4*Y^2} - 3*S{X^4}*V{X^3*Y^3}
+	// - Q0[X^4*Y,X^4*Y] - 2*Q0[X^5,X^3*Y^2] - 2*Q0[X^2*Y^2,X^6] - 2*Q0[X^3*Y,X^5*Y]
+	// - 2*Q0[X^4,X^4*Y^2] = 0
+	rows.SetRow(54, 3, -t[29], 1-float64(2*t[30]), -t[24], -2*t[25], 4+float64(6*t[13]),
+		-float64(t[20])+float64(t[29])-t[14]+float64(5*t[12]),
+		2-float64(2*t[13])-float64(2*t[21])+float64(2*t[30]), -3*t[12], -1, -2, -2, -2, -2)
+	// X^7*Y^3: (3 - Mu*S{X^2*Y^2})*V{X^3*Y} - 2*Mu*S{X^3*Y}*V{X^2*Y^2} + (1
+	// - 3*Mu*S{X^4})*V{X*Y^3} - Mu*S{X*Y^2}*V{X^4*Y} - 2*Mu*S{X^2*Y}*V{X^3*Y^2}
+	// - 3*Mu*S{X^3}*V{X^2*Y^3} + 6*S{X^2*Y^2}*V{X^6} + (4 + Mu*S{X^2*Y^2}
+	// - Mu*S{Y^2} - S{X*Y^3} + 5*S{X^3*Y})*V{X^5*Y} + (-2*S{X^2*Y^2} + 4*S{X^4}
+	// - 2*Mu*S{X*Y} + 2*Mu*S{X^3*Y})*V{X^4*Y^2} + (2 - 3*Mu*S{X^2} + 3*Mu*S{X^4}
+	// - 3*S{X^3*Y})*V{X^3*Y^3} - 4*S{X^4}*V{X^2*Y^4} - 2*Q0[X^4*Y,X^3*Y^2]
+	// - 2*Q0[X^5,X^2*Y^3] - 2*Q0[X*Y^3,X^6] - 2*Q0[X^2*Y^2,X^5*Y]
+	// - 2*Q0[X^3*Y,X^4*Y^2] - 2*Q0[X^4,X^3*Y^3] = 0
+	rows.SetRow(55, 3-float64(t[28]), -2*t[29], 1-float64(3*t[30]), -t[23], -2*t[24], -3*t[25],
+		6*t[14], 4+float64(t[28])-float64(t[22])-t[15]+float64(5*t[13]),
+		-float64(2*t[14])+float64(4*t[12])-float64(2*t[20])+float64(2*t[29]),
+		2-float64(3*t[21])+float64(3*t[30])-float64(3*t[13]), -4*t[12], -2, -2, -2, -2, -2,
+		-2)
+	// X^6*Y^4: 3*V{X^4} - Mu*S{X*Y^3}*V{X^3*Y} + (3 - 2*Mu*S{X^2*Y^2})*V{X^2*Y^2}
+	// - 3*Mu*S{X^3*Y}*V{X*Y^3} + (1 - 4*Mu*S{X^4})*V{Y^4} - Mu*S{Y^3}*V{X^4*Y}
+	// - 2*Mu*S{X*Y^2}*V{X^3*Y^2} - 3*Mu*S{X^2*Y}*V{X^2*Y^3} - 4*Mu*S{X^3}*V{X*Y^4}
+	// + (2 + 6*S{X*Y^3})*V{X^6} + (5*S{X^2*Y^2} - S{Y^4} + Mu*S{X*Y^3})*V{X^5*Y}
+	// + (4 + 2*Mu*S{X^2*Y^2} - 2*Mu*S{Y^2} - 2*S{X*Y^3} + 4*S{X^3*Y})*V{X^4*Y^2}
+	// + (-3*S{X^2*Y^2} + 3*S{X^4} - 3*Mu*S{X*Y} + 3*Mu*S{X^3*Y})*V{X^3*Y^3} + (2
+	// - 4*Mu*S{X^2} + 4*Mu*S{X^4} - 4*S{X^3*Y})*V{X^2*Y^4} - 5*S{X^4}*V{X*Y^5}
+	// - Q0[X^3*Y^2,X^3*Y^2] - 2*Q0[X^4*Y,X^2*Y^3] - 2*Q0[X^5,X*Y^4] - 2*Q0[Y^4,X^6]
+	// - 2*Q0[X*Y^3,X^5*Y] - 2*Q0[X^2*Y^2,X^4*Y^2] - 2*Q0[X^3*Y,X^3*Y^3]
+	// - 2*Q0[X^4,X^2*Y^4] = 0
+	rows.SetRow(56, 3, -t[27], 3-float64(2*t[28]), -3*t[29], 1-float64(4*t[30]), -t[26], -2*t[23],
+		-3*t[24], -4*t[25], 2+float64(6*t[15]), float64(5*t[14])-t[16]+float64(t[27]),
+		4+float64(2*t[28])-float64(2*t[22])-float64(2*t[15])+float64(4*t[13]),
+		-float64(3*t[14])+float64(3*t[12])-float64(3*t[20])+float64(3*t[29]),
+		2-float64(4*t[21])+float64(4*t[30])-float64(4*t[13]), -5*t[12], -1, -2, -2, -2, -2,
+		-2, -2, -2)
+	// X^5*Y^5: (3 - Mu*S{Y^4})*V{X^3*Y} - 2*Mu*S{X*Y^3}*V{X^2*Y^2} + (3
+	// - 3*Mu*S{X^2*Y^2})*V{X*Y^3} - 4*Mu*S{X^3*Y}*V{Y^4} - 2*Mu*S{Y^3}*V{X^3*Y^2}
+	// - 3*Mu*S{X*Y^2}*V{X^2*Y^3} - 4*Mu*S{X^2*Y}*V{X*Y^4} - 5*Mu*S{X^3}*V{Y^5}
+	// + 6*S{Y^4}*V{X^6} + (2 + Mu*S{Y^4} + 5*S{X*Y^3})*V{X^5*Y} + (4*S{X^2*Y^2}
+	// - 2*S{Y^4} + 2*Mu*S{X*Y^3})*V{X^4*Y^2} + (4 + 3*Mu*S{X^2*Y^2} - 3*Mu*S{Y^2}
+	// - 3*S{X*Y^3} + 3*S{X^3*Y})*V{X^3*Y^3} + (-4*S{X^2*Y^2} + 2*S{X^4}
+	// - 4*Mu*S{X*Y} + 4*Mu*S{X^3*Y})*V{X^2*Y^4} + (2 - 5*Mu*S{X^2} + 5*Mu*S{X^4}
+	// - 5*S{X^3*Y})*V{X*Y^5} - 6*S{X^4}*V{Y^6} - 2*Q0[X^3*Y^2,X^2*Y^3]
+	// - 2*Q0[X^4*Y,X*Y^4] - 2*Q0[X^5,Y^5] - 2*Q0[Y^4,X^5*Y] - 2*Q0[X*Y^3,X^4*Y^2]
+	// - 2*Q0[X^2*Y^2,X^3*Y^3] - 2*Q0[X^3*Y,X^2*Y^4] - 2*Q0[X^4,X*Y^5] = 0
+	rows.SetRow(57, 3-float64(t[31]), -2*t[27], 3-float64(3*t[28]), -4*t[29], -2*t[26],
+		-3*t[23], -4*t[24], -5*t[25], 6*t[16], 2+float64(t[31])+float64(5*t[15]),
+		float64(4*t[14])-float64(2*t[16])+float64(2*t[27]),
+		4+float64(3*t[28])-float64(3*t[22])-float64(3*t[15])+float64(3*t[13]),
+		-float64(4*t[14])+float64(2*t[12])-float64(4*t[20])+float64(4*t[29]),
+		2-float64(5*t[21])+float64(5*t[30])-float64(5*t[13]), -6*t[12], -2, -2, -2, -2, -2,
+		-2, -2, -2)
+	// X^4*Y^6: V{X^4} + (3 - 2*Mu*S{Y^4})*V{X^2*Y^2} - 3*Mu*S{X*Y^3}*V{X*Y^3} + (3
+	// - 4*Mu*S{X^2*Y^2})*V{Y^4} - 3*Mu*S{Y^3}*V{X^2*Y^3} - 4*Mu*S{X*Y^2}*V{X*Y^4}
+	// - 5*Mu*S{X^2*Y}*V{Y^5} + 5*S{Y^4}*V{X^5*Y} + (2 + 2*Mu*S{Y^4}
+	// + 4*S{X*Y^3})*V{X^4*Y^2} + (3*S{X^2*Y^2} - 3*S{Y^4}
+	// + 3*Mu*S{X*Y^3})*V{X^3*Y^3} + (4 + 4*Mu*S{X^2*Y^2} - 4*Mu*S{Y^2} - 4*S{X*Y^3}
+	// + 2*S{X^3*Y})*V{X^2*Y^4} + (-5*S{X^2*Y^2} + S{X^4} - 5*Mu*S{X*Y}
+	// + 5*Mu*S{X^3*Y})*V{X*Y^5} + (2 - 6*Mu*S{X^2} + 6*Mu*S{X^4}
+	// - 6*S{X^3*Y})*V{Y^6} - Q0[X^2*Y^3,X^2*Y^3] - 2*Q0[X^3*Y^2,X*Y^4]
+	// - 2*Q0[X^4*Y,Y^5] - 2*Q0[Y^4,X^4*Y^2] - 2*Q0[X*Y^3,X^3*Y^3]
+	// - 2*Q0[X^2*Y^2,X^2*Y^4] - 2*Q0[X^3*Y,X*Y^5] - 2*Q0[X^4,Y^6] = 0
+	rows.SetRow(58, 1, 3-float64(2*t[31]), -3*t[27], 3-float64(4*t[28]), -3*t[26], -4*t[23],
+		-5*t[24], 5*t[16], 2+float64(2*t[31])+float64(4*t[15]),
+		float64(3*t[14])-float64(3*t[16])+float64(3*t[27]),
+		4+float64(4*t[28])-float64(4*t[22])-float64(4*t[15])+float64(2*t[13]),
+		-float64(5*t[14])+t[12]-float64(5*t[20])+float64(5*t[29]),
+		2-float64(6*t[21])+float64(6*t[30])-float64(6*t[13]), -1, -2, -2, -2, -2, -2, -2, -2)
+	// X^3*Y^7: V{X^3*Y} + (3 - 3*Mu*S{Y^4})*V{X*Y^3} - 4*Mu*S{X*Y^3}*V{Y^4}
+	// - 4*Mu*S{Y^3}*V{X*Y^4} - 5*Mu*S{X*Y^2}*V{Y^5} + 4*S{Y^4}*V{X^4*Y^2} + (2
+	// + 3*Mu*S{Y^4} + 3*S{X*Y^3})*V{X^3*Y^3} + (2*S{X^2*Y^2} - 4*S{Y^4}
+	// + 4*Mu*S{X*Y^3})*V{X^2*Y^4} + (4 - 5*S{X*Y^3} + S{X^3*Y} + 5*Mu*S{X^2*Y^2}
+	// - 5*Mu*S{Y^2})*V{X*Y^5} + (-6*S{X^2*Y^2} - 6*Mu*S{X*Y}
+	// + 6*Mu*S{X^3*Y})*V{Y^6} - 2*Q0[X^2*Y^3,X*Y^4] - 2*Q0[X^3*Y^2,Y^5]
+	// - 2*Q0[Y^4,X^3*Y^3] - 2*Q0[X*Y^3,X^2*Y^4] - 2*Q0[X^2*Y^2,X*Y^5]
+	// - 2*Q0[X^3*Y,Y^6] = 0
+	rows.SetRow(59, 1, 3-float64(3*t[31]), -4*t[27], -4*t[26], -5*t[23], 4*t[16],
+		2+float64(3*t[31])+float64(3*t[15]),
+		float64(2*t[14])-float64(4*t[16])+float64(4*t[27]),
+		4-float64(5*t[15])+t[13]+float64(5*t[28])-float64(5*t[22]),
+		-float64(6*t[14])-float64(6*t[20])+float64(6*t[29]), -2, -2, -2, -2, -2, -2)
+	// X^2*Y^8: V{X^2*Y^2} + (3 - 4*Mu*S{Y^4})*V{Y^4} - 5*Mu*S{Y^3}*V{Y^5}
+	// + 3*S{Y^4}*V{X^3*Y^3} + (2 + 4*Mu*S{Y^4} + 2*S{X*Y^3})*V{X^2*Y^4}
+	// + (S{X^2*Y^2} - 5*S{Y^4} + 5*Mu*S{X*Y^3})*V{X*Y^5} + (4 + 6*Mu*S{X^2*Y^2}
+	// - 6*Mu*S{Y^2} - 6*S{X*Y^3})*V{Y^6} - Q0[X*Y^4,X*Y^4] - 2*Q0[X^2*Y^3,Y^5]
+	// - 2*Q0[Y^4,X^2*Y^4] - 2*Q0[X*Y^3,X*Y^5] - 2*Q0[X^2*Y^2,Y^6] = 0
+	rows.SetRow(60, 1, 3-float64(4*t[31]), -5*t[26], 3*t[16],
+		2+float64(4*t[31])+float64(2*t[15]), t[14]-float64(5*t[16])+float64(5*t[27]),
+		4+float64(6*t[28])-float64(6*t[22])-float64(6*t[15]), -1, -2, -2, -2, -2)
+	// X*Y^9: V{X*Y^3} + 2*S{Y^4}*V{X^2*Y^4} + (2 + S{X*Y^3} + 5*Mu*S{Y^4})*V{X*Y^5}
+	// + (6*Mu*S{X*Y^3} - 6*S{Y^4})*V{Y^6} - 2*Q0[X*Y^4,Y^5] - 2*Q0[Y^4,X*Y^5]
+	// - 2*Q0[X*Y^3,Y^6] = 0
+	rows.SetRow(61, 1, 2*t[16], 2+t[15]+float64(5*t[31]), float64(6*t[27])-float64(6*t[16]), -2,
+		-2, -2)
+	// Y^10: V{Y^4} + S{Y^4}*V{X*Y^5} + (2 + 6*Mu*S{Y^4})*V{Y^6} - Q0[Y^5,Y^5]
+	// - 2*Q0[Y^4,Y^6] = 0
+	rows.SetRow(62, 1, t[16], 2+float64(6*t[31]), -1, -2)
+	// X^11: V{X^5} - 2*Q0[X^5,X^6] = 0
+	rows.SetRow(63, 1, -2)
+	// X^10*Y: (1 - Mu*S{X^4})*V{X^4*Y} - Mu*S{X^3}*V{X^5*Y} - 2*Q0[X^4*Y,X^6]
+	// - 2*Q0[X^5,X^5*Y] = 0
+	rows.SetRow(64, 1-float64(t[30]), -t[25], -2, -2)
+	// X^9*Y^2: 3*V{X^5} - Mu*S{X^3*Y}*V{X^4*Y} + (1 - 2*Mu*S{X^4})*V{X^3*Y^2}
+	// - Mu*S{X^2*Y}*V{X^5*Y} - 2*Mu*S{X^3}*V{X^4*Y^2} - 2*Q0[X^3*Y^2,X^6]
+	// - 2*Q0[X^4*Y,X^5*Y] - 2*Q0[X^5,X^4*Y^2] = 0
+	rows.SetRow(65, 3, -t[29], 1-float64(2*t[30]), -t[24], -2*t[25], -2, -2, -2)
+	// X^8*Y^3: (3 - Mu*S{X^2*Y^2})*V{X^4*Y} - 2*Mu*S{X^3*Y}*V{X^3*Y^2} + (1
+	// - 3*Mu*S{X^4})*V{X^2*Y^3} - Mu*S{X*Y^2}*V{X^5*Y} - 2*Mu*S{X^2*Y}*V{X^4*Y^2}
+	// - 3*Mu*S{X^3}*V{X^3*Y^3} - 2*Q0[X^2*Y^3,X^6] - 2*Q0[X^3*Y^2,X^5*Y]
+	// - 2*Q0[X^4*Y,X^4*Y^2] - 2*Q0[X^5,X^3*Y^3] = 0
+	rows.SetRow(66, 3-float64(t[28]), -2*t[29], 1-float64(3*t[30]), -t[23], -2*t[24], -3*t[25],
+		-2, -2, -2, -2)
+	// X^7*Y^4: 3*V{X^5} - Mu*S{X*Y^3}*V{X^4*Y} + (3 - 2*Mu*S{X^2*Y^2})*V{X^3*Y^2}
+	// - 3*Mu*S{X^3*Y}*V{X^2*Y^3} + (1 - 4*Mu*S{X^4})*V{X*Y^4} - Mu*S{Y^3}*V{X^5*Y}
+	// - 2*Mu*S{X*Y^2}*V{X^4*Y^2} - 3*Mu*S{X^2*Y}*V{X^3*Y^3}
+	// - 4*Mu*S{X^3}*V{X^2*Y^4} - 2*Q0[X*Y^4,X^6] - 2*Q0[X^2*Y^3,X^5*Y]
+	// - 2*Q0[X^3*Y^2,X^4*Y^2] - 2*Q0[X^4*Y,X^3*Y^3] - 2*Q0[X^5,X^2*Y^4] = 0
+	rows.SetRow(67, 3, -t[27], 3-float64(2*t[28]), -3*t[29], 1-float64(4*t[30]), -t[26], -2*t[23],
+		-3*t[24], -4*t[25], -2, -2, -2, -2, -2)
+	// X^6*Y^5: (3 - Mu*S{Y^4})*V{X^4*Y} - 2*Mu*S{X*Y^3}*V{X^3*Y^2} + (3
+	// - 3*Mu*S{X^2*Y^2})*V{X^2*Y^3} - 4*Mu*S{X^3*Y}*V{X*Y^4} + (1
+	// - 5*Mu*S{X^4})*V{Y^5} - 2*Mu*S{Y^3}*V{X^4*Y^2} - 3*Mu*S{X*Y^2}*V{X^3*Y^3}
+	// - 4*Mu*S{X^2*Y}*V{X^2*Y^4} - 5*Mu*S{X^3}*V{X*Y^5} - 2*Q0[Y^5,X^6]
+	// - 2*Q0[X*Y^4,X^5*Y] - 2*Q0[X^2*Y^3,X^4*Y^2] - 2*Q0[X^3*Y^2,X^3*Y^3]
+	// - 2*Q0[X^4*Y,X^2*Y^4] - 2*Q0[X^5,X*Y^5] = 0
+	rows.SetRow(68, 3-float64(t[31]), -2*t[27], 3-float64(3*t[28]), -4*t[29], 1-float64(5*t[30]),
+		-2*t[26], -3*t[23], -4*t[24], -5*t[25], -2, -2, -2, -2, -2, -2)
+	// X^5*Y^6: V{X^5} + (3 - 2*Mu*S{Y^4})*V{X^3*Y^2} - 3*Mu*S{X*Y^3}*V{X^2*Y^3}
+	// + (3 - 4*Mu*S{X^2*Y^2})*V{X*Y^4} - 5*Mu*S{X^3*Y}*V{Y^5}
+	// - 3*Mu*S{Y^3}*V{X^3*Y^3} - 4*Mu*S{X*Y^2}*V{X^2*Y^4} - 5*Mu*S{X^2*Y}*V{X*Y^5}
+	// - 6*Mu*S{X^3}*V{Y^6} - 2*Q0[Y^5,X^5*Y] - 2*Q0[X*Y^4,X^4*Y^2]
+	// - 2*Q0[X^2*Y^3,X^3*Y^3] - 2*Q0[X^3*Y^2,X^2*Y^4] - 2*Q0[X^4*Y,X*Y^5]
+	// - 2*Q0[X^5,Y^6] = 0
+	rows.SetRow(69, 1, 3-float64(2*t[31]), -3*t[27], 3-float64(4*t[28]), -5*t[29], -3*t[26],
+		-4*t[23], -5*t[24], -6*t[25], -2, -2, -2, -2, -2, -2)
+	// X^4*Y^7: V{X^4*Y} + (3 - 3*Mu*S{Y^4})*V{X^2*Y^3} - 4*Mu*S{X*Y^3}*V{X*Y^4}
+	// + (3 - 5*Mu*S{X^2*Y^2})*V{Y^5} - 4*Mu*S{Y^3}*V{X^2*Y^4}
+	// - 5*Mu*S{X*Y^2}*V{X*Y^5} - 6*Mu*S{X^2*Y}*V{Y^6} - 2*Q0[Y^5,X^4*Y^2]
+	// - 2*Q0[X*Y^4,X^3*Y^3] - 2*Q0[X^2*Y^3,X^2*Y^4] - 2*Q0[X^3*Y^2,X*Y^5]
+	// - 2*Q0[X^4*Y,Y^6] = 0
+	rows.SetRow(70, 1, 3-float64(3*t[31]), -4*t[27], 3-float64(5*t[28]), -4*t[26], -5*t[23],
+		-6*t[24], -2, -2, -2, -2, -2)
+	// X^3*Y^8: V{X^3*Y^2} + (3 - 4*Mu*S{Y^4})*V{X*Y^4} - 5*Mu*S{X*Y^3}*V{Y^5}
+	// - 5*Mu*S{Y^3}*V{X*Y^5} - 6*Mu*S{X*Y^2}*V{Y^6} - 2*Q0[Y^5,X^3*Y^3]
+	// - 2*Q0[X*Y^4,X^2*Y^4] - 2*Q0[X^2*Y^3,X*Y^5] - 2*Q0[X^3*Y^2,Y^6] = 0
+	rows.SetRow(71, 1, 3-float64(4*t[31]), -5*t[27], -5*t[26], -6*t[23], -2, -2, -2, -2)
+	// X^2*Y^9: V{X^2*Y^3} + (3 - 5*Mu*S{Y^4})*V{Y^5} - 6*Mu*S{Y^3}*V{Y^6}
+	// - 2*Q0[Y^5,X^2*Y^4] - 2*Q0[X*Y^4,X*Y^5] - 2*Q0[X^2*Y^3,Y^6] = 0
+	rows.SetRow(72, 1, 3-float64(5*t[31]), -6*t[26], -2, -2, -2)
+	// X*Y^10: V{X*Y^4} - 2*Q0[Y^5,X*Y^5] - 2*Q0[X*Y^4,Y^6] = 0
+	rows.SetRow(73, 1, -2, -2)
+	// Y^11: V{Y^5} - 2*Q0[Y^5,Y^6] = 0
+	rows.SetRow(74, 1, -2)
+	// X^12: V{X^6} - Q0[X^6,X^6] = 0
+	rows.SetRow(75, 1, -1)
+	// X^11*Y: (1 - Mu*S{X^4})*V{X^5*Y} - 2*Q0[X^6,X^5*Y] = 0
+	rows.SetRow(76, 1-float64(t[30]), -2)
+	// X^10*Y^2: 3*V{X^6} - Mu*S{X^3*Y}*V{X^5*Y} + (1 - 2*Mu*S{X^4})*V{X^4*Y^2}
+	// - Q0[X^5*Y,X^5*Y] - 2*Q0[X^6,X^4*Y^2] = 0
+	rows.SetRow(77, 3, -t[29], 1-float64(2*t[30]), -1, -2)
+	// X^9*Y^3: (3 - Mu*S{X^2*Y^2})*V{X^5*Y} - 2*Mu*S{X^3*Y}*V{X^4*Y^2} + (1
+	// - 3*Mu*S{X^4})*V{X^3*Y^3} - 2*Q0[X^5*Y,X^4*Y^2] - 2*Q0[X^6,X^3*Y^3] = 0
+	rows.SetRow(78, 3-float64(t[28]), -2*t[29], 1-float64(3*t[30]), -2, -2)
+	// X^8*Y^4: 3*V{X^6} - Mu*S{X*Y^3}*V{X^5*Y} + (3 - 2*Mu*S{X^2*Y^2})*V{X^4*Y^2}
+	// - 3*Mu*S{X^3*Y}*V{X^3*Y^3} + (1 - 4*Mu*S{X^4})*V{X^2*Y^4}
+	// - Q0[X^4*Y^2,X^4*Y^2] - 2*Q0[X^5*Y,X^3*Y^3] - 2*Q0[X^6,X^2*Y^4] = 0
+	rows.SetRow(79, 3, -t[27], 3-float64(2*t[28]), -3*t[29], 1-float64(4*t[30]), -1, -2, -2)
+	// X^7*Y^5: (3 - Mu*S{Y^4})*V{X^5*Y} - 2*Mu*S{X*Y^3}*V{X^4*Y^2} + (3
+	// - 3*Mu*S{X^2*Y^2})*V{X^3*Y^3} - 4*Mu*S{X^3*Y}*V{X^2*Y^4} + (1
+	// - 5*Mu*S{X^4})*V{X*Y^5} - 2*Q0[X^4*Y^2,X^3*Y^3] - 2*Q0[X^5*Y,X^2*Y^4]
+	// - 2*Q0[X^6,X*Y^5] = 0
+	rows.SetRow(80, 3-float64(t[31]), -2*t[27], 3-float64(3*t[28]), -4*t[29], 1-float64(5*t[30]),
+		-2, -2, -2)
+	// X^6*Y^6: V{X^6} + (3 - 2*Mu*S{Y^4})*V{X^4*Y^2} - 3*Mu*S{X*Y^3}*V{X^3*Y^3}
+	// + (3 - 4*Mu*S{X^2*Y^2})*V{X^2*Y^4} - 5*Mu*S{X^3*Y}*V{X*Y^5} + (1
+	// - 6*Mu*S{X^4})*V{Y^6} - Q0[X^3*Y^3,X^3*Y^3] - 2*Q0[X^4*Y^2,X^2*Y^4]
+	// - 2*Q0[X^5*Y,X*Y^5] - 2*Q0[X^6,Y^6] = 0
+	rows.SetRow(81, 1, 3-float64(2*t[31]), -3*t[27], 3-float64(4*t[28]), -5*t[29],
+		1-float64(6*t[30]), -1, -2, -2, -2)
+	// X^5*Y^7: V{X^5*Y} + (3 - 3*Mu*S{Y^4})*V{X^3*Y^3} - 4*Mu*S{X*Y^3}*V{X^2*Y^4}
+	// + (3 - 5*Mu*S{X^2*Y^2})*V{X*Y^5} - 6*Mu*S{X^3*Y}*V{Y^6}
+	// - 2*Q0[X^3*Y^3,X^2*Y^4] - 2*Q0[X^4*Y^2,X*Y^5] - 2*Q0[X^5*Y,Y^6] = 0
+	rows.SetRow(82, 1, 3-float64(3*t[31]), -4*t[27], 3-float64(5*t[28]), -6*t[29], -2, -2, -2)
+	// X^4*Y^8: V{X^4*Y^2} + (3 - 4*Mu*S{Y^4})*V{X^2*Y^4} - 5*Mu*S{X*Y^3}*V{X*Y^5}
+	// + (3 - 6*Mu*S{X^2*Y^2})*V{Y^6} - Q0[X^2*Y^4,X^2*Y^4] - 2*Q0[X^3*Y^3,X*Y^5]
+	// - 2*Q0[X^4*Y^2,Y^6] = 0
+	rows.SetRow(83, 1, 3-float64(4*t[31]), -5*t[27], 3-float64(6*t[28]), -1, -2, -2)
+	// X^3*Y^9: V{X^3*Y^3} + (3 - 5*Mu*S{Y^4})*V{X*Y^5} - 6*Mu*S{X*Y^3}*V{Y^6}
+	// - 2*Q0[X^2*Y^4,X*Y^5] - 2*Q0[X^3*Y^3,Y^6] = 0
+	rows.SetRow(84, 1, 3-float64(5*t[31]), -6*t[27], -2, -2)
+	// X^2*Y^10: V{X^2*Y^4} + (3 - 6*Mu*S{Y^4})*V{Y^6} - Q0[X*Y^5,X*Y^5]
+	// - 2*Q0[X^2*Y^4,Y^6] = 0
+	rows.SetRow(85, 1, 3-float64(6*t[31]), -1, -2)
+	// X*Y^11: V{X*Y^5} - 2*Q0[X*Y^5,Y^6] = 0
+	rows.SetRow(86, 1, -2)
+	// Y^12: V{Y^6} - Q0[Y^6,Y^6] = 0
+	rows.SetRow(87, 1, -1)
 }
 
 // readReshape gives each decision its Go type.
@@ -276,3 +2714,357 @@ func readReshape(r model.Result) ReshapeSolution {
 		V:      r.Poly("V"),
 	}
 }
+
+var reshapeCode = &model.Code[ReshapeParams, ReshapeSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Reshape](),
+	Fingerprint: "0064d789234f337f55be973c",
+	Listing:     reshapeTables,
+	Bases:       []monomial.Basis{reshapeVBasis, reshapePositiveQ0Basis, reshapeDecreaseTerms, reshapeDecreaseQ0Basis},
+	Checksum:    0x699bb80a,
+	Assemble:    assembleReshape,
+	Read:        readReshape,
+}
+
+// reshapeTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const reshapeTables = `
+model 2 "Reshape"
+    "Reshape is Level with the roles of S and V exchanged, at the level 1. It lowers\nV over a box of about the size of the region, which pushes the edge outwards."
+ints 0
+parameters 2
+- "Mu" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 1
+- "S" "" 6 0 0 1 1 0 2 "X" "Y" -1 16 0 0 1 2 3 5 6 7 9 11 12 13 15 17 19 20 20 0 1 0 0 1 1 0 0 1 0 1 1 0 0 1 0
+    1 0 1 1 20 1 1 2 1 1 2 3 2 1 1 2 3 4 3 1 2 2 1 3 4 2 15 1 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+decisions 1
+- "V" "" 6 0 0 1 1 0 1 0 0 1 0 0 0 2 "X" "Y" 0 0 -1 1 0 0 0
+options 0 0
+constants 12 0 1 -1 -2 0.001 2 3 12.505208333333332 22.9783203125 12.765733506944443 50.26507568359375
+    23.457035319010416
+terms 32 0 0 0 "" 1 0 0 "Mu" 1 0 0 "S{1}" 1 0 0 "S{X}" 1 0 0 "S{Y}" 1 0 0 "S{X^2}" 1 0 0 "S{X*Y}" 1 0 0
+    "S{Y^2}" 1 0 0 "S{X^3}" 1 0 0 "S{X^2*Y}" 1 0 0 "S{X*Y^2}" 1 0 0 "S{Y^3}" 1 0 0 "S{X^4}" 1 0 0 "S{X^3*Y}" 1
+    0 0 "S{X^2*Y^2}" 1 0 0 "S{X*Y^3}" 1 0 0 "S{Y^4}" 2 1 2 "" 2 1 3 "" 2 1 4 "" 2 1 6 "" 2 1 5 "" 2 1 7 "" 2 1
+    10 "" 2 1 9 "" 2 1 8 "" 2 1 11 "" 2 1 15 "" 2 1 14 "" 2 1 13 "" 2 1 12 "" 2 1 16 ""
+forms 995 -1 -0.0001 1 0.0001 -1 2 1 -2 1 2 -0.0001 0.0001 -1 -0.0001 0.0001 2 -1 1 -2 3 2 1 1 -2 2 -3 1 2 3 -2
+    -0.0001 2 0.0001 -1 -0.0001 0.0001 2 1 -1 1 -1 -2 3 1 -1 4 -4 -0.0001 -0.0001 4 0.0001 0.0001 1 2 1 -1 1 1
+    2 -2 -2 3 2 1 -3 2 1 1 1 -2 2 2 1 -3 3 -4 -2 -0.0001 2 0.0001 1 1 2 3 4 -0.0001 0.0001 -1 -0.0001 0.0001 2
+    -1 1 -1 -2 3 4 5 -0.0001 -0.0001 0.0001 0.0001 2 1 1 -1 -1 -2 2 -2 1 3 2 -1 1 -3 4 3 1 -0.0001 -0.0001
+    0.0001 0.0001 2 1 -1 1 2 -2 -2 3 1 1 2 1 -2 2 1 3 -3 -3 2 2 -4 -0.0001 0.0001 2 1 1 -2 2 1 2 1 -3 3 3 1 -4
+    4 -5 -0.0001 0.0001 1 2 1 3 4 5 -1 -0.0001 1 0.0001 -1 -0.0001 0.0001 2 2 -1 -1 1 -2 3 4 5 6 -3 -0.0001
+    -0.0001 3 0.0001 0.0001 4 2 -1 1 -1 1 2 -2 -2 2 3 2 1 -1 -1 -3 1 4 3 -1 1 5 4 1 -0.0001 -0.0001 0.0001
+    0.0001 2 4 -1 1 1 -1 -2 -2 2 3 2 -1 1 1 2 -2 -2 -3 3 -3 4 1 3 1 2 2 -2 1 -3 3 -3 -4 3 2 -3 -0.0001 -0.0001
+    3 0.0001 0.0001 2 2 1 -1 1 4 -2 2 -2 3 1 2 1 -2 2 3 -3 -3 1 2 2 1 3 -3 1 -4 4 -4 2 3 -5 -0.0001 0.0001 2 2
+    1 1 -2 2 2 1 -3 3 1 1 3 4 -4 1 4 -5 5 -6 -1 -0.0001 1 0.0001 1 2 2 3 1 4 5 6 -1 3 4 1 -1 -1 5 1 -1 -1 1 6
+    -1 -2 4 3 -1 2 -1 1 -3 4 3 1 -1 -1 1 5 4 -1 1 6 5 1 -1 -2 3 4 -1 2 1 -1 -2 1 -2 2 2 -3 -3 3 4 3 -1 1 2 2 -2
+    -2 -4 5 1 4 1 3 2 -2 1 -3 3 -3 4 2 -1 -2 2 3 2 -1 1 4 -2 1 2 -2 -3 -3 3 4 1 3 2 -2 2 1 3 -3 -3 -4 4 -4 1 3
+    2 2 3 -3 1 -4 4 -4 -5 3 3 -2 3 2 2 1 1 -2 2 4 -3 3 -3 2 2 1 -3 3 4 -4 -4 1 2 3 1 4 -4 1 -5 5 -5 2 4 -6 2 1
+    2 -3 3 3 1 -4 4 1 1 4 5 -5 1 5 -6 6 2 3 4 1 5 6 1 -1 4 5 6 1 -1 -1 1 2 1 3 -4 4 4 1 -5 5 1 1 5 6 -6 2 4 5 1
+    6 -1 1 -2 4 4 -1 3 -1 1 5 4 1 -1 -1 1 6 5 -1 1 1 -2 2 -2 3 -1 -2 -3 4 4 -1 3 1 -1 -2 2 -2 2 -4 5 4 -1 1 3 2
+    -2 -2 6 1 5 1 4 -2 2 1 -3 -3 3 -1 3 -2 -3 2 4 3 -1 1 4 -2 2 2 -2 -3 1 -3 3 2 -4 -4 4 5 1 4 3 -2 2 2 3 -3 -3
+    -5 1 4 2 3 -3 3 1 -4 -4 4 3 -1 -2 -3 4 2 3 1 2 -2 2 4 -3 1 3 -3 -4 -4 4 2 3 2 -3 3 1 4 -4 -4 -5 5 -5 1 3 3
+    2 -4 4 1 -5 -5 5 -6 3 -2 -3 2 2 2 1 -3 3 4 -4 4 -4 3 2 1 -4 4 5 -5 -5 1 2 4 1 5 -5 1 -6 -6 6 5 2 -1 1 -1 6
+    2 4 1 -5 5 1 5 6 -6 2 5 6 4 5 4 -1 1 -1 6 -1 5 1 -1 2 -2 -2 1 -3 5 4 1 -1 -1 4 -2 3 -2 2 2 -3 3 -3 6 5 -1 1
+    -2 2 -2 4 -3 -4 2 5 4 -1 1 4 2 -2 -2 3 -3 2 -3 3 2 -4 4 -4 -5 6 5 1 4 -2 2 -3 3 -3 3 3 -3 -4 5 2 1 4 3 -2 2
+    4 3 -3 -3 2 -4 1 -4 4 2 -5 5 -5 4 2 3 -3 3 -4 4 -4 2 -6 -3 -4 2 2 3 2 -3 3 4 4 -4 -4 1 -5 -5 5 3 3 2 -4 4
+    -5 5 -5 1 -6 6 -6 3 -3 -4 2 3 2 1 -4 4 4 5 -5 -5 2 4 1 5 -5 -6 6 -6 6 4 6 -1 1 -1 5 6 4 1 -1 -1 5 -2 4 -2 2
+    1 -4 2 6 5 -1 1 4 2 -2 -2 4 -3 3 -3 3 -4 -5 6 2 1 5 4 -2 2 4 3 -3 -3 3 -4 2 -4 4 -6 3 -4 -5 2 2 4 3 -3 3 4
+    4 -4 -4 2 -5 1 -5 5 2 -6 6 -6 -4 -5 2 3 3 2 -4 4 4 -5 1 5 -5 -6 -6 6 3 -4 -5 2 4 2 1 -5 5 4 6 -6 -6 2 1 5 6
+    -6 2 6 1 -5 -5 -6 3 -5 -6 -5 -6 3 -5 -6 1 -6 -6 3 -6 -6 3 -6 450 0 2 4 5 6 7 8 9 10 11 12 13 14 15 16 18 19
+    20 21 23 25 26 27 28 29 31 33 34 35 36 37 41 42 43 45 46 49 52 54 57 61 62 64 65 66 69 71 73 75 76 78 80 81
+    83 84 85 86 87 88 89 90 91 94 95 96 97 98 100 102 103 107 110 112 115 116 117 119 121 123 124 127 130 131
+    134 137 141 143 144 145 146 147 149 151 154 156 158 160 161 162 163 164 165 167 168 169 171 173 174 175 176
+    177 181 182 183 184 185 186 189 192 194 198 202 203 207 208 210 213 214 216 218 220 221 226 229 230 233 237
+    240 241 244 247 251 252 254 257 260 262 265 269 270 272 275 278 281 284 288 290 291 292 293 294 297 299 301
+    303 306 308 310 312 313 315 317 318 320 321 323 324 325 326 327 328 331 332 336 337 338 339 341 345 346 347
+    351 353 356 357 359 360 361 362 367 371 375 376 379 383 384 385 388 391 395 397 398 399 401 404 409 412 413
+    415 418 422 425 428 431 435 436 438 439 440 443 446 450 452 455 458 461 464 468 470 471 474 476 478 480 483
+    485 487 489 491 492 494 495 497 498 499 500 504 507 509 511 513 516 518 520 521 523 524 526 528 532 533 537
+    539 542 546 548 549 550 551 556 560 561 562 565 569 570 573 576 580 581 583 584 586 589 594 598 602 603 605
+    608 612 613 616 619 623 625 626 627 628 631 634 639 642 644 647 651 654 657 660 664 665 667 668 671 674 678
+    680 683 686 689 692 696 697 701 702 705 707 709 711 713 714 716 720 721 725 728 730 731 736 740 744 745 748
+    752 753 754 756 759 764 768 772 773 774 776 779 783 785 786 787 790 793 798 802 806 808 811 815 816 817 818
+    821 824 829 832 834 837 841 844 846 847 850 853 857 859 862 865 866 868 872 873 878 882 884 886 889 894 898
+    899 900 901 904 907 912 916 917 919 920 923 926 931 935 939 940 941 944 947 952 955 957 958 961 964 968 971
+    973 975 977 978 979 981 982 983 984 986 987 989 990 992 993 995 995 0 2 0 2 2 2 17 2 2 17 3 3 3 4 4 3 4 18
+    3 2 4 19 3 4 18 2 4 19 17 0 5 0 5 5 6 6 5 0 17 21 6 5 3 18 4 2 0 5 7 0 5 7 0 6 5 7 20 0 21 6 17 4 3 19 3 7
+    0 22 6 7 20 19 3 4 18 2 0 7 0 7 7 0 22 19 17 8 8 8 9 9 8 9 25 18 8 5 3 2 8 10 8 10 9 8 24 19 10 9 25 18 0 6
+    5 7 20 5 4 3 19 9 11 9 11 10 9 11 23 24 19 10 7 0 22 6 5 7 20 0 21 6 17 3 19 3 10 10 11 26 10 11 23 0 22 6
+    7 20 19 3 4 18 2 11 11 11 26 0 22 19 17 0 12 0 12 12 13 13 12 0 13 21 30 12 8 5 3 2 0 14 12 0 14 12 0 13 14
+    12 20 29 0 13 21 30 9 8 24 19 10 8 0 6 5 7 20 4 3 19 15 13 15 13 14 0 15 13 28 22 14 20 29 10 9 11 23 8 24
+    19 10 9 25 18 7 0 6 22 5 20 7 0 6 21 17 5 3 19 0 14 16 0 14 16 0 15 14 16 27 0 15 28 22 11 26 10 9 11 23 24
+    19 10 0 6 22 5 20 7 0 6 21 17 3 19 3 15 15 16 0 15 31 16 27 26 10 11 23 0 6 22 20 7 3 19 4 18 2 0 16 0 16
+    16 0 31 26 0 22 19 17 25 12 8 25 18 9 5 0 6 17 21 3 24 25 0 13 14 12 20 29 12 9 8 24 19 10 0 6 5 7 20 4 3
+    19 23 24 14 0 15 13 28 22 14 12 20 29 0 13 21 30 10 9 11 23 8 24 19 10 8 7 0 6 22 5 20 7 0 6 21 17 3 19 26
+    23 0 15 14 16 27 0 15 13 28 22 14 20 29 11 26 10 9 11 23 8 24 19 10 9 25 18 0 6 22 5 20 7 0 6 21 17 5 3 19
+    26 16 0 15 31 14 16 27 0 15 28 22 26 10 9 11 23 24 19 10 0 6 22 5 20 7 0 6 21 17 3 19 3 0 15 31 16 27 26 10
+    11 23 0 6 22 20 7 3 19 4 18 0 31 26 0 22 19 0 30 12 8 5 0 6 17 21 0 15 31 16 27 26 10 11 23 0 6 22 20 7 0
+    31 26 0 22 29 0 30 0 13 14 12 20 29 9 8 24 19 10 0 6 5 7 20 0 17 21 6 0 28 29 25 14 0 15 13 28 22 14 12 20
+    29 12 10 9 11 23 8 24 10 19 7 0 6 22 5 7 20 0 6 17 21 27 0 28 24 0 15 14 16 27 0 15 13 28 22 14 12 20 29 0
+    13 21 30 11 26 10 9 11 23 8 24 19 10 8 0 6 22 5 7 20 0 6 17 21 0 31 27 23 16 0 15 31 14 16 27 0 15 13 28 22
+    14 20 29 26 10 9 11 23 8 24 19 10 9 25 18 0 6 22 5 7 20 0 6 17 21 5 0 31 26 0 15 31 14 16 27 0 15 28 22 26
+    10 9 11 23 24 19 10 0 6 22 5 20 7 0 6 17 21 12 0 21 30 13 8 0 31 15 16 27 10 26 23 11 0 31 26 0 13 12 20 29
+    14 9 10 8 24 19 25 18 9 0 30 14 0 28 22 15 13 14 12 20 29 0 21 30 13 10 9 11 23 10 24 19 8 29 25 0 15 14 16
+    27 0 28 22 15 13 14 12 20 29 0 21 30 13 12 11 10 26 9 11 23 10 24 19 8 0 28 24 16 0 31 15 14 16 27 0 28 22
+    15 13 14 12 20 29 0 21 30 13 10 26 9 11 23 10 24 19 8 8 27 23 0 31 15 14 16 27 0 28 22 15 13 14 20 29 10 26
+    9 11 23 10 24 19 8 9 25 18 0 31 26 0 31 15 14 16 27 0 28 22 15 10 26 9 23 11 10 24 19 12 0 13 20 29 14 12
+    14 0 28 22 15 13 14 12 20 29 0 30 0 15 14 16 27 0 28 22 15 13 14 12 20 29 29 25 16 0 31 15 14 16 27 0 28 22
+    15 13 14 12 20 29 12 0 28 24 0 31 15 14 16 27 0 28 22 15 13 14 12 20 29 0 21 30 13 27 23 0 31 15 14 16 27 0
+    15 13 28 22 14 20 29 0 31 26 0 31 15 14 16 27 0 28 22 15 0 15 31 27 16 0 31 0 30 29 25 0 28 24 27 23 0 31
+    26 0 30 29 0 28 27 0 31
+columns 114 0 2 4 6 8 11 14 16 19 23 28 32 35 37 40 44 48 51 53 55 57 60 63 66 68 70 72 76 79 82 90 98 103 109
+    121 135 147 155 162 178 197 216 232 242 252 272 297 323 348 368 381 390 409 435 464 493 518 536 547 556 572
+    597 626 658 686 709 724 734 740 752 771 795 824 851 874 891 902 909 914 922 936 953 976 999 1020 1036 1048
+    1055 1060 1062 1066 1074 1084 1098 1113 1128 1140 1149 1155 1158 1160 1162 1164 1169 1174 1182 1190 1200
+    1208 1215 1220 1224 1226 1228 1228 0 25 1 26 2 27 3 28 4 29 31 5 32 35 6 36 7 30 40 8 33 41 46 9 34 37 47
+    53 10 38 54 61 11 39 62 12 42 13 43 48 14 44 49 55 15 50 56 63 16 57 64 17 65 18 45 19 51 20 52 58 21 59 66
+    22 60 67 23 68 24 69 1 70 0 1 2 71 1 2 72 1 4 73 0 1 2 3 4 5 74 76 0 1 2 4 5 6 77 80 1 2 5 6 81 0 1 4 8 75
+    85 0 1 2 3 4 5 7 8 9 78 86 91 0 1 2 3 4 5 6 8 9 10 79 82 92 98 0 1 2 4 5 6 9 10 11 83 99 106 1 2 5 6 10 11
+    84 107 1 3 4 8 13 87 115 0 1 2 3 4 5 7 8 9 12 13 14 88 93 116 125 0 1 2 3 4 5 6 7 8 9 10 13 14 15 89 94 100
+    126 136 0 1 2 3 4 5 6 8 9 10 11 14 15 16 95 101 108 137 148 0 1 2 4 5 6 9 10 11 15 16 17 102 109 149 161 1
+    2 5 6 10 11 16 17 110 162 0 1 4 7 8 13 19 90 117 175 0 1 2 3 4 5 7 8 9 12 13 14 18 19 20 96 118 127 176 190
+    0 1 2 3 4 5 6 7 8 9 10 12 13 14 15 19 20 21 97 103 119 128 138 191 206 0 1 2 3 4 5 6 7 8 9 10 11 13 14 15
+    16 20 21 22 104 111 129 139 150 207 223 0 1 2 3 4 5 6 8 9 10 11 14 15 16 17 21 22 23 105 112 140 151 163
+    224 241 0 1 2 4 5 6 9 10 11 15 16 17 22 23 24 113 152 164 242 260 1 2 5 6 10 11 16 17 23 24 114 165 261 3 4
+    8 12 13 19 120 177 280 1 3 4 5 7 8 9 12 13 14 18 19 20 121 130 178 192 281 301 1 2 3 4 5 6 7 8 9 10 12 13
+    14 15 18 19 20 21 122 131 141 179 193 208 302 323 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 19 20 21 22 123
+    132 142 153 194 209 225 324 346 1 2 3 4 5 6 7 8 9 10 11 13 14 15 16 17 20 21 22 23 133 143 154 166 210 226
+    243 347 370 2 3 4 5 6 8 9 10 11 14 15 16 17 21 22 23 24 144 155 167 227 244 262 371 395 4 5 6 9 10 11 15 16
+    17 22 23 24 156 168 245 263 396 421 5 6 10 11 16 17 23 24 169 264 422 0 7 8 13 18 19 124 180 282 1 4 7 8 9
+    12 13 14 18 19 20 134 181 195 283 303 0 1 2 4 5 7 8 9 10 12 13 14 15 18 19 20 21 135 145 182 196 211 284
+    304 325 1 2 4 5 6 7 8 9 10 11 12 13 14 15 16 18 19 20 21 22 146 157 183 197 212 228 305 326 348 0 1 2 4 5 6
+    7 8 9 10 11 12 13 14 15 16 17 19 20 21 22 23 147 158 170 198 213 229 246 327 349 372 1 2 5 6 7 8 9 10 11 13
+    14 15 16 17 20 21 22 23 24 159 171 214 230 247 265 350 373 397 0 2 6 8 9 10 11 14 15 16 17 21 22 23 24 160
+    172 231 248 266 374 398 423 1 9 10 11 15 16 17 22 23 24 173 249 267 399 424 2 10 11 16 17 23 24 174 268 425
+    3 12 13 19 184 285 4 8 12 13 14 18 19 20 185 199 286 306 3 4 5 8 9 12 13 14 15 18 19 20 21 186 200 215 287
+    307 328 4 5 6 8 9 10 12 13 14 15 16 18 19 20 21 22 187 201 216 232 288 308 329 351 3 4 5 6 8 9 10 11 12 13
+    14 15 16 17 18 19 20 21 22 23 188 202 217 233 250 309 330 352 375 4 5 6 9 10 11 12 13 14 15 16 17 19 20 21
+    22 23 24 203 218 234 251 269 331 353 376 400 3 5 6 10 11 13 14 15 16 17 20 21 22 23 24 219 235 252 270 354
+    377 401 426 4 6 11 14 15 16 17 21 22 23 24 236 253 271 378 402 427 5 15 16 17 22 23 24 254 272 403 428 6 16
+    17 23 24 273 429 7 18 19 189 289 8 13 18 19 20 204 290 310 7 8 9 13 14 18 19 20 21 205 220 291 311 332 8 9
+    10 13 14 15 18 19 20 21 22 221 237 292 312 333 355 7 8 9 10 11 13 14 15 16 18 19 20 21 22 23 222 238 255
+    293 313 334 356 379 8 9 10 11 14 15 16 17 18 19 20 21 22 23 24 239 256 274 314 335 357 380 404 7 9 10 11 15
+    16 17 19 20 21 22 23 24 240 257 275 336 358 381 405 430 8 10 11 16 17 20 21 22 23 24 258 276 359 382 406
+    431 9 11 17 21 22 23 24 259 277 383 407 432 10 22 23 24 278 408 433 11 23 24 279 434 12 294 13 19 295 315
+    12 13 14 19 20 296 316 337 13 14 15 19 20 21 297 317 338 360 12 13 14 15 16 19 20 21 22 298 318 339 361 384
+    13 14 15 16 17 20 21 22 23 299 319 340 362 385 409 12 14 15 16 17 21 22 23 24 320 341 363 386 410 435 13 15
+    16 17 22 23 24 342 364 387 411 436 14 16 17 23 24 365 388 412 437 15 17 24 389 413 438 16 414 439 17 440 18
+    300 19 321 18 19 20 322 343 19 20 21 344 366 18 19 20 21 22 345 367 390 19 20 21 22 23 368 391 415 18 20 21
+    22 23 24 369 392 416 441 19 21 22 23 24 393 417 442 20 22 23 24 394 418 443 21 23 24 419 444 22 24 420 445
+    23 446 24 447
+slots 1228 1 2 1 3 1 2 1 3 1 3 3 1 3 3 1 3 1 2 3 1 3 3 3 1 2 3 3 3 1 3 3 3 1 2 3 1 3 1 3 3 1 3 3 3 1 3 3 3 1 3
+    3 1 3 1 2 1 3 1 2 3 1 3 3 1 2 3 1 3 1 2 -3 2 -4 -5 -6 3 -7 -8 2 -11 -3 3 -14 -15 -16 -17 -5 -6 3 3 -18 -19
+    -20 -4 -8 -21 3 3 -22 -23 -7 -24 3 1 -27 -11 -3 2 3 -30 -31 -32 -33 -34 -16 -35 -5 -6 3 3 3 -38 -39 -40 -41
+    -42 -20 -43 -17 -8 -21 2 3 3 3 -44 -45 -46 -18 -47 -48 -4 -24 -49 3 3 3 -52 -53 -22 -54 -7 -55 2 3 -58 1
+    -27 -11 -3 3 3 -61 -62 -63 -64 -31 -32 -65 -34 -16 -66 -5 -6 3 3 3 3 -69 -70 -71 -72 -73 -40 -74 -75 -76
+    -20 -43 -35 -8 -21 3 3 3 3 3 -79 -80 -81 -82 -83 -84 -85 -41 -86 -48 -87 -17 -24 -49 3 3 3 3 3 -90 -91 -92
+    -44 -93 -94 -18 -95 -96 -4 -55 -97 3 3 3 3 -100 -101 -52 -102 -22 -103 -7 -104 3 3 5 -107 -58 1 -27 -11 -3
+    2 3 3 -110 -111 -112 -113 -62 -63 -114 -31 -32 -115 -34 -16 -116 -5 -6 3 3 3 3 3 -119 -120 -121 -122 -123
+    -71 -124 -125 -126 -40 -74 -127 -128 -20 -43 -66 -8 -21 2 3 3 3 3 3 3 -131 -132 -133 -134 -135 -136 -137
+    -138 -139 -140 -141 -142 -75 -143 -48 -87 -35 -24 -49 3 3 3 3 3 3 3 -146 -147 -148 -149 -150 -151 -152 -82
+    -153 -154 -155 -41 -156 -96 -157 -17 -55 -97 2 3 3 3 3 3 3 -160 -161 -162 -90 -163 -164 -44 -165 -166 -18
+    -167 -168 -4 -104 -169 3 3 3 3 3 -172 -173 -100 -174 -52 -175 -22 -176 -7 -177 2 3 3 5 -107 -58 1 -27 -11 3
+    3 3 -178 -179 -111 -112 -180 -181 -63 -182 -183 -32 -184 -34 -16 3 3 3 3 3 3 -185 -186 -187 -188 -121 -189
+    -190 -191 -71 -124 -192 -193 -40 -74 -194 -195 -20 -43 3 3 3 3 3 3 3 3 -196 -197 -198 -199 -200 -201 -202
+    -203 -204 -137 -205 -206 -207 -208 -209 -142 -127 -210 -48 -87 3 3 3 3 3 3 3 3 3 -211 -212 -213 -214 -215
+    -216 -217 -218 -219 -220 -221 -138 -222 -223 -224 -225 -75 -226 -96 -157 3 3 3 3 3 3 3 3 3 -227 -228 -229
+    -230 -231 -149 -232 -233 -234 -82 -235 -236 -237 -41 -238 -168 -239 3 3 3 3 3 3 3 3 -160 -240 -241 -90 -242
+    -243 -44 -244 -245 -18 -246 -247 3 3 3 3 3 3 -172 -248 -100 -249 -52 -250 -22 -251 3 3 3 1 5 -107 -58 1 -27
+    2 3 3 -252 -178 -253 -111 -112 -254 -181 -63 -255 -256 -32 3 3 3 3 3 6 -266 -267 -185 -186 -268 -269 -121
+    -189 -270 -271 -71 -124 -272 -273 -274 -74 2 3 3 3 3 3 3 3 -275 -276 -196 -197 -277 -278 -279 -280 -201
+    -281 -282 -283 -284 -137 -205 -285 -286 -287 -288 -142 3 3 3 3 3 3 3 3 3 6 -289 -290 -211 -212 -291 -292
+    -293 -294 -295 -296 -297 -298 -299 -300 -221 -301 -206 -302 -303 -304 -225 2 3 3 3 3 3 3 3 3 3 -305 -306
+    -227 -307 -308 -309 -310 -311 -312 -217 -313 -314 -315 -316 -138 -317 -318 -319 -320 3 3 3 3 3 3 3 3 3 1
+    -321 -322 -228 -323 -324 -325 -149 -326 -327 -328 -82 -329 -330 -331 2 3 3 3 3 3 3 3 1 -160 -257 -258 -90
+    -259 -260 -44 -261 -262 3 3 3 3 3 1 -172 -263 -100 -264 -52 -265 2 3 3 1 5 -107 -58 3 3 -252 -178 -332 -333
+    -112 -334 -62 -63 3 3 3 3 6 -266 -267 -185 -186 -341 -342 -121 -189 -343 -344 -345 -124 3 3 3 3 3 3 -275
+    -276 -346 -196 -197 -277 -347 -348 -349 -350 -281 -351 -352 -353 -137 -205 3 3 3 3 3 3 3 3 6 -289 -290 -354
+    -211 -212 -291 -355 -356 -357 -358 -359 -360 -361 -362 -363 -364 -365 -221 -301 3 3 3 3 3 3 3 3 3 -305 -306
+    -366 -227 -307 -367 -368 -369 -370 -371 -372 -373 -297 -374 -375 -376 -316 -377 3 3 3 3 3 3 3 3 3 1 -321
+    -378 -322 -379 -308 -380 -381 -382 -383 -217 -384 -385 -386 -387 3 3 3 3 3 3 3 3 1 -388 -389 -228 -390 -391
+    -392 -149 -393 -394 -395 3 3 3 3 3 3 1 -160 -335 -336 -90 -337 -338 3 3 3 3 1 -172 -339 -100 -340 3 3 1 5
+    -107 2 3 -252 -178 -396 -111 -112 3 3 3 6 -266 -267 -185 -186 -397 -398 -121 -189 2 3 3 3 3 -275 -276 -346
+    -196 -197 -277 -399 -400 -401 -350 -281 3 3 3 3 3 3 6 -289 -290 -354 -402 -211 -212 -291 -355 -403 -404
+    -405 -406 -360 -361 2 3 3 3 3 3 3 3 -305 -306 -366 -407 -227 -307 -367 -408 -409 -410 -411 -412 -413 -373
+    -414 3 3 3 3 3 3 3 3 1 -321 -378 -415 -322 -379 -416 -368 -417 -418 -419 -420 -421 2 3 3 3 3 3 3 3 1 -388
+    -422 -389 -423 -308 -424 -425 -426 -427 3 3 3 3 3 3 1 -428 -429 -228 -430 -431 -432 2 3 3 3 3 1 -160 -433
+    -434 3 3 3 1 -172 -435 2 3 1 3 -252 -178 3 3 6 -266 -267 -185 -186 3 3 3 -275 -276 -346 -196 -197 -277 3 3
+    3 3 6 -289 -290 -354 -402 -211 -212 -291 -355 3 3 3 3 3 -305 -306 -366 -407 -436 -227 -307 -367 -408 3 3 3
+    3 3 3 1 -321 -378 -415 -437 -322 -379 -416 -438 3 3 3 3 3 3 1 -388 -422 -439 -389 -423 -440 3 3 3 3 3 1
+    -428 -441 -429 -442 3 3 3 3 1 -443 -444 3 3 3 1 3 3 1 3 1 2 -252 3 6 -266 -267 2 3 -275 -276 -346 3 3 6
+    -289 -290 -354 -402 2 3 3 -305 -306 -366 -407 -436 3 3 3 1 -321 -378 -415 -437 -445 2 3 3 3 1 -388 -422
+    -439 -446 3 3 3 1 -428 -441 -447 2 3 3 1 -443 -448 3 3 1 -449 2 3 1 3 1 2 113 4 0 4 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 -2 0 -2 -10 -13 -10 -13 -26 -29 -37 -29 -51 -57 -60 -68 -78 -89 -99 -106 -109 -118 -130
+    -145 -159 -171 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+costs 9 0 2 7 9 11 18 20 22 24 9 7 7 8 9 8 10 11 11 10
+rows 113 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 113 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 0 1 2 3 4 5 6 7 8 9 10
+    11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46
+    47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73 74 75 76 77 78 79 80 81 82
+    83 84 85 86 87
+free 25 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25
+probe 62 0 11 20 31 42 51 60 71 82 91 100 109 120 131 140 149 158 167 178 189 198 207 216 225 234 245 246 247
+    248 249 250 251 252 253 254 255 256 257 258 259 260 261 262 263 264 265 266 267 268 269 270 271 272 273 274
+    275 276 277 278 279 280 281 281 0 29 32 34 38 40 43 45 47 58 62 1 28 32 36 40 44 48 53 61 2 29 33 36 40 44
+    47 52 55 62 66 3 33 37 39 44 46 50 52 54 67 71 4 32 37 41 46 51 55 61 70 5 33 38 42 47 52 56 62 71 6 34 39
+    42 47 52 55 61 64 72 76 7 38 43 45 51 53 58 60 62 77 81 8 37 43 47 53 59 63 70 80 9 38 44 48 54 60 64 71 81
+    10 39 45 49 55 61 65 72 82 11 40 46 49 55 61 64 71 74 83 87 12 44 50 52 59 61 67 69 71 88 92 13 43 50 54 61
+    68 72 80 91 14 44 51 55 62 69 73 81 92 15 45 52 56 63 70 74 82 93 16 46 53 57 64 71 75 83 94 17 47 54 57 64
+    71 74 82 85 95 99 18 51 58 60 68 70 77 79 81 100 104 19 50 58 62 70 78 82 91 103 20 51 59 63 71 79 83 92
+    104 21 52 60 64 72 80 84 93 105 22 53 61 65 73 81 85 94 106 23 54 62 66 74 82 86 95 107 24 55 63 66 74 82
+    85 94 97 108 112 0 2 7 9 11 18 20 22 24 25 27 32 34 36 43 45 47 49 58 60 62 64 66 77 79 81 83 85 87 100 102
+    104 106 108 110 112 281 1 -14 1 -38 -61 -79 5 -119 -146 1 6 1 -11 -27 -52 -80 -111 -161 -196 -275 1 -16 -32
+    -53 -81 -112 -148 -186 -227 -290 1 1 -33 1 -72 -113 -134 5 -187 -213 1 6 1 -11 -27 -44 -135 -111 -229 -196
+    -275 1 -16 -32 -52 -151 -121 -240 -212 -290 1 -43 -74 -102 -152 -189 -231 -277 -322 -366 1 1 -65 1 -125
+    -180 -202 5 -268 -292 1 6 1 -11 -27 -82 -203 -111 -309 -196 -275 1 -16 -32 -44 -219 -121 -323 -212 -290 1
+    -43 -74 -52 -233 -201 -257 -307 -366 1 -87 -142 -175 -234 -281 -325 -355 -389 -415 1 1 -115 1 -192 -254
+    -282 5 -341 -356 1 6 1 -11 -27 -138 -283 -333 -369 -196 -275 1 -16 -32 -82 -299 -121 -380 -212 -290 1 -43
+    -74 -44 -314 -350 -390 -307 -366 1 -87 -142 -52 -327 -360 -335 -379 -415 1 -157 -225 -250 -328 -361 -392
+    -408 -429 -439 1 1 -184 1 -272 -334 -351 5 -397 -403 1 6 1 -11 -27 -206 -352 -111 -410 -196 -275 1 -16 -32
+    -138 -364 -121 -417 -212 -290 1 -43 -74 -82 -375 -350 -424 -307 -366 1 -87 -142 -44 -385 -360 -430 -379
+    -415 1 -157 -225 -52 -394 -373 -433 -423 -439 1 -239 -320 -265 -395 -414 -432 -438 -444 -447 1 2 2 2 2 2 2
+    2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2
+objective 0 1
+sizes 25 0 2 9 27 25 0 2 9 27 113 1228 25 448
+constraints 2
+- "Positive" "" "" "" 0 1 0 0 0 0 0
+- "Decrease" "" "" "" 1 2 0 0 0 0 0
+identities 2
+- 0 1 1 6 0 25 0 2 "X" "Y" 0 0 1 -1 0 2 "X" "Y" 1 9 0 0 0 0 0 0 0 0 0 9 0 1 2 3 4 5 6 7 8 0
+- 1 1 1 12 25 113 0 2 "X" "Y" 2 0 1 -1 1 2 "X" "Y" 3 27 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    27 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 0
+grams 2
+- 26 9 0 1 25 9 0 1 2 3 4 5 6 7 8
+- 71 27 0 1 70 27 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26
+pivots 0 0
+source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+lets 2
+- "R" "X^2 + Y^2" 0 0
+- "Vdot" "dot(grad(V, [X; Y]), [-Y; X + Mu*(X^2 - 1)*Y])" 0 0
+relations 2
+- "V >= 1e-3*R" "" "" 0 0 0 0 0 1 0
+- "R*(1 + R)^2*(V - 1) >= S*(Vdot + 1e-4*R)" "" "" 0 0 0 0 0 1 0
+goal "" "integrate(integrate(V, X, -1.75, 1.75), Y, -1.75, 1.75)" 0 0
+enclosure 1 "" 32 0 0 0 "" 1 2 0 "" 1 1 0 "" 2 1 2 "" 1 3 0 "" 1 4 0 "" 2 4 2 "" 2 5 2 "" 1 5 0 "" 1 6 0 "" 2 8
+    2 "" 1 7 0 "" 2 9 2 "" 2 11 2 "" 1 8 0 "" 1 9 0 "" 2 14 2 "" 1 10 0 "" 2 15 2 "" 1 11 0 "" 2 17 2 "" 2 19 2
+    "" 1 12 0 "" 1 13 0 "" 2 22 2 "" 1 14 0 "" 2 23 2 "" 1 15 0 "" 2 25 2 "" 1 16 0 "" 2 27 2 "" 2 29 2 "" 905
+    1 0.0001 -1 2 1 -2 1 2 0.0001 -1 0.0001 2 1 -1 -2 3 2 1 1 2 -2 -3 1 2 3 2 0.0001 -1 0.0001 2 1 -1 1 -1 -2 3
+    4 4 0.0001 0.0001 1 2 1 1 -1 1 -2 2 -2 3 2 1 -3 2 1 1 1 2 -2 1 2 3 -3 -4 2 0.0001 1 1 2 3 4 0.0001 -1
+    0.0001 2 -1 1 -1 -2 3 4 5 0.0001 0.0001 2 -1 1 1 -1 -2 2 -2 1 3 2 1 -1 -3 4 3 1 0.0001 0.0001 2 1 1 -1 -2 2
+    -2 3 1 2 1 1 2 -2 1 -3 3 -3 2 2 -4 0.0001 2 1 1 2 -2 1 1 2 3 -3 1 3 4 -4 -5 0.0001 1 2 1 3 4 5 1 0.0001 -1
+    0.0001 2 2 -1 1 -1 -2 3 4 5 6 3 0.0001 0.0001 4 2 -1 1 1 -1 2 -2 2 -2 3 -1 2 1 -1 -3 1 4 3 1 -1 5 4 1
+    0.0001 0.0001 2 4 -1 1 1 -1 -2 2 -2 3 2 1 -1 -2 1 2 -2 -3 3 -3 4 1 3 1 2 2 -2 -4 3 2 3 0.0001 0.0001 2 2 1
+    1 -1 4 -2 2 -2 3 2 1 1 2 -2 -3 3 -3 1 2 2 1 3 -3 1 -4 4 -4 2 3 -5 0.0001 2 2 1 1 2 -2 1 2 3 -3 1 1 3 4 -4 1
+    4 5 -5 -6 1 0.0001 1 2 2 3 1 4 5 6 -1 3 4 5 6 -1 -2 4 3 -1 2 1 -1 -3 4 -1 3 1 -1 1 5 4 1 -1 6 5 1 -1 -2 3 4
+    -1 2 1 -1 -2 1 2 -2 2 -3 3 -3 4 3 1 -1 -2 2 2 -2 -4 5 1 4 1 3 2 -2 4 2 -1 -2 2 3 2 1 -1 4 -2 1 2 -2 -3 3 -3
+    4 3 1 2 2 -2 -3 1 3 -3 -4 4 -4 1 3 2 2 3 -3 -5 3 3 -2 3 2 2 1 1 2 -2 4 -3 3 -3 2 2 1 3 -3 -4 4 -4 1 2 3 1 4
+    -4 1 -5 5 -5 2 4 -6 2 1 2 3 -3 1 3 4 -4 1 1 4 5 -5 1 5 6 -6 2 3 4 1 5 6 1 -1 4 5 6 -1 1 -2 4 4 -1 3 1 -1 5
+    -1 4 1 -1 1 6 5 1 -1 3 -1 -2 -3 4 4 -1 3 1 -1 -2 2 2 -2 -4 5 4 1 -1 -2 3 2 -2 6 1 5 1 4 2 -2 -1 3 -2 -3 2 4
+    3 1 -1 4 -2 2 2 -2 -3 1 3 -3 2 -4 4 -4 5 4 1 3 2 -2 -3 2 3 -3 -5 1 4 2 3 3 -3 3 -1 -2 -3 4 2 3 1 2 2 -2 4
+    -3 1 3 -3 -4 4 -4 3 2 2 3 -3 -4 1 4 -4 -5 5 -5 1 3 3 2 4 -4 -6 3 -2 -3 2 2 2 1 3 -3 4 -4 4 -4 2 3 1 4 -4 -5
+    5 -5 1 2 4 1 5 -5 1 -6 6 -6 2 1 3 4 -4 1 4 5 -5 1 1 5 6 -6 2 4 5 1 6 5 6 4 5 -1 4 1 -1 6 -1 5 1 -1 1 -3 5 4
+    -1 4 1 -1 -2 3 2 -2 6 5 1 -1 -2 4 2 -2 -3 -4 2 5 4 1 -1 4 -2 3 2 -2 -3 2 3 -3 -5 6 5 1 4 2 -2 -3 3 3 -3 3
+    -3 -4 5 2 4 1 3 2 -2 4 -3 2 3 -3 -4 1 4 -4 2 -5 5 -5 4 2 3 3 -3 -4 2 4 -4 -6 -3 -4 2 3 2 2 3 -3 4 -4 1 4 -4
+    -5 5 -5 3 3 2 4 -4 -5 1 5 -5 -6 6 -6 3 -3 -4 2 2 3 1 4 -4 4 -5 5 -5 2 4 1 5 -5 -6 6 -6 2 1 4 5 -5 1 5 6 -6
+    2 5 6 6 4 6 -1 5 1 -1 6 4 -1 5 1 -1 -2 4 2 -2 1 -4 2 6 5 1 -1 4 -2 4 2 -2 -3 3 3 -3 -4 -5 6 2 5 1 4 2 -2 4
+    -3 3 3 -3 -4 2 4 -4 -6 3 -4 -5 2 4 2 3 3 -3 4 -4 2 4 -4 -5 1 5 -5 2 -6 6 -6 -4 -5 2 3 3 2 4 -4 4 -5 1 5 -5
+    -6 6 -6 3 -4 -5 2 2 4 1 5 -5 4 -6 6 -6 2 1 5 6 -6 2 6 1 -5 -5 -6 3 -5 -6 -5 -6 3 -5 -6 1 -6 -6 3 -6 -6 3 -6
+    905 0 1.1102230246251566e-20 0 0 0 0 0 0 1.1102230246251566e-20 0 1.1102230246251566e-20 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 1.1102230246251566e-20 0 1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 1.1102230246251566e-20
+    1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1.1102230246251566e-20 0 0 0 0 0
+    1.1102230246251566e-20 0 1.1102230246251566e-20 0 0 0 0 0 0 0 0 1.1102230246251566e-20
+    1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1.1102230246251566e-20 1.1102230246251566e-20 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    1.1102230246251566e-20 0 0 0 0 0 0 0 1.1102230246251566e-20 0 1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0 0
+    1.1102230246251566e-20 1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    1.1102230246251566e-20 1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    1.1102230246251566e-20 1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1.1102230246251566e-20 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 12 0 0 0 0 1.1102230246251604e-19 0 0
+    3.1647138613403668e-15 2.5511060278149512e-15 3.1936379659641185e-15 0 2.604254070061096e-15 415 0 2 3 4 5
+    6 7 8 9 10 11 12 14 15 16 17 19 21 22 23 24 25 27 28 29 30 34 35 36 37 40 42 45 49 50 52 53 54 57 59 61 63
+    64 66 67 69 70 71 72 73 74 75 78 79 80 81 82 84 85 89 92 94 97 98 99 101 103 104 107 110 111 114 117 121
+    123 124 125 126 128 130 133 135 137 139 140 141 142 143 145 146 147 149 150 151 152 156 157 158 159 160 161
+    164 166 170 174 175 179 180 182 185 186 188 190 191 196 199 200 203 207 210 211 214 217 218 220 223 225 228
+    232 233 235 238 241 244 247 251 253 254 255 256 259 261 263 265 268 270 272 274 275 277 278 280 281 283 284
+    285 286 287 288 289 290 291 292 294 298 299 300 304 306 309 310 312 313 314 315 320 324 328 329 332 336 337
+    338 341 344 346 347 348 350 353 358 361 362 364 367 371 374 377 380 381 383 384 385 388 391 395 397 400 403
+    406 409 413 415 416 419 421 423 425 428 430 432 434 436 437 439 440 442 443 444 445 446 448 450 454 455 459
+    461 464 466 467 468 469 474 478 479 480 483 487 488 491 494 495 497 498 500 503 508 512 516 517 519 522 526
+    527 530 533 535 536 537 538 541 544 549 552 554 557 561 564 567 570 571 573 574 577 580 584 586 589 592 595
+    598 602 605 607 609 611 614 616 618 619 621 622 623 625 629 630 634 636 637 642 646 647 650 654 655 656 658
+    661 666 670 671 672 674 677 681 683 684 685 688 691 696 700 704 706 709 713 714 715 716 719 722 727 730 732
+    735 739 742 744 745 748 751 755 757 760 763 766 768 770 772 774 775 776 778 782 783 788 792 794 796 799 804
+    808 809 810 811 814 817 822 826 827 829 830 833 836 841 845 849 850 851 854 857 862 865 867 868 871 874 878
+    881 883 885 887 888 889 891 892 893 894 896 897 899 900 902 903 905 905 0 1 1 1 3 1 1 3 4 4 5 4 6 5 4 1 5 4
+    7 6 5 1 5 7 3 0 8 8 9 8 0 3 10 9 8 4 1 0 8 11 0 9 8 12 11 0 3 10 9 5 4 7 4 11 0 9 13 12 11 4 7 6 5 1 0 11
+    11 0 13 7 3 14 14 15 14 6 16 15 14 8 4 1 14 17 15 7 14 18 17 6 16 15 0 9 8 12 11 8 5 4 7 15 19 17 15 20 19
+    7 18 17 11 0 9 13 8 12 11 0 3 10 9 4 7 4 17 19 17 21 20 19 0 9 13 12 11 4 7 6 5 1 19 19 21 0 13 7 3 0 22 22
+    23 22 0 10 24 23 22 14 8 4 1 0 22 25 0 23 12 22 26 25 0 10 24 23 15 7 14 18 17 14 0 9 8 12 11 5 4 7 23 27
+    25 0 13 23 28 27 12 26 25 17 15 20 19 7 14 18 17 6 16 15 11 0 9 13 8 12 11 8 4 7 0 25 29 0 27 25 30 29 0 13
+    28 27 19 17 21 15 20 19 7 18 17 0 9 13 8 12 11 0 3 10 9 4 7 4 27 29 0 27 31 30 29 17 21 20 19 0 9 13 12 11
+    4 7 6 5 1 0 29 29 0 31 21 0 13 7 3 16 22 14 8 4 18 16 0 23 12 22 26 25 22 15 7 14 18 17 0 9 8 12 11 5 4 7
+    20 18 25 0 13 23 28 27 12 22 26 25 0 10 24 23 17 15 20 19 7 14 18 17 14 11 0 9 13 8 12 11 4 7 21 20 0 27 25
+    30 29 0 13 23 28 27 12 26 25 19 17 21 15 20 19 7 14 18 17 6 16 15 0 9 13 8 12 11 8 4 7 21 29 0 27 31 25 30
+    29 0 13 28 27 17 21 15 20 19 7 18 17 0 9 13 8 12 11 0 3 10 9 4 7 4 0 27 31 30 29 17 21 20 19 0 9 13 12 11 4
+    7 6 5 0 31 21 0 13 7 0 24 22 14 8 26 0 24 0 23 12 22 26 25 15 7 14 18 17 0 9 8 12 11 0 28 26 16 25 0 13 23
+    28 27 12 22 26 25 22 17 15 20 19 7 14 18 17 11 0 9 13 8 12 11 30 0 28 18 0 27 25 30 29 0 13 23 28 27 12 22
+    26 25 0 10 24 23 19 17 21 15 20 19 7 14 18 17 14 0 9 13 8 12 11 0 31 30 20 29 0 27 31 25 30 29 0 13 23 28
+    27 12 26 25 17 21 15 20 19 7 14 18 17 6 16 15 0 9 13 8 12 11 8 0 31 21 0 27 31 25 30 29 0 13 28 27 17 21 15
+    20 19 7 18 17 0 9 13 8 12 11 0 3 10 9 0 27 31 30 29 17 21 20 19 0 9 13 12 11 0 31 21 0 13 22 14 0 23 12 22
+    26 25 15 7 14 18 17 0 24 25 0 13 23 28 27 12 22 26 25 17 15 20 19 7 14 18 17 26 16 0 27 25 30 29 0 13 23 28
+    27 12 22 26 25 22 19 17 21 15 20 19 7 14 18 17 0 28 18 29 0 27 31 25 30 29 0 13 23 28 27 12 22 26 25 0 10
+    24 23 17 21 15 20 19 7 14 18 17 14 30 20 0 27 31 25 30 29 0 13 23 28 27 12 26 25 17 21 15 20 19 7 14 18 17
+    6 16 15 0 31 21 0 27 31 25 30 29 0 13 28 27 17 21 15 20 19 7 18 17 0 27 31 30 29 17 21 20 19 0 31 21 22 0
+    23 12 22 26 25 25 0 13 23 28 27 12 22 26 25 0 24 0 27 25 30 29 0 13 23 28 27 12 22 26 25 26 16 29 0 27 31
+    25 30 29 0 13 23 28 27 12 22 26 25 22 0 28 18 0 27 31 25 30 29 0 13 23 28 27 12 22 26 25 0 10 24 23 30 20 0
+    27 31 25 30 29 0 13 23 28 27 12 26 25 0 31 21 0 27 31 25 30 29 0 13 28 27 0 27 31 30 29 0 31 0 24 26 16 0
+    28 18 30 20 0 31 21 0 24 26 0 28 30 0 31 429 -2 -3 -4 -5 -6 -7 -8 -10 -11 -13 -14 -15 -16 -17 -18 -19 -20
+    -21 -22 -23 -24 -26 -27 -29 -30 -31 -32 -33 -34 -35 -37 -38 -39 -40 -41 -42 -43 -44 -45 -46 -47 -48 -49 -51
+    -52 -53 -54 -55 -57 -58 -60 -61 -62 -63 -64 -65 -66 -68 -69 -70 -71 -72 -73 -74 -75 -76 -78 -79 -80 -81 -82
+    -83 -84 -85 -86 -87 -89 -90 -91 -92 -93 -94 -95 -96 -97 -99 -100 -101 -102 -103 -104 -106 -107 -109 -110
+    -111 -112 -113 -114 -115 -116 -118 -119 -120 -121 -122 -123 -124 -125 -126 -127 -128 -130 -131 -132 -133
+    -134 -135 -136 -137 -138 -139 -140 -141 -142 -143 -145 -146 -147 -148 -149 -150 -151 -152 -153 -154 -155
+    -156 -157 -159 -160 -161 -162 -163 -164 -165 -166 -167 -168 -169 -171 -172 -173 -174 -175 -176 -177 -178
+    -179 -180 -181 -182 -183 -184 -185 -186 -187 -188 -189 -190 -191 -192 -193 -194 -195 -196 -197 -198 -199
+    -200 -201 -202 -203 -204 -205 -206 -207 -208 -209 -210 -211 -212 -213 -214 -215 -216 -217 -218 -219 -220
+    -221 -222 -223 -224 -225 -226 -227 -228 -229 -230 -231 -232 -233 -234 -235 -236 -237 -238 -239 -240 -241
+    -242 -243 -244 -245 -246 -247 -248 -249 -250 -251 -252 -253 -254 -255 -256 -266 -267 -268 -269 -270 -271
+    -272 -273 -274 -275 -276 -277 -278 -279 -280 -281 -282 -283 -284 -285 -286 -287 -288 -289 -290 -291 -292
+    -293 -294 -295 -296 -297 -298 -299 -300 -301 -302 -303 -304 -305 -306 -307 -308 -309 -310 -311 -312 -313
+    -314 -315 -316 -317 -318 -319 -320 -321 -322 -323 -324 -325 -326 -327 -328 -329 -330 -331 -257 -258 -259
+    -260 -261 -262 -263 -264 -265 -332 -333 -334 -341 -342 -343 -344 -345 -346 -347 -348 -349 -350 -351 -352
+    -353 -354 -355 -356 -357 -358 -359 -360 -361 -362 -363 -364 -365 -366 -367 -368 -369 -370 -371 -372 -373
+    -374 -375 -376 -377 -378 -379 -380 -381 -382 -383 -384 -385 -386 -387 -388 -389 -390 -391 -392 -393 -394
+    -395 -335 -336 -337 -338 -339 -340 -396 -397 -398 -399 -400 -401 -402 -403 -404 -405 -406 -407 -408 -409
+    -410 -411 -412 -413 -414 -415 -416 -417 -418 -419 -420 -421 -422 -423 -424 -425 -426 -427 -428 -429 -430
+    -431 -432 -433 -434 -435 -436 -437 -438 -439 -440 -441 -442 -443 -444 -445 -446 -447 -448 -449 429 0 1 2 3
+    4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 11 28 29 30 31 32 33 34 35 36 37 38 39 40
+    41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73 74 75 76
+    77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101 102 103 104 105 106 107 108
+    109 110 111 112 113 114 115 116 117 118 119 120 121 72 122 123 124 125 126 127 128 129 130 131 132 133 134
+    135 136 137 138 139 140 141 142 143 144 145 146 147 148 149 150 151 152 153 154 155 156 157 51 158 25 159
+    160 161 162 163 164 165 166 167 168 169 170 171 172 173 174 175 176 177 178 179 180 181 182 183 72 184 185
+    186 187 188 189 190 191 192 193 194 195 196 197 134 198 199 200 201 202 203 204 205 206 207 208 209 210 211
+    212 213 214 215 216 217 218 219 220 221 222 223 224 225 226 227 228 25 229 230 231 232 233 234 235 236 32
+    237 238 239 240 241 242 243 244 245 246 247 248 249 72 250 251 252 253 254 255 256 257 258 259 260 261 262
+    263 264 134 265 266 267 268 269 270 271 272 273 274 275 276 277 278 210 279 280 281 282 283 284 285 286 287
+    288 289 290 291 292 293 294 295 296 297 298 299 300 94 301 302 303 304 305 59 306 307 308 309 176 310 311
+    312 313 314 315 316 317 318 257 319 320 321 322 323 324 325 326 327 328 329 330 331 332 333 334 335 336 337
+    338 339 340 341 342 343 344 345 346 347 348 349 350 351 352 353 354 355 356 357 358 359 360 361 362 363 364
+    365 366 367 368 369 370 371 372 373 374 375 376 377 378 379 380 381 382 383 384 385 386 387 388 389 390 391
+    392 393 394 395 396 397 398 399 400 401 402 403 404 405 406 407 408 409 410 411 412 413 0
+`

@@ -3,11 +3,11 @@
 package main
 
 import (
-	_ "embed"
 	"reflect"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // RobustParams holds the parameters of [Robust].
@@ -43,48 +43,744 @@ func NewRobust() *model.Program[RobustParams, RobustSolution] {
 	return robustCode.New()
 }
 
-//go:embed robust_sos.bin
-var robustTables []byte
-
-var robustCode = &model.Code[RobustParams, RobustSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Robust](),
-	Fingerprint: "257dcf6a474b7b035faf6937",
-	Tables:      robustTables,
-	Checksum:    0x8acb0c80,
-	Assemble:    assembleRobust,
-	Read:        readRobust,
-}
-
-// assembleRobust writes the parts of the SDP that depend on p.
+// assembleRobust writes the SDP for the parameters p.
 func assembleRobust(a *model.Assembly, p *RobustParams) {
 	a.Number(0, p.Diagonal)
+	t := a.Terms()
 	a.Derive()
 	a.Combine()
-	assembleRobustPositive(a)
-	assembleRobustMultiplier(a)
-	assembleRobustDecrease(a)
+	assembleRobustPositive(a.Table(0))
+	assembleRobustMultiplier(a.Table(1))
+	assembleRobustDecrease(a.Table(2), t)
 }
+
+// robustPBasis holds the monomials of the decision P.
+var robustPBasis = monomial.Named("1", "U", "V", "U^2", "U*V", "V^2")
+
+// robustPositiveQ0Basis is the basis of Q0 in Positive.
+var robustPositiveQ0Basis = monomial.Named("1", "U", "V")
 
 // assembleRobustPositive writes the 60 rows of the constraint Positive.
 //
 //	require P >= 1e-4*eye(N)
-func assembleRobustPositive(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in robustPositiveQ0Basis
+func assembleRobustPositive(rows *dpvar.Table) {
+	// 1 in element [0,0]: P[0,0]{1} - Q0[0,0] = 0.0001
+	rows.SetRow(0, 1, -1)
+	// U in element [0,0]: P[0,0]{U} - 2*Q0[0,0:U] = 0
+	rows.SetRow(1, 1, -2)
+	// V in element [0,0]: P[0,0]{V} - 2*Q0[0,0:V] = 0
+	rows.SetRow(2, 1, -2)
+	// U^2 in element [0,0]: P[0,0]{U^2} - Q0[0:U,0:U] = 0
+	rows.SetRow(3, 1, -1)
+	// U*V in element [0,0]: P[0,0]{U*V} - 2*Q0[0:U,0:V] = 0
+	rows.SetRow(4, 1, -2)
+	// V^2 in element [0,0]: P[0,0]{V^2} - Q0[0:V,0:V] = 0
+	rows.SetRow(5, 1, -1)
+	// 1 in element [0,1]: P[0,1]{1} - Q0[0,1] = 0
+	rows.SetRow(6, 1, -1)
+	// U in element [0,1]: P[0,1]{U} - Q0[0:U,1] - Q0[0,1:U] = 0
+	rows.SetRow(7, 1, -1, -1)
+	// V in element [0,1]: P[0,1]{V} - Q0[0:V,1] - Q0[0,1:V] = 0
+	rows.SetRow(8, 1, -1, -1)
+	// U^2 in element [0,1]: P[0,1]{U^2} - Q0[0:U,1:U] = 0
+	rows.SetRow(9, 1, -1)
+	// U*V in element [0,1]: P[0,1]{U*V} - Q0[0:V,1:U] - Q0[0:U,1:V] = 0
+	rows.SetRow(10, 1, -1, -1)
+	// V^2 in element [0,1]: P[0,1]{V^2} - Q0[0:V,1:V] = 0
+	rows.SetRow(11, 1, -1)
+	// 1 in element [1,1]: P[1,1]{1} - Q0[1,1] = 0.0001
+	rows.SetRow(12, 1, -1)
+	// U in element [1,1]: P[1,1]{U} - 2*Q0[1,1:U] = 0
+	rows.SetRow(13, 1, -2)
+	// V in element [1,1]: P[1,1]{V} - 2*Q0[1,1:V] = 0
+	rows.SetRow(14, 1, -2)
+	// U^2 in element [1,1]: P[1,1]{U^2} - Q0[1:U,1:U] = 0
+	rows.SetRow(15, 1, -1)
+	// U*V in element [1,1]: P[1,1]{U*V} - 2*Q0[1:U,1:V] = 0
+	rows.SetRow(16, 1, -2)
+	// V^2 in element [1,1]: P[1,1]{V^2} - Q0[1:V,1:V] = 0
+	rows.SetRow(17, 1, -1)
+	// 1 in element [0,2]: P[0,2]{1} - Q0[0,2] = 0
+	rows.SetRow(18, 1, -1)
+	// U in element [0,2]: P[0,2]{U} - Q0[0:U,2] - Q0[0,2:U] = 0
+	rows.SetRow(19, 1, -1, -1)
+	// V in element [0,2]: P[0,2]{V} - Q0[0:V,2] - Q0[0,2:V] = 0
+	rows.SetRow(20, 1, -1, -1)
+	// U^2 in element [0,2]: P[0,2]{U^2} - Q0[0:U,2:U] = 0
+	rows.SetRow(21, 1, -1)
+	// U*V in element [0,2]: P[0,2]{U*V} - Q0[0:V,2:U] - Q0[0:U,2:V] = 0
+	rows.SetRow(22, 1, -1, -1)
+	// V^2 in element [0,2]: P[0,2]{V^2} - Q0[0:V,2:V] = 0
+	rows.SetRow(23, 1, -1)
+	// 1 in element [1,2]: P[1,2]{1} - Q0[1,2] = 0
+	rows.SetRow(24, 1, -1)
+	// U in element [1,2]: P[1,2]{U} - Q0[1:U,2] - Q0[1,2:U] = 0
+	rows.SetRow(25, 1, -1, -1)
+	// V in element [1,2]: P[1,2]{V} - Q0[1:V,2] - Q0[1,2:V] = 0
+	rows.SetRow(26, 1, -1, -1)
+	// U^2 in element [1,2]: P[1,2]{U^2} - Q0[1:U,2:U] = 0
+	rows.SetRow(27, 1, -1)
+	// U*V in element [1,2]: P[1,2]{U*V} - Q0[1:V,2:U] - Q0[1:U,2:V] = 0
+	rows.SetRow(28, 1, -1, -1)
+	// V^2 in element [1,2]: P[1,2]{V^2} - Q0[1:V,2:V] = 0
+	rows.SetRow(29, 1, -1)
+	// 1 in element [2,2]: P[2,2]{1} - Q0[2,2] = 0.0001
+	rows.SetRow(30, 1, -1)
+	// U in element [2,2]: P[2,2]{U} - 2*Q0[2,2:U] = 0
+	rows.SetRow(31, 1, -2)
+	// V in element [2,2]: P[2,2]{V} - 2*Q0[2,2:V] = 0
+	rows.SetRow(32, 1, -2)
+	// U^2 in element [2,2]: P[2,2]{U^2} - Q0[2:U,2:U] = 0
+	rows.SetRow(33, 1, -1)
+	// U*V in element [2,2]: P[2,2]{U*V} - 2*Q0[2:U,2:V] = 0
+	rows.SetRow(34, 1, -2)
+	// V^2 in element [2,2]: P[2,2]{V^2} - Q0[2:V,2:V] = 0
+	rows.SetRow(35, 1, -1)
+	// 1 in element [0,3]: P[0,3]{1} - Q0[0,3] = 0
+	rows.SetRow(36, 1, -1)
+	// U in element [0,3]: P[0,3]{U} - Q0[0:U,3] - Q0[0,3:U] = 0
+	rows.SetRow(37, 1, -1, -1)
+	// V in element [0,3]: P[0,3]{V} - Q0[0:V,3] - Q0[0,3:V] = 0
+	rows.SetRow(38, 1, -1, -1)
+	// U^2 in element [0,3]: P[0,3]{U^2} - Q0[0:U,3:U] = 0
+	rows.SetRow(39, 1, -1)
+	// U*V in element [0,3]: P[0,3]{U*V} - Q0[0:V,3:U] - Q0[0:U,3:V] = 0
+	rows.SetRow(40, 1, -1, -1)
+	// V^2 in element [0,3]: P[0,3]{V^2} - Q0[0:V,3:V] = 0
+	rows.SetRow(41, 1, -1)
+	// 1 in element [1,3]: P[1,3]{1} - Q0[1,3] = 0
+	rows.SetRow(42, 1, -1)
+	// U in element [1,3]: P[1,3]{U} - Q0[1:U,3] - Q0[1,3:U] = 0
+	rows.SetRow(43, 1, -1, -1)
+	// V in element [1,3]: P[1,3]{V} - Q0[1:V,3] - Q0[1,3:V] = 0
+	rows.SetRow(44, 1, -1, -1)
+	// U^2 in element [1,3]: P[1,3]{U^2} - Q0[1:U,3:U] = 0
+	rows.SetRow(45, 1, -1)
+	// U*V in element [1,3]: P[1,3]{U*V} - Q0[1:V,3:U] - Q0[1:U,3:V] = 0
+	rows.SetRow(46, 1, -1, -1)
+	// V^2 in element [1,3]: P[1,3]{V^2} - Q0[1:V,3:V] = 0
+	rows.SetRow(47, 1, -1)
+	// 1 in element [2,3]: P[2,3]{1} - Q0[2,3] = 0
+	rows.SetRow(48, 1, -1)
+	// U in element [2,3]: P[2,3]{U} - Q0[2:U,3] - Q0[2,3:U] = 0
+	rows.SetRow(49, 1, -1, -1)
+	// V in element [2,3]: P[2,3]{V} - Q0[2:V,3] - Q0[2,3:V] = 0
+	rows.SetRow(50, 1, -1, -1)
+	// U^2 in element [2,3]: P[2,3]{U^2} - Q0[2:U,3:U] = 0
+	rows.SetRow(51, 1, -1)
+	// U*V in element [2,3]: P[2,3]{U*V} - Q0[2:V,3:U] - Q0[2:U,3:V] = 0
+	rows.SetRow(52, 1, -1, -1)
+	// V^2 in element [2,3]: P[2,3]{V^2} - Q0[2:V,3:V] = 0
+	rows.SetRow(53, 1, -1)
+	// 1 in element [3,3]: P[3,3]{1} - Q0[3,3] = 0.0001
+	rows.SetRow(54, 1, -1)
+	// U in element [3,3]: P[3,3]{U} - 2*Q0[3,3:U] = 0
+	rows.SetRow(55, 1, -2)
+	// V in element [3,3]: P[3,3]{V} - 2*Q0[3,3:V] = 0
+	rows.SetRow(56, 1, -2)
+	// U^2 in element [3,3]: P[3,3]{U^2} - Q0[3:U,3:U] = 0
+	rows.SetRow(57, 1, -1)
+	// U*V in element [3,3]: P[3,3]{U*V} - 2*Q0[3:U,3:V] = 0
+	rows.SetRow(58, 1, -2)
+	// V^2 in element [3,3]: P[3,3]{V^2} - Q0[3:V,3:V] = 0
+	rows.SetRow(59, 1, -1)
 }
 
 // assembleRobustMultiplier writes the 60 rows of the constraint Multiplier.
 //
 //	require Q >= 0
-func assembleRobustMultiplier(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in robustPositiveQ0Basis
+func assembleRobustMultiplier(rows *dpvar.Table) {
+	// 1 in element [0,0]: Q[0,0]{1} - Q0[0,0] = 0
+	rows.SetRow(0, 1, -1)
+	// U in element [0,0]: Q[0,0]{U} - 2*Q0[0,0:U] = 0
+	rows.SetRow(1, 1, -2)
+	// V in element [0,0]: Q[0,0]{V} - 2*Q0[0,0:V] = 0
+	rows.SetRow(2, 1, -2)
+	// U^2 in element [0,0]: Q[0,0]{U^2} - Q0[0:U,0:U] = 0
+	rows.SetRow(3, 1, -1)
+	// U*V in element [0,0]: Q[0,0]{U*V} - 2*Q0[0:U,0:V] = 0
+	rows.SetRow(4, 1, -2)
+	// V^2 in element [0,0]: Q[0,0]{V^2} - Q0[0:V,0:V] = 0
+	rows.SetRow(5, 1, -1)
+	// 1 in element [0,1]: Q[0,1]{1} - Q0[0,1] = 0
+	rows.SetRow(6, 1, -1)
+	// U in element [0,1]: Q[0,1]{U} - Q0[0:U,1] - Q0[0,1:U] = 0
+	rows.SetRow(7, 1, -1, -1)
+	// V in element [0,1]: Q[0,1]{V} - Q0[0:V,1] - Q0[0,1:V] = 0
+	rows.SetRow(8, 1, -1, -1)
+	// U^2 in element [0,1]: Q[0,1]{U^2} - Q0[0:U,1:U] = 0
+	rows.SetRow(9, 1, -1)
+	// U*V in element [0,1]: Q[0,1]{U*V} - Q0[0:V,1:U] - Q0[0:U,1:V] = 0
+	rows.SetRow(10, 1, -1, -1)
+	// V^2 in element [0,1]: Q[0,1]{V^2} - Q0[0:V,1:V] = 0
+	rows.SetRow(11, 1, -1)
+	// 1 in element [1,1]: Q[1,1]{1} - Q0[1,1] = 0
+	rows.SetRow(12, 1, -1)
+	// U in element [1,1]: Q[1,1]{U} - 2*Q0[1,1:U] = 0
+	rows.SetRow(13, 1, -2)
+	// V in element [1,1]: Q[1,1]{V} - 2*Q0[1,1:V] = 0
+	rows.SetRow(14, 1, -2)
+	// U^2 in element [1,1]: Q[1,1]{U^2} - Q0[1:U,1:U] = 0
+	rows.SetRow(15, 1, -1)
+	// U*V in element [1,1]: Q[1,1]{U*V} - 2*Q0[1:U,1:V] = 0
+	rows.SetRow(16, 1, -2)
+	// V^2 in element [1,1]: Q[1,1]{V^2} - Q0[1:V,1:V] = 0
+	rows.SetRow(17, 1, -1)
+	// 1 in element [0,2]: Q[0,2]{1} - Q0[0,2] = 0
+	rows.SetRow(18, 1, -1)
+	// U in element [0,2]: Q[0,2]{U} - Q0[0:U,2] - Q0[0,2:U] = 0
+	rows.SetRow(19, 1, -1, -1)
+	// V in element [0,2]: Q[0,2]{V} - Q0[0:V,2] - Q0[0,2:V] = 0
+	rows.SetRow(20, 1, -1, -1)
+	// U^2 in element [0,2]: Q[0,2]{U^2} - Q0[0:U,2:U] = 0
+	rows.SetRow(21, 1, -1)
+	// U*V in element [0,2]: Q[0,2]{U*V} - Q0[0:V,2:U] - Q0[0:U,2:V] = 0
+	rows.SetRow(22, 1, -1, -1)
+	// V^2 in element [0,2]: Q[0,2]{V^2} - Q0[0:V,2:V] = 0
+	rows.SetRow(23, 1, -1)
+	// 1 in element [1,2]: Q[1,2]{1} - Q0[1,2] = 0
+	rows.SetRow(24, 1, -1)
+	// U in element [1,2]: Q[1,2]{U} - Q0[1:U,2] - Q0[1,2:U] = 0
+	rows.SetRow(25, 1, -1, -1)
+	// V in element [1,2]: Q[1,2]{V} - Q0[1:V,2] - Q0[1,2:V] = 0
+	rows.SetRow(26, 1, -1, -1)
+	// U^2 in element [1,2]: Q[1,2]{U^2} - Q0[1:U,2:U] = 0
+	rows.SetRow(27, 1, -1)
+	// U*V in element [1,2]: Q[1,2]{U*V} - Q0[1:V,2:U] - Q0[1:U,2:V] = 0
+	rows.SetRow(28, 1, -1, -1)
+	// V^2 in element [1,2]: Q[1,2]{V^2} - Q0[1:V,2:V] = 0
+	rows.SetRow(29, 1, -1)
+	// 1 in element [2,2]: Q[2,2]{1} - Q0[2,2] = 0
+	rows.SetRow(30, 1, -1)
+	// U in element [2,2]: Q[2,2]{U} - 2*Q0[2,2:U] = 0
+	rows.SetRow(31, 1, -2)
+	// V in element [2,2]: Q[2,2]{V} - 2*Q0[2,2:V] = 0
+	rows.SetRow(32, 1, -2)
+	// U^2 in element [2,2]: Q[2,2]{U^2} - Q0[2:U,2:U] = 0
+	rows.SetRow(33, 1, -1)
+	// U*V in element [2,2]: Q[2,2]{U*V} - 2*Q0[2:U,2:V] = 0
+	rows.SetRow(34, 1, -2)
+	// V^2 in element [2,2]: Q[2,2]{V^2} - Q0[2:V,2:V] = 0
+	rows.SetRow(35, 1, -1)
+	// 1 in element [0,3]: Q[0,3]{1} - Q0[0,3] = 0
+	rows.SetRow(36, 1, -1)
+	// U in element [0,3]: Q[0,3]{U} - Q0[0:U,3] - Q0[0,3:U] = 0
+	rows.SetRow(37, 1, -1, -1)
+	// V in element [0,3]: Q[0,3]{V} - Q0[0:V,3] - Q0[0,3:V] = 0
+	rows.SetRow(38, 1, -1, -1)
+	// U^2 in element [0,3]: Q[0,3]{U^2} - Q0[0:U,3:U] = 0
+	rows.SetRow(39, 1, -1)
+	// U*V in element [0,3]: Q[0,3]{U*V} - Q0[0:V,3:U] - Q0[0:U,3:V] = 0
+	rows.SetRow(40, 1, -1, -1)
+	// V^2 in element [0,3]: Q[0,3]{V^2} - Q0[0:V,3:V] = 0
+	rows.SetRow(41, 1, -1)
+	// 1 in element [1,3]: Q[1,3]{1} - Q0[1,3] = 0
+	rows.SetRow(42, 1, -1)
+	// U in element [1,3]: Q[1,3]{U} - Q0[1:U,3] - Q0[1,3:U] = 0
+	rows.SetRow(43, 1, -1, -1)
+	// V in element [1,3]: Q[1,3]{V} - Q0[1:V,3] - Q0[1,3:V] = 0
+	rows.SetRow(44, 1, -1, -1)
+	// U^2 in element [1,3]: Q[1,3]{U^2} - Q0[1:U,3:U] = 0
+	rows.SetRow(45, 1, -1)
+	// U*V in element [1,3]: Q[1,3]{U*V} - Q0[1:V,3:U] - Q0[1:U,3:V] = 0
+	rows.SetRow(46, 1, -1, -1)
+	// V^2 in element [1,3]: Q[1,3]{V^2} - Q0[1:V,3:V] = 0
+	rows.SetRow(47, 1, -1)
+	// 1 in element [2,3]: Q[2,3]{1} - Q0[2,3] = 0
+	rows.SetRow(48, 1, -1)
+	// U in element [2,3]: Q[2,3]{U} - Q0[2:U,3] - Q0[2,3:U] = 0
+	rows.SetRow(49, 1, -1, -1)
+	// V in element [2,3]: Q[2,3]{V} - Q0[2:V,3] - Q0[2,3:V] = 0
+	rows.SetRow(50, 1, -1, -1)
+	// U^2 in element [2,3]: Q[2,3]{U^2} - Q0[2:U,3:U] = 0
+	rows.SetRow(51, 1, -1)
+	// U*V in element [2,3]: Q[2,3]{U*V} - Q0[2:V,3:U] - Q0[2:U,3:V] = 0
+	rows.SetRow(52, 1, -1, -1)
+	// V^2 in element [2,3]: Q[2,3]{V^2} - Q0[2:V,3:V] = 0
+	rows.SetRow(53, 1, -1)
+	// 1 in element [3,3]: Q[3,3]{1} - Q0[3,3] = 0
+	rows.SetRow(54, 1, -1)
+	// U in element [3,3]: Q[3,3]{U} - 2*Q0[3,3:U] = 0
+	rows.SetRow(55, 1, -2)
+	// V in element [3,3]: Q[3,3]{V} - 2*Q0[3,3:V] = 0
+	rows.SetRow(56, 1, -2)
+	// U^2 in element [3,3]: Q[3,3]{U^2} - Q0[3:U,3:U] = 0
+	rows.SetRow(57, 1, -1)
+	// U*V in element [3,3]: Q[3,3]{U*V} - 2*Q0[3:U,3:V] = 0
+	rows.SetRow(58, 1, -2)
+	// V^2 in element [3,3]: Q[3,3]{V^2} - Q0[3:V,3:V] = 0
+	rows.SetRow(59, 1, -1)
 }
+
+// robustDecreaseTerms holds the monomials of Decrease. One that has no row
+// matches by itself.
+var robustDecreaseTerms = monomial.Named("1", "U", "V", "U^2", "U*V", "V^2", "U^3", "U^2*V", "U*V^2", "V^3", "U^4", "U^3*V",
+	"U^2*V^2", "U*V^3", "V^4")
 
 // assembleRobustDecrease writes the 150 rows of the constraint Decrease.
 //
 //	require A'*P + P*A + (1 - U^2 - V^2)*Q <= 0
-func assembleRobustDecrease(a *model.Assembly) {
-	dpvar.Gather(a.Table(2))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in robustPBasis
+func assembleRobustDecrease(rows *dpvar.Table, t []float64) {
+	// 1 in element [0,0]: -2*Diagonal*P[0,0]{1} - Q[0,0]{1} - Q0[0,0] = 0
+	rows.SetRow(0, -2*t[1], -1, -1)
+	// U in element [0,0]: -2*Diagonal*P[0,0]{U} - 0.5*P[0,1]{1} - 0.5*P[0,2]{1}
+	// - 0.5*P[0,3]{1} - Q[0,0]{U} - 2*Q0[0,0:U] = 0
+	rows.SetRow(1, -2*t[1], -0.5, -0.5, -0.5, -1, -2)
+	// V in element [0,0]: -2*Diagonal*P[0,0]{V} - Q[0,0]{V} - 2*Q0[0,0:V] = 0
+	rows.SetRow(2, -2*t[1], -1, -2)
+	// U^2 in element [0,0]: -2*Diagonal*P[0,0]{U^2} - 0.5*P[0,1]{U} - 0.5*P[0,2]{U}
+	// - 0.5*P[0,3]{U} + Q[0,0]{1} - Q[0,0]{U^2} - Q0[0:U,0:U] - 2*Q0[0,0:U^2] = 0
+	rows.SetRow(3, -2*t[1], -0.5, -0.5, -0.5, 1, -1, -1, -2)
+	// U*V in element [0,0]: -2*Diagonal*P[0,0]{U*V} - 0.5*P[0,1]{V} - 0.5*P[0,2]{V}
+	// - 0.5*P[0,3]{V} - Q[0,0]{U*V} - 2*Q0[0:U,0:V] - 2*Q0[0,0:U*V] = 0
+	rows.SetRow(4, -2*t[1], -0.5, -0.5, -0.5, -1, -2, -2)
+	// V^2 in element [0,0]: -2*Diagonal*P[0,0]{V^2} + Q[0,0]{1} - Q[0,0]{V^2}
+	// - Q0[0:V,0:V] - 2*Q0[0,0:V^2] = 0
+	rows.SetRow(5, -2*t[1], 1, -1, -1, -2)
+	// U^3 in element [0,0]: -0.5*P[0,1]{U^2} - 0.5*P[0,2]{U^2} - 0.5*P[0,3]{U^2}
+	// + Q[0,0]{U} - 2*Q0[0:U,0:U^2] = 0
+	rows.SetRow(6, -0.5, -0.5, -0.5, 1, -2)
+	// U^2*V in element [0,0]: -0.5*P[0,1]{U*V} - 0.5*P[0,2]{U*V} - 0.5*P[0,3]{U*V}
+	// + Q[0,0]{V} - 2*Q0[0:V,0:U^2] - 2*Q0[0:U,0:U*V] = 0
+	rows.SetRow(7, -0.5, -0.5, -0.5, 1, -2, -2)
+	// U*V^2 in element [0,0]: -0.5*P[0,1]{V^2} - 0.5*P[0,2]{V^2} - 0.5*P[0,3]{V^2}
+	// + Q[0,0]{U} - 2*Q0[0:V,0:U*V] - 2*Q0[0:U,0:V^2] = 0
+	rows.SetRow(8, -0.5, -0.5, -0.5, 1, -2, -2)
+	// V^3 in element [0,0]: Q[0,0]{V} - 2*Q0[0:V,0:V^2] = 0
+	rows.SetRow(9, 1, -2)
+	// U^4 in element [0,0]: Q[0,0]{U^2} - Q0[0:U^2,0:U^2] = 0
+	rows.SetRow(10, 1, -1)
+	// U^3*V in element [0,0]: Q[0,0]{U*V} - 2*Q0[0:U^2,0:U*V] = 0
+	rows.SetRow(11, 1, -2)
+	// U^2*V^2 in element [0,0]: Q[0,0]{U^2} + Q[0,0]{V^2} - Q0[0:U*V,0:U*V]
+	// - 2*Q0[0:U^2,0:V^2] = 0
+	rows.SetRow(12, 1, 1, -1, -2)
+	// U*V^3 in element [0,0]: Q[0,0]{U*V} - 2*Q0[0:U*V,0:V^2] = 0
+	rows.SetRow(13, 1, -2)
+	// V^4 in element [0,0]: Q[0,0]{V^2} - Q0[0:V^2,0:V^2] = 0
+	rows.SetRow(14, 1, -1)
+	// 1 in element [0,1]: -2*Diagonal*P[0,1]{1} - Q[0,1]{1} - Q0[0,1] = 0
+	rows.SetRow(15, -2*t[1], -1, -1)
+	// U in element [0,1]: -2*Diagonal*P[0,1]{U} - 0.25*P[1,1]{1} - 0.25*P[0,2]{1}
+	// - 0.25*P[1,2]{1} - 0.25*P[0,3]{1} - 0.25*P[1,3]{1} - Q[0,1]{U} - Q0[0:U,1]
+	// - Q0[0,1:U] = 0
+	rows.SetRow(16, -2*t[1], -0.25, -0.25, -0.25, -0.25, -0.25, -1, -1, -1)
+	// V in element [0,1]: 0.25*P[0,0]{1} - 2*Diagonal*P[0,1]{V} - Q[0,1]{V}
+	// - Q0[0:V,1] - Q0[0,1:V] = 0
+	rows.SetRow(17, 0.25, -2*t[1], -1, -1, -1)
+	// U^2 in element [0,1]: -2*Diagonal*P[0,1]{U^2} - 0.25*P[1,1]{U}
+	// - 0.25*P[0,2]{U} - 0.25*P[1,2]{U} - 0.25*P[0,3]{U} - 0.25*P[1,3]{U}
+	// + Q[0,1]{1} - Q[0,1]{U^2} - Q0[0:U^2,1] - Q0[0:U,1:U] - Q0[0,1:U^2] = 0
+	rows.SetRow(18, -2*t[1], -0.25, -0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V in element [0,1]: 0.25*P[0,0]{U} - 2*Diagonal*P[0,1]{U*V}
+	// - 0.25*P[1,1]{V} - 0.25*P[0,2]{V} - 0.25*P[1,2]{V} - 0.25*P[0,3]{V}
+	// - 0.25*P[1,3]{V} - Q[0,1]{U*V} - Q0[0:U*V,1] - Q0[0:V,1:U] - Q0[0:U,1:V]
+	// - Q0[0,1:U*V] = 0
+	rows.SetRow(19, 0.25, -2*t[1], -0.25, -0.25, -0.25, -0.25, -0.25, -1, -1, -1, -1, -1)
+	// V^2 in element [0,1]: 0.25*P[0,0]{V} - 2*Diagonal*P[0,1]{V^2} + Q[0,1]{1}
+	// - Q[0,1]{V^2} - Q0[0:V^2,1] - Q0[0:V,1:V] - Q0[0,1:V^2] = 0
+	rows.SetRow(20, 0.25, -2*t[1], 1, -1, -1, -1, -1)
+	// U^3 in element [0,1]: -0.25*P[1,1]{U^2} - 0.25*P[0,2]{U^2} - 0.25*P[1,2]{U^2}
+	// - 0.25*P[0,3]{U^2} - 0.25*P[1,3]{U^2} + Q[0,1]{U} - Q0[0:U^2,1:U]
+	// - Q0[0:U,1:U^2] = 0
+	rows.SetRow(21, -0.25, -0.25, -0.25, -0.25, -0.25, 1, -1, -1)
+	// U^2*V in element [0,1]: 0.25*P[0,0]{U^2} - 0.25*P[1,1]{U*V}
+	// - 0.25*P[0,2]{U*V} - 0.25*P[1,2]{U*V} - 0.25*P[0,3]{U*V} - 0.25*P[1,3]{U*V}
+	// + Q[0,1]{V} - Q0[0:U*V,1:U] - Q0[0:U^2,1:V] - Q0[0:V,1:U^2] - Q0[0:U,1:U*V]
+	// = 0
+	rows.SetRow(22, 0.25, -0.25, -0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V^2 in element [0,1]: 0.25*P[0,0]{U*V} - 0.25*P[1,1]{V^2}
+	// - 0.25*P[0,2]{V^2} - 0.25*P[1,2]{V^2} - 0.25*P[0,3]{V^2} - 0.25*P[1,3]{V^2}
+	// + Q[0,1]{U} - Q0[0:V^2,1:U] - Q0[0:U*V,1:V] - Q0[0:V,1:U*V] - Q0[0:U,1:V^2]
+	// = 0
+	rows.SetRow(23, 0.25, -0.25, -0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// V^3 in element [0,1]: 0.25*P[0,0]{V^2} + Q[0,1]{V} - Q0[0:V^2,1:V]
+	// - Q0[0:V,1:V^2] = 0
+	rows.SetRow(24, 0.25, 1, -1, -1)
+	// U^4 in element [0,1]: Q[0,1]{U^2} - Q0[0:U^2,1:U^2] = 0
+	rows.SetRow(25, 1, -1)
+	// U^3*V in element [0,1]: Q[0,1]{U*V} - Q0[0:U*V,1:U^2] - Q0[0:U^2,1:U*V] = 0
+	rows.SetRow(26, 1, -1, -1)
+	// U^2*V^2 in element [0,1]: Q[0,1]{U^2} + Q[0,1]{V^2} - Q0[0:V^2,1:U^2]
+	// - Q0[0:U*V,1:U*V] - Q0[0:U^2,1:V^2] = 0
+	rows.SetRow(27, 1, 1, -1, -1, -1)
+	// U*V^3 in element [0,1]: Q[0,1]{U*V} - Q0[0:V^2,1:U*V] - Q0[0:U*V,1:V^2] = 0
+	rows.SetRow(28, 1, -1, -1)
+	// V^4 in element [0,1]: Q[0,1]{V^2} - Q0[0:V^2,1:V^2] = 0
+	rows.SetRow(29, 1, -1)
+	// 1 in element [1,1]: -2*Diagonal*P[1,1]{1} - Q[1,1]{1} - Q0[1,1] = 0
+	rows.SetRow(30, -2*t[1], -1, -1)
+	// U in element [1,1]: -2*Diagonal*P[1,1]{U} - 0.5*P[1,2]{1} - 0.5*P[1,3]{1}
+	// - Q[1,1]{U} - 2*Q0[1,1:U] = 0
+	rows.SetRow(31, -2*t[1], -0.5, -0.5, -1, -2)
+	// V in element [1,1]: 0.5*P[0,1]{1} - 2*Diagonal*P[1,1]{V} - Q[1,1]{V}
+	// - 2*Q0[1,1:V] = 0
+	rows.SetRow(32, 0.5, -2*t[1], -1, -2)
+	// U^2 in element [1,1]: -2*Diagonal*P[1,1]{U^2} - 0.5*P[1,2]{U} - 0.5*P[1,3]{U}
+	// + Q[1,1]{1} - Q[1,1]{U^2} - Q0[1:U,1:U] - 2*Q0[1,1:U^2] = 0
+	rows.SetRow(33, -2*t[1], -0.5, -0.5, 1, -1, -1, -2)
+	// U*V in element [1,1]: 0.5*P[0,1]{U} - 2*Diagonal*P[1,1]{U*V} - 0.5*P[1,2]{V}
+	// - 0.5*P[1,3]{V} - Q[1,1]{U*V} - 2*Q0[1:U,1:V] - 2*Q0[1,1:U*V] = 0
+	rows.SetRow(34, 0.5, -2*t[1], -0.5, -0.5, -1, -2, -2)
+	// V^2 in element [1,1]: 0.5*P[0,1]{V} - 2*Diagonal*P[1,1]{V^2} + Q[1,1]{1}
+	// - Q[1,1]{V^2} - Q0[1:V,1:V] - 2*Q0[1,1:V^2] = 0
+	rows.SetRow(35, 0.5, -2*t[1], 1, -1, -1, -2)
+	// U^3 in element [1,1]: -0.5*P[1,2]{U^2} - 0.5*P[1,3]{U^2} + Q[1,1]{U}
+	// - 2*Q0[1:U,1:U^2] = 0
+	rows.SetRow(36, -0.5, -0.5, 1, -2)
+	// U^2*V in element [1,1]: 0.5*P[0,1]{U^2} - 0.5*P[1,2]{U*V} - 0.5*P[1,3]{U*V}
+	// + Q[1,1]{V} - 2*Q0[1:V,1:U^2] - 2*Q0[1:U,1:U*V] = 0
+	rows.SetRow(37, 0.5, -0.5, -0.5, 1, -2, -2)
+	// U*V^2 in element [1,1]: 0.5*P[0,1]{U*V} - 0.5*P[1,2]{V^2} - 0.5*P[1,3]{V^2}
+	// + Q[1,1]{U} - 2*Q0[1:V,1:U*V] - 2*Q0[1:U,1:V^2] = 0
+	rows.SetRow(38, 0.5, -0.5, -0.5, 1, -2, -2)
+	// V^3 in element [1,1]: 0.5*P[0,1]{V^2} + Q[1,1]{V} - 2*Q0[1:V,1:V^2] = 0
+	rows.SetRow(39, 0.5, 1, -2)
+	// U^4 in element [1,1]: Q[1,1]{U^2} - Q0[1:U^2,1:U^2] = 0
+	rows.SetRow(40, 1, -1)
+	// U^3*V in element [1,1]: Q[1,1]{U*V} - 2*Q0[1:U^2,1:U*V] = 0
+	rows.SetRow(41, 1, -2)
+	// U^2*V^2 in element [1,1]: Q[1,1]{U^2} + Q[1,1]{V^2} - Q0[1:U*V,1:U*V]
+	// - 2*Q0[1:U^2,1:V^2] = 0
+	rows.SetRow(42, 1, 1, -1, -2)
+	// U*V^3 in element [1,1]: Q[1,1]{U*V} - 2*Q0[1:U*V,1:V^2] = 0
+	rows.SetRow(43, 1, -2)
+	// V^4 in element [1,1]: Q[1,1]{V^2} - Q0[1:V^2,1:V^2] = 0
+	rows.SetRow(44, 1, -1)
+	// 1 in element [0,2]: -2*Diagonal*P[0,2]{1} - Q[0,2]{1} - Q0[0,2] = 0
+	rows.SetRow(45, -2*t[1], -1, -1)
+	// U in element [0,2]: -2*Diagonal*P[0,2]{U} - 0.25*P[1,2]{1} - 0.25*P[2,2]{1}
+	// - 0.25*P[0,3]{1} - 0.25*P[2,3]{1} - Q[0,2]{U} - Q0[0:U,2] - Q0[0,2:U] = 0
+	rows.SetRow(46, -2*t[1], -0.25, -0.25, -0.25, -0.25, -1, -1, -1)
+	// V in element [0,2]: 0.25*P[0,0]{1} + 0.25*P[0,1]{1} - 2*Diagonal*P[0,2]{V}
+	// - Q[0,2]{V} - Q0[0:V,2] - Q0[0,2:V] = 0
+	rows.SetRow(47, 0.25, 0.25, -2*t[1], -1, -1, -1)
+	// U^2 in element [0,2]: -2*Diagonal*P[0,2]{U^2} - 0.25*P[1,2]{U}
+	// - 0.25*P[2,2]{U} - 0.25*P[0,3]{U} - 0.25*P[2,3]{U} + Q[0,2]{1} - Q[0,2]{U^2}
+	// - Q0[0:U^2,2] - Q0[0:U,2:U] - Q0[0,2:U^2] = 0
+	rows.SetRow(48, -2*t[1], -0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V in element [0,2]: 0.25*P[0,0]{U} + 0.25*P[0,1]{U}
+	// - 2*Diagonal*P[0,2]{U*V} - 0.25*P[1,2]{V} - 0.25*P[2,2]{V} - 0.25*P[0,3]{V}
+	// - 0.25*P[2,3]{V} - Q[0,2]{U*V} - Q0[0:U*V,2] - Q0[0:V,2:U] - Q0[0:U,2:V]
+	// - Q0[0,2:U*V] = 0
+	rows.SetRow(49, 0.25, 0.25, -2*t[1], -0.25, -0.25, -0.25, -0.25, -1, -1, -1, -1, -1)
+	// V^2 in element [0,2]: 0.25*P[0,0]{V} + 0.25*P[0,1]{V}
+	// - 2*Diagonal*P[0,2]{V^2} + Q[0,2]{1} - Q[0,2]{V^2} - Q0[0:V^2,2]
+	// - Q0[0:V,2:V] - Q0[0,2:V^2] = 0
+	rows.SetRow(50, 0.25, 0.25, -2*t[1], 1, -1, -1, -1, -1)
+	// U^3 in element [0,2]: -0.25*P[1,2]{U^2} - 0.25*P[2,2]{U^2} - 0.25*P[0,3]{U^2}
+	// - 0.25*P[2,3]{U^2} + Q[0,2]{U} - Q0[0:U^2,2:U] - Q0[0:U,2:U^2] = 0
+	rows.SetRow(51, -0.25, -0.25, -0.25, -0.25, 1, -1, -1)
+	// U^2*V in element [0,2]: 0.25*P[0,0]{U^2} + 0.25*P[0,1]{U^2}
+	// - 0.25*P[1,2]{U*V} - 0.25*P[2,2]{U*V} - 0.25*P[0,3]{U*V} - 0.25*P[2,3]{U*V}
+	// + Q[0,2]{V} - Q0[0:U*V,2:U] - Q0[0:U^2,2:V] - Q0[0:V,2:U^2] - Q0[0:U,2:U*V]
+	// = 0
+	rows.SetRow(52, 0.25, 0.25, -0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V^2 in element [0,2]: 0.25*P[0,0]{U*V} + 0.25*P[0,1]{U*V}
+	// - 0.25*P[1,2]{V^2} - 0.25*P[2,2]{V^2} - 0.25*P[0,3]{V^2} - 0.25*P[2,3]{V^2}
+	// + Q[0,2]{U} - Q0[0:V^2,2:U] - Q0[0:U*V,2:V] - Q0[0:V,2:U*V] - Q0[0:U,2:V^2]
+	// = 0
+	rows.SetRow(53, 0.25, 0.25, -0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// V^3 in element [0,2]: 0.25*P[0,0]{V^2} + 0.25*P[0,1]{V^2} + Q[0,2]{V}
+	// - Q0[0:V^2,2:V] - Q0[0:V,2:V^2] = 0
+	rows.SetRow(54, 0.25, 0.25, 1, -1, -1)
+	// U^4 in element [0,2]: Q[0,2]{U^2} - Q0[0:U^2,2:U^2] = 0
+	rows.SetRow(55, 1, -1)
+	// U^3*V in element [0,2]: Q[0,2]{U*V} - Q0[0:U*V,2:U^2] - Q0[0:U^2,2:U*V] = 0
+	rows.SetRow(56, 1, -1, -1)
+	// U^2*V^2 in element [0,2]: Q[0,2]{U^2} + Q[0,2]{V^2} - Q0[0:V^2,2:U^2]
+	// - Q0[0:U*V,2:U*V] - Q0[0:U^2,2:V^2] = 0
+	rows.SetRow(57, 1, 1, -1, -1, -1)
+	// U*V^3 in element [0,2]: Q[0,2]{U*V} - Q0[0:V^2,2:U*V] - Q0[0:U*V,2:V^2] = 0
+	rows.SetRow(58, 1, -1, -1)
+	// V^4 in element [0,2]: Q[0,2]{V^2} - Q0[0:V^2,2:V^2] = 0
+	rows.SetRow(59, 1, -1)
+	// 1 in element [1,2]: -2*Diagonal*P[1,2]{1} - Q[1,2]{1} - Q0[1,2] = 0
+	rows.SetRow(60, -2*t[1], -1, -1)
+	// U in element [1,2]: -2*Diagonal*P[1,2]{U} - 0.25*P[2,2]{1} - 0.25*P[1,3]{1}
+	// - 0.25*P[2,3]{1} - Q[1,2]{U} - Q0[1:U,2] - Q0[1,2:U] = 0
+	rows.SetRow(61, -2*t[1], -0.25, -0.25, -0.25, -1, -1, -1)
+	// V in element [1,2]: 0.25*P[0,1]{1} + 0.25*P[1,1]{1} + 0.25*P[0,2]{1}
+	// - 2*Diagonal*P[1,2]{V} - Q[1,2]{V} - Q0[1:V,2] - Q0[1,2:V] = 0
+	rows.SetRow(62, 0.25, 0.25, 0.25, -2*t[1], -1, -1, -1)
+	// U^2 in element [1,2]: -2*Diagonal*P[1,2]{U^2} - 0.25*P[2,2]{U}
+	// - 0.25*P[1,3]{U} - 0.25*P[2,3]{U} + Q[1,2]{1} - Q[1,2]{U^2} - Q0[1:U^2,2]
+	// - Q0[1:U,2:U] - Q0[1,2:U^2] = 0
+	rows.SetRow(63, -2*t[1], -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V in element [1,2]: 0.25*P[0,1]{U} + 0.25*P[1,1]{U} + 0.25*P[0,2]{U}
+	// - 2*Diagonal*P[1,2]{U*V} - 0.25*P[2,2]{V} - 0.25*P[1,3]{V} - 0.25*P[2,3]{V}
+	// - Q[1,2]{U*V} - Q0[1:U*V,2] - Q0[1:V,2:U] - Q0[1:U,2:V] - Q0[1,2:U*V] = 0
+	rows.SetRow(64, 0.25, 0.25, 0.25, -2*t[1], -0.25, -0.25, -0.25, -1, -1, -1, -1, -1)
+	// V^2 in element [1,2]: 0.25*P[0,1]{V} + 0.25*P[1,1]{V} + 0.25*P[0,2]{V}
+	// - 2*Diagonal*P[1,2]{V^2} + Q[1,2]{1} - Q[1,2]{V^2} - Q0[1:V^2,2]
+	// - Q0[1:V,2:V] - Q0[1,2:V^2] = 0
+	rows.SetRow(65, 0.25, 0.25, 0.25, -2*t[1], 1, -1, -1, -1, -1)
+	// U^3 in element [1,2]: -0.25*P[2,2]{U^2} - 0.25*P[1,3]{U^2} - 0.25*P[2,3]{U^2}
+	// + Q[1,2]{U} - Q0[1:U^2,2:U] - Q0[1:U,2:U^2] = 0
+	rows.SetRow(66, -0.25, -0.25, -0.25, 1, -1, -1)
+	// U^2*V in element [1,2]: 0.25*P[0,1]{U^2} + 0.25*P[1,1]{U^2}
+	// + 0.25*P[0,2]{U^2} - 0.25*P[2,2]{U*V} - 0.25*P[1,3]{U*V} - 0.25*P[2,3]{U*V}
+	// + Q[1,2]{V} - Q0[1:U*V,2:U] - Q0[1:U^2,2:V] - Q0[1:V,2:U^2] - Q0[1:U,2:U*V]
+	// = 0
+	rows.SetRow(67, 0.25, 0.25, 0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V^2 in element [1,2]: 0.25*P[0,1]{U*V} + 0.25*P[1,1]{U*V}
+	// + 0.25*P[0,2]{U*V} - 0.25*P[2,2]{V^2} - 0.25*P[1,3]{V^2} - 0.25*P[2,3]{V^2}
+	// + Q[1,2]{U} - Q0[1:V^2,2:U] - Q0[1:U*V,2:V] - Q0[1:V,2:U*V] - Q0[1:U,2:V^2]
+	// = 0
+	rows.SetRow(68, 0.25, 0.25, 0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// V^3 in element [1,2]: 0.25*P[0,1]{V^2} + 0.25*P[1,1]{V^2} + 0.25*P[0,2]{V^2}
+	// + Q[1,2]{V} - Q0[1:V^2,2:V] - Q0[1:V,2:V^2] = 0
+	rows.SetRow(69, 0.25, 0.25, 0.25, 1, -1, -1)
+	// U^4 in element [1,2]: Q[1,2]{U^2} - Q0[1:U^2,2:U^2] = 0
+	rows.SetRow(70, 1, -1)
+	// U^3*V in element [1,2]: Q[1,2]{U*V} - Q0[1:U*V,2:U^2] - Q0[1:U^2,2:U*V] = 0
+	rows.SetRow(71, 1, -1, -1)
+	// U^2*V^2 in element [1,2]: Q[1,2]{U^2} + Q[1,2]{V^2} - Q0[1:V^2,2:U^2]
+	// - Q0[1:U*V,2:U*V] - Q0[1:U^2,2:V^2] = 0
+	rows.SetRow(72, 1, 1, -1, -1, -1)
+	// U*V^3 in element [1,2]: Q[1,2]{U*V} - Q0[1:V^2,2:U*V] - Q0[1:U*V,2:V^2] = 0
+	rows.SetRow(73, 1, -1, -1)
+	// V^4 in element [1,2]: Q[1,2]{V^2} - Q0[1:V^2,2:V^2] = 0
+	rows.SetRow(74, 1, -1)
+	// 1 in element [2,2]: -2*Diagonal*P[2,2]{1} - Q[2,2]{1} - Q0[2,2] = 0
+	rows.SetRow(75, -2*t[1], -1, -1)
+	// U in element [2,2]: -2*Diagonal*P[2,2]{U} - 0.5*P[2,3]{1} - Q[2,2]{U}
+	// - 2*Q0[2,2:U] = 0
+	rows.SetRow(76, -2*t[1], -0.5, -1, -2)
+	// V in element [2,2]: 0.5*P[0,2]{1} + 0.5*P[1,2]{1} - 2*Diagonal*P[2,2]{V}
+	// - Q[2,2]{V} - 2*Q0[2,2:V] = 0
+	rows.SetRow(77, 0.5, 0.5, -2*t[1], -1, -2)
+	// U^2 in element [2,2]: -2*Diagonal*P[2,2]{U^2} - 0.5*P[2,3]{U} + Q[2,2]{1}
+	// - Q[2,2]{U^2} - Q0[2:U,2:U] - 2*Q0[2,2:U^2] = 0
+	rows.SetRow(78, -2*t[1], -0.5, 1, -1, -1, -2)
+	// U*V in element [2,2]: 0.5*P[0,2]{U} + 0.5*P[1,2]{U} - 2*Diagonal*P[2,2]{U*V}
+	// - 0.5*P[2,3]{V} - Q[2,2]{U*V} - 2*Q0[2:U,2:V] - 2*Q0[2,2:U*V] = 0
+	rows.SetRow(79, 0.5, 0.5, -2*t[1], -0.5, -1, -2, -2)
+	// V^2 in element [2,2]: 0.5*P[0,2]{V} + 0.5*P[1,2]{V} - 2*Diagonal*P[2,2]{V^2}
+	// + Q[2,2]{1} - Q[2,2]{V^2} - Q0[2:V,2:V] - 2*Q0[2,2:V^2] = 0
+	rows.SetRow(80, 0.5, 0.5, -2*t[1], 1, -1, -1, -2)
+	// U^3 in element [2,2]: -0.5*P[2,3]{U^2} + Q[2,2]{U} - 2*Q0[2:U,2:U^2] = 0
+	rows.SetRow(81, -0.5, 1, -2)
+	// U^2*V in element [2,2]: 0.5*P[0,2]{U^2} + 0.5*P[1,2]{U^2} - 0.5*P[2,3]{U*V}
+	// + Q[2,2]{V} - 2*Q0[2:V,2:U^2] - 2*Q0[2:U,2:U*V] = 0
+	rows.SetRow(82, 0.5, 0.5, -0.5, 1, -2, -2)
+	// U*V^2 in element [2,2]: 0.5*P[0,2]{U*V} + 0.5*P[1,2]{U*V} - 0.5*P[2,3]{V^2}
+	// + Q[2,2]{U} - 2*Q0[2:V,2:U*V] - 2*Q0[2:U,2:V^2] = 0
+	rows.SetRow(83, 0.5, 0.5, -0.5, 1, -2, -2)
+	// V^3 in element [2,2]: 0.5*P[0,2]{V^2} + 0.5*P[1,2]{V^2} + Q[2,2]{V}
+	// - 2*Q0[2:V,2:V^2] = 0
+	rows.SetRow(84, 0.5, 0.5, 1, -2)
+	// U^4 in element [2,2]: Q[2,2]{U^2} - Q0[2:U^2,2:U^2] = 0
+	rows.SetRow(85, 1, -1)
+	// U^3*V in element [2,2]: Q[2,2]{U*V} - 2*Q0[2:U^2,2:U*V] = 0
+	rows.SetRow(86, 1, -2)
+	// U^2*V^2 in element [2,2]: Q[2,2]{U^2} + Q[2,2]{V^2} - Q0[2:U*V,2:U*V]
+	// - 2*Q0[2:U^2,2:V^2] = 0
+	rows.SetRow(87, 1, 1, -1, -2)
+	// U*V^3 in element [2,2]: Q[2,2]{U*V} - 2*Q0[2:U*V,2:V^2] = 0
+	rows.SetRow(88, 1, -2)
+	// V^4 in element [2,2]: Q[2,2]{V^2} - Q0[2:V^2,2:V^2] = 0
+	rows.SetRow(89, 1, -1)
+	// 1 in element [0,3]: -2*Diagonal*P[0,3]{1} - Q[0,3]{1} - Q0[0,3] = 0
+	rows.SetRow(90, -2*t[1], -1, -1)
+	// U in element [0,3]: -2*Diagonal*P[0,3]{U} - 0.25*P[1,3]{1} - 0.25*P[2,3]{1}
+	// - 0.25*P[3,3]{1} - Q[0,3]{U} - Q0[0:U,3] - Q0[0,3:U] = 0
+	rows.SetRow(91, -2*t[1], -0.25, -0.25, -0.25, -1, -1, -1)
+	// V in element [0,3]: 0.25*P[0,0]{1} + 0.25*P[0,1]{1} + 0.25*P[0,2]{1}
+	// - 2*Diagonal*P[0,3]{V} - Q[0,3]{V} - Q0[0:V,3] - Q0[0,3:V] = 0
+	rows.SetRow(92, 0.25, 0.25, 0.25, -2*t[1], -1, -1, -1)
+	// U^2 in element [0,3]: -2*Diagonal*P[0,3]{U^2} - 0.25*P[1,3]{U}
+	// - 0.25*P[2,3]{U} - 0.25*P[3,3]{U} + Q[0,3]{1} - Q[0,3]{U^2} - Q0[0:U^2,3]
+	// - Q0[0:U,3:U] - Q0[0,3:U^2] = 0
+	rows.SetRow(93, -2*t[1], -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V in element [0,3]: 0.25*P[0,0]{U} + 0.25*P[0,1]{U} + 0.25*P[0,2]{U}
+	// - 2*Diagonal*P[0,3]{U*V} - 0.25*P[1,3]{V} - 0.25*P[2,3]{V} - 0.25*P[3,3]{V}
+	// - Q[0,3]{U*V} - Q0[0:U*V,3] - Q0[0:V,3:U] - Q0[0:U,3:V] - Q0[0,3:U*V] = 0
+	rows.SetRow(94, 0.25, 0.25, 0.25, -2*t[1], -0.25, -0.25, -0.25, -1, -1, -1, -1, -1)
+	// V^2 in element [0,3]: 0.25*P[0,0]{V} + 0.25*P[0,1]{V} + 0.25*P[0,2]{V}
+	// - 2*Diagonal*P[0,3]{V^2} + Q[0,3]{1} - Q[0,3]{V^2} - Q0[0:V^2,3]
+	// - Q0[0:V,3:V] - Q0[0,3:V^2] = 0
+	rows.SetRow(95, 0.25, 0.25, 0.25, -2*t[1], 1, -1, -1, -1, -1)
+	// U^3 in element [0,3]: -0.25*P[1,3]{U^2} - 0.25*P[2,3]{U^2} - 0.25*P[3,3]{U^2}
+	// + Q[0,3]{U} - Q0[0:U^2,3:U] - Q0[0:U,3:U^2] = 0
+	rows.SetRow(96, -0.25, -0.25, -0.25, 1, -1, -1)
+	// U^2*V in element [0,3]: 0.25*P[0,0]{U^2} + 0.25*P[0,1]{U^2}
+	// + 0.25*P[0,2]{U^2} - 0.25*P[1,3]{U*V} - 0.25*P[2,3]{U*V} - 0.25*P[3,3]{U*V}
+	// + Q[0,3]{V} - Q0[0:U*V,3:U] - Q0[0:U^2,3:V] - Q0[0:V,3:U^2] - Q0[0:U,3:U*V]
+	// = 0
+	rows.SetRow(97, 0.25, 0.25, 0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V^2 in element [0,3]: 0.25*P[0,0]{U*V} + 0.25*P[0,1]{U*V}
+	// + 0.25*P[0,2]{U*V} - 0.25*P[1,3]{V^2} - 0.25*P[2,3]{V^2} - 0.25*P[3,3]{V^2}
+	// + Q[0,3]{U} - Q0[0:V^2,3:U] - Q0[0:U*V,3:V] - Q0[0:V,3:U*V] - Q0[0:U,3:V^2]
+	// = 0
+	rows.SetRow(98, 0.25, 0.25, 0.25, -0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// V^3 in element [0,3]: 0.25*P[0,0]{V^2} + 0.25*P[0,1]{V^2} + 0.25*P[0,2]{V^2}
+	// + Q[0,3]{V} - Q0[0:V^2,3:V] - Q0[0:V,3:V^2] = 0
+	rows.SetRow(99, 0.25, 0.25, 0.25, 1, -1, -1)
+	// U^4 in element [0,3]: Q[0,3]{U^2} - Q0[0:U^2,3:U^2] = 0
+	rows.SetRow(100, 1, -1)
+	// U^3*V in element [0,3]: Q[0,3]{U*V} - Q0[0:U*V,3:U^2] - Q0[0:U^2,3:U*V] = 0
+	rows.SetRow(101, 1, -1, -1)
+	// U^2*V^2 in element [0,3]: Q[0,3]{U^2} + Q[0,3]{V^2} - Q0[0:V^2,3:U^2]
+	// - Q0[0:U*V,3:U*V] - Q0[0:U^2,3:V^2] = 0
+	rows.SetRow(102, 1, 1, -1, -1, -1)
+	// U*V^3 in element [0,3]: Q[0,3]{U*V} - Q0[0:V^2,3:U*V] - Q0[0:U*V,3:V^2] = 0
+	rows.SetRow(103, 1, -1, -1)
+	// V^4 in element [0,3]: Q[0,3]{V^2} - Q0[0:V^2,3:V^2] = 0
+	rows.SetRow(104, 1, -1)
+	// 1 in element [1,3]: -2*Diagonal*P[1,3]{1} - Q[1,3]{1} - Q0[1,3] = 0
+	rows.SetRow(105, -2*t[1], -1, -1)
+	// U in element [1,3]: -2*Diagonal*P[1,3]{U} - 0.25*P[2,3]{1} - 0.25*P[3,3]{1}
+	// - Q[1,3]{U} - Q0[1:U,3] - Q0[1,3:U] = 0
+	rows.SetRow(106, -2*t[1], -0.25, -0.25, -1, -1, -1)
+	// V in element [1,3]: 0.25*P[0,1]{1} + 0.25*P[1,1]{1} + 0.25*P[1,2]{1}
+	// + 0.25*P[0,3]{1} - 2*Diagonal*P[1,3]{V} - Q[1,3]{V} - Q0[1:V,3] - Q0[1,3:V]
+	// = 0
+	rows.SetRow(107, 0.25, 0.25, 0.25, 0.25, -2*t[1], -1, -1, -1)
+	// U^2 in element [1,3]: -2*Diagonal*P[1,3]{U^2} - 0.25*P[2,3]{U}
+	// - 0.25*P[3,3]{U} + Q[1,3]{1} - Q[1,3]{U^2} - Q0[1:U^2,3] - Q0[1:U,3:U]
+	// - Q0[1,3:U^2] = 0
+	rows.SetRow(108, -2*t[1], -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V in element [1,3]: 0.25*P[0,1]{U} + 0.25*P[1,1]{U} + 0.25*P[1,2]{U}
+	// + 0.25*P[0,3]{U} - 2*Diagonal*P[1,3]{U*V} - 0.25*P[2,3]{V} - 0.25*P[3,3]{V}
+	// - Q[1,3]{U*V} - Q0[1:U*V,3] - Q0[1:V,3:U] - Q0[1:U,3:V] - Q0[1,3:U*V] = 0
+	rows.SetRow(109, 0.25, 0.25, 0.25, 0.25, -2*t[1], -0.25, -0.25, -1, -1, -1, -1, -1)
+	// V^2 in element [1,3]: 0.25*P[0,1]{V} + 0.25*P[1,1]{V} + 0.25*P[1,2]{V}
+	// + 0.25*P[0,3]{V} - 2*Diagonal*P[1,3]{V^2} + Q[1,3]{1} - Q[1,3]{V^2}
+	// - Q0[1:V^2,3] - Q0[1:V,3:V] - Q0[1,3:V^2] = 0
+	rows.SetRow(110, 0.25, 0.25, 0.25, 0.25, -2*t[1], 1, -1, -1, -1, -1)
+	// U^3 in element [1,3]: -0.25*P[2,3]{U^2} - 0.25*P[3,3]{U^2} + Q[1,3]{U}
+	// - Q0[1:U^2,3:U] - Q0[1:U,3:U^2] = 0
+	rows.SetRow(111, -0.25, -0.25, 1, -1, -1)
+	// U^2*V in element [1,3]: 0.25*P[0,1]{U^2} + 0.25*P[1,1]{U^2}
+	// + 0.25*P[1,2]{U^2} + 0.25*P[0,3]{U^2} - 0.25*P[2,3]{U*V} - 0.25*P[3,3]{U*V}
+	// + Q[1,3]{V} - Q0[1:U*V,3:U] - Q0[1:U^2,3:V] - Q0[1:V,3:U^2] - Q0[1:U,3:U*V]
+	// = 0
+	rows.SetRow(112, 0.25, 0.25, 0.25, 0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V^2 in element [1,3]: 0.25*P[0,1]{U*V} + 0.25*P[1,1]{U*V}
+	// + 0.25*P[1,2]{U*V} + 0.25*P[0,3]{U*V} - 0.25*P[2,3]{V^2} - 0.25*P[3,3]{V^2}
+	// + Q[1,3]{U} - Q0[1:V^2,3:U] - Q0[1:U*V,3:V] - Q0[1:V,3:U*V] - Q0[1:U,3:V^2]
+	// = 0
+	rows.SetRow(113, 0.25, 0.25, 0.25, 0.25, -0.25, -0.25, 1, -1, -1, -1, -1)
+	// V^3 in element [1,3]: 0.25*P[0,1]{V^2} + 0.25*P[1,1]{V^2} + 0.25*P[1,2]{V^2}
+	// + 0.25*P[0,3]{V^2} + Q[1,3]{V} - Q0[1:V^2,3:V] - Q0[1:V,3:V^2] = 0
+	rows.SetRow(114, 0.25, 0.25, 0.25, 0.25, 1, -1, -1)
+	// U^4 in element [1,3]: Q[1,3]{U^2} - Q0[1:U^2,3:U^2] = 0
+	rows.SetRow(115, 1, -1)
+	// U^3*V in element [1,3]: Q[1,3]{U*V} - Q0[1:U*V,3:U^2] - Q0[1:U^2,3:U*V] = 0
+	rows.SetRow(116, 1, -1, -1)
+	// U^2*V^2 in element [1,3]: Q[1,3]{U^2} + Q[1,3]{V^2} - Q0[1:V^2,3:U^2]
+	// - Q0[1:U*V,3:U*V] - Q0[1:U^2,3:V^2] = 0
+	rows.SetRow(117, 1, 1, -1, -1, -1)
+	// U*V^3 in element [1,3]: Q[1,3]{U*V} - Q0[1:V^2,3:U*V] - Q0[1:U*V,3:V^2] = 0
+	rows.SetRow(118, 1, -1, -1)
+	// V^4 in element [1,3]: Q[1,3]{V^2} - Q0[1:V^2,3:V^2] = 0
+	rows.SetRow(119, 1, -1)
+	// 1 in element [2,3]: -2*Diagonal*P[2,3]{1} - Q[2,3]{1} - Q0[2,3] = 0
+	rows.SetRow(120, -2*t[1], -1, -1)
+	// U in element [2,3]: -2*Diagonal*P[2,3]{U} - 0.25*P[3,3]{1} - Q[2,3]{U}
+	// - Q0[2:U,3] - Q0[2,3:U] = 0
+	rows.SetRow(121, -2*t[1], -0.25, -1, -1, -1)
+	// V in element [2,3]: 0.25*P[0,2]{1} + 0.25*P[1,2]{1} + 0.25*P[2,2]{1}
+	// + 0.25*P[0,3]{1} + 0.25*P[1,3]{1} - 2*Diagonal*P[2,3]{V} - Q[2,3]{V}
+	// - Q0[2:V,3] - Q0[2,3:V] = 0
+	rows.SetRow(122, 0.25, 0.25, 0.25, 0.25, 0.25, -2*t[1], -1, -1, -1)
+	// U^2 in element [2,3]: -2*Diagonal*P[2,3]{U^2} - 0.25*P[3,3]{U} + Q[2,3]{1}
+	// - Q[2,3]{U^2} - Q0[2:U^2,3] - Q0[2:U,3:U] - Q0[2,3:U^2] = 0
+	rows.SetRow(123, -2*t[1], -0.25, 1, -1, -1, -1, -1)
+	// U*V in element [2,3]: 0.25*P[0,2]{U} + 0.25*P[1,2]{U} + 0.25*P[2,2]{U}
+	// + 0.25*P[0,3]{U} + 0.25*P[1,3]{U} - 2*Diagonal*P[2,3]{U*V} - 0.25*P[3,3]{V}
+	// - Q[2,3]{U*V} - Q0[2:U*V,3] - Q0[2:V,3:U] - Q0[2:U,3:V] - Q0[2,3:U*V] = 0
+	rows.SetRow(124, 0.25, 0.25, 0.25, 0.25, 0.25, -2*t[1], -0.25, -1, -1, -1, -1, -1)
+	// V^2 in element [2,3]: 0.25*P[0,2]{V} + 0.25*P[1,2]{V} + 0.25*P[2,2]{V}
+	// + 0.25*P[0,3]{V} + 0.25*P[1,3]{V} - 2*Diagonal*P[2,3]{V^2} + Q[2,3]{1}
+	// - Q[2,3]{V^2} - Q0[2:V^2,3] - Q0[2:V,3:V] - Q0[2,3:V^2] = 0
+	rows.SetRow(125, 0.25, 0.25, 0.25, 0.25, 0.25, -2*t[1], 1, -1, -1, -1, -1)
+	// U^3 in element [2,3]: -0.25*P[3,3]{U^2} + Q[2,3]{U} - Q0[2:U^2,3:U]
+	// - Q0[2:U,3:U^2] = 0
+	rows.SetRow(126, -0.25, 1, -1, -1)
+	// U^2*V in element [2,3]: 0.25*P[0,2]{U^2} + 0.25*P[1,2]{U^2}
+	// + 0.25*P[2,2]{U^2} + 0.25*P[0,3]{U^2} + 0.25*P[1,3]{U^2} - 0.25*P[3,3]{U*V}
+	// + Q[2,3]{V} - Q0[2:U*V,3:U] - Q0[2:U^2,3:V] - Q0[2:V,3:U^2] - Q0[2:U,3:U*V]
+	// = 0
+	rows.SetRow(127, 0.25, 0.25, 0.25, 0.25, 0.25, -0.25, 1, -1, -1, -1, -1)
+	// U*V^2 in element [2,3]: 0.25*P[0,2]{U*V} + 0.25*P[1,2]{U*V}
+	// + 0.25*P[2,2]{U*V} + 0.25*P[0,3]{U*V} + 0.25*P[1,3]{U*V} - 0.25*P[3,3]{V^2}
+	// + Q[2,3]{U} - Q0[2:V^2,3:U] - Q0[2:U*V,3:V] - Q0[2:V,3:U*V] - Q0[2:U,3:V^2]
+	// = 0
+	rows.SetRow(128, 0.25, 0.25, 0.25, 0.25, 0.25, -0.25, 1, -1, -1, -1, -1)
+	// V^3 in element [2,3]: 0.25*P[0,2]{V^2} + 0.25*P[1,2]{V^2} + 0.25*P[2,2]{V^2}
+	// + 0.25*P[0,3]{V^2} + 0.25*P[1,3]{V^2} + Q[2,3]{V} - Q0[2:V^2,3:V]
+	// - Q0[2:V,3:V^2] = 0
+	rows.SetRow(129, 0.25, 0.25, 0.25, 0.25, 0.25, 1, -1, -1)
+	// U^4 in element [2,3]: Q[2,3]{U^2} - Q0[2:U^2,3:U^2] = 0
+	rows.SetRow(130, 1, -1)
+	// U^3*V in element [2,3]: Q[2,3]{U*V} - Q0[2:U*V,3:U^2] - Q0[2:U^2,3:U*V] = 0
+	rows.SetRow(131, 1, -1, -1)
+	// U^2*V^2 in element [2,3]: Q[2,3]{U^2} + Q[2,3]{V^2} - Q0[2:V^2,3:U^2]
+	// - Q0[2:U*V,3:U*V] - Q0[2:U^2,3:V^2] = 0
+	rows.SetRow(132, 1, 1, -1, -1, -1)
+	// U*V^3 in element [2,3]: Q[2,3]{U*V} - Q0[2:V^2,3:U*V] - Q0[2:U*V,3:V^2] = 0
+	rows.SetRow(133, 1, -1, -1)
+	// V^4 in element [2,3]: Q[2,3]{V^2} - Q0[2:V^2,3:V^2] = 0
+	rows.SetRow(134, 1, -1)
+	// 1 in element [3,3]: -2*Diagonal*P[3,3]{1} - Q[3,3]{1} - Q0[3,3] = 0
+	rows.SetRow(135, -2*t[1], -1, -1)
+	// U in element [3,3]: -2*Diagonal*P[3,3]{U} - Q[3,3]{U} - 2*Q0[3,3:U] = 0
+	rows.SetRow(136, -2*t[1], -1, -2)
+	// V in element [3,3]: 0.5*P[0,3]{1} + 0.5*P[1,3]{1} + 0.5*P[2,3]{1}
+	// - 2*Diagonal*P[3,3]{V} - Q[3,3]{V} - 2*Q0[3,3:V] = 0
+	rows.SetRow(137, 0.5, 0.5, 0.5, -2*t[1], -1, -2)
+	// U^2 in element [3,3]: -2*Diagonal*P[3,3]{U^2} + Q[3,3]{1} - Q[3,3]{U^2}
+	// - Q0[3:U,3:U] - 2*Q0[3,3:U^2] = 0
+	rows.SetRow(138, -2*t[1], 1, -1, -1, -2)
+	// U*V in element [3,3]: 0.5*P[0,3]{U} + 0.5*P[1,3]{U} + 0.5*P[2,3]{U}
+	// - 2*Diagonal*P[3,3]{U*V} - Q[3,3]{U*V} - 2*Q0[3:U,3:V] - 2*Q0[3,3:U*V] = 0
+	rows.SetRow(139, 0.5, 0.5, 0.5, -2*t[1], -1, -2, -2)
+	// V^2 in element [3,3]: 0.5*P[0,3]{V} + 0.5*P[1,3]{V} + 0.5*P[2,3]{V}
+	// - 2*Diagonal*P[3,3]{V^2} + Q[3,3]{1} - Q[3,3]{V^2} - Q0[3:V,3:V]
+	// - 2*Q0[3,3:V^2] = 0
+	rows.SetRow(140, 0.5, 0.5, 0.5, -2*t[1], 1, -1, -1, -2)
+	// U^3 in element [3,3]: Q[3,3]{U} - 2*Q0[3:U,3:U^2] = 0
+	rows.SetRow(141, 1, -2)
+	// U^2*V in element [3,3]: 0.5*P[0,3]{U^2} + 0.5*P[1,3]{U^2} + 0.5*P[2,3]{U^2}
+	// + Q[3,3]{V} - 2*Q0[3:V,3:U^2] - 2*Q0[3:U,3:U*V] = 0
+	rows.SetRow(142, 0.5, 0.5, 0.5, 1, -2, -2)
+	// U*V^2 in element [3,3]: 0.5*P[0,3]{U*V} + 0.5*P[1,3]{U*V} + 0.5*P[2,3]{U*V}
+	// + Q[3,3]{U} - 2*Q0[3:V,3:U*V] - 2*Q0[3:U,3:V^2] = 0
+	rows.SetRow(143, 0.5, 0.5, 0.5, 1, -2, -2)
+	// V^3 in element [3,3]: 0.5*P[0,3]{V^2} + 0.5*P[1,3]{V^2} + 0.5*P[2,3]{V^2}
+	// + Q[3,3]{V} - 2*Q0[3:V,3:V^2] = 0
+	rows.SetRow(144, 0.5, 0.5, 0.5, 1, -2)
+	// U^4 in element [3,3]: Q[3,3]{U^2} - Q0[3:U^2,3:U^2] = 0
+	rows.SetRow(145, 1, -1)
+	// U^3*V in element [3,3]: Q[3,3]{U*V} - 2*Q0[3:U^2,3:U*V] = 0
+	rows.SetRow(146, 1, -2)
+	// U^2*V^2 in element [3,3]: Q[3,3]{U^2} + Q[3,3]{V^2} - Q0[3:U*V,3:U*V]
+	// - 2*Q0[3:U^2,3:V^2] = 0
+	rows.SetRow(147, 1, 1, -1, -2)
+	// U*V^3 in element [3,3]: Q[3,3]{U*V} - 2*Q0[3:U*V,3:V^2] = 0
+	rows.SetRow(148, 1, -2)
+	// V^4 in element [3,3]: Q[3,3]{V^2} - Q0[3:V^2,3:V^2] = 0
+	rows.SetRow(149, 1, -1)
 }
 
 // readRobust gives each decision its Go type.
@@ -95,3 +791,194 @@ func readRobust(r model.Result) RobustSolution {
 		Q:      r.Poly("Q"),
 	}
 }
+
+var robustCode = &model.Code[RobustParams, RobustSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Robust](),
+	Fingerprint: "257dcf6a474b7b035faf6937",
+	Listing:     robustTables,
+	Bases:       []monomial.Basis{robustPBasis, robustPositiveQ0Basis, robustDecreaseTerms},
+	Checksum:    0x8acb0c80,
+	Assemble:    assembleRobust,
+	Read:        readRobust,
+}
+
+// robustTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const robustTables = `
+model 2 "Robust" "Robust proves that ẋ = A(U, V)·x is stable wherever U² + V² ≤ 1."
+ints 1
+- "N" 4
+parameters 1
+- "Diagonal" "Diagonal is the value on A's diagonal." 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 -1
+decisions 2
+- "P" "P is the Lyapunov matrix: xᵀP(U, V)x never increases." 6 0 0 4 4 0 1 0 1 1 0 0 0 2 "U" "V" 0 0 -1 1 0
+    0 0
+- "Q" "Q is the multiplier that confines the decrease to the disc." 6 0 0 4 4 0 1 0 1 61 0 0 0 2 "U" "V" 0 0 -1
+    1 0 0 0
+options 0 0
+constants 9 0 1 -1 -2 0.0001 -0.5 -0.25 0.25 0.5
+terms 2 0 0 0 "" 1 0 0 "Diagonal"
+forms 1 -2 2 0 1 1 1
+columns 271 0 2 4 6 8 10 12 14 17 20 22 25 27 29 31 33 35 37 39 41 44 47 49 52 54 56 59 62 64 67 69 71 73 75 77
+    79 81 83 86 89 91 94 96 98 101 104 106 109 111 113 116 119 121 124 126 128 130 132 134 136 138 140 142 144
+    146 148 150 152 155 158 160 163 165 167 169 171 173 175 177 179 182 185 187 190 192 194 197 200 202 205 207
+    209 211 213 215 217 219 221 224 227 229 232 234 236 239 242 244 247 249 251 254 257 259 262 264 266 268 270
+    272 274 276 279 285 288 296 303 308 313 319 325 327 329 331 335 337 339 342 351 356 367 379 386 394 405 416
+    420 422 425 430 433 435 438 443 447 454 461 467 471 477 483 486 488 490 494 496 498 501 509 515 525 537 545
+    552 563 574 579 581 584 589 592 594 597 604 611 620 632 641 647 658 669 675 677 680 685 688 690 693 697 702
+    708 715 722 725 731 737 741 743 745 749 751 753 756 763 770 779 791 800 806 817 828 834 836 839 844 847 849
+    852 858 866 874 886 896 901 912 923 930 932 935 940 943 945 948 953 962 969 981 992 996 1007 1018 1026 1028
+    1031 1036 1039 1041 1044 1047 1053 1058 1065 1073 1075 1081 1087 1092 1094 1096 1100 1102 1104 1104 0 120 1
+    121 2 123 3 122 4 124 5 125 6 126 7 127 130 8 128 135 9 131 10 132 136 11 137 12 129 13 133 14 138 15 134
+    16 139 17 140 18 141 19 142 148 20 143 156 21 149 22 150 157 23 158 24 144 25 145 151 26 146 159 27 152 28
+    153 160 29 161 30 147 31 154 32 162 33 155 34 163 35 164 36 165 37 166 175 38 167 186 39 176 40 177 187 41
+    188 42 168 43 169 178 44 170 189 45 179 46 180 190 47 191 48 171 49 172 181 50 173 192 51 182 52 183 193 53
+    194 54 174 55 184 56 195 57 185 58 196 59 197 60 198 61 199 62 201 63 200 64 202 65 203 66 204 67 205 208
+    68 206 213 69 209 70 210 214 71 215 72 207 73 211 74 216 75 212 76 217 77 218 78 219 79 220 226 80 221 234
+    81 227 82 228 235 83 236 84 222 85 223 229 86 224 237 87 230 88 231 238 89 239 90 225 91 232 92 240 93 233
+    94 241 95 242 96 243 97 244 253 98 245 264 99 254 100 255 265 101 266 102 246 103 247 256 104 248 267 105
+    257 106 258 268 107 269 108 249 109 250 259 110 251 270 111 260 112 261 271 113 272 114 252 115 262 116 273
+    117 263 118 274 119 275 0 60 276 1 6 18 36 61 277 2 62 279 3 7 19 37 60 63 278 282 4 8 20 38 64 280 286 5
+    60 65 281 291 9 21 39 61 283 10 22 40 62 284 287 11 23 41 61 288 292 62 293 63 285 64 289 63 65 290 294 64
+    295 65 296 6 66 297 7 12 18 24 36 42 67 298 304 0 8 68 299 312 9 13 19 25 37 43 66 69 300 305 321 1 10 14
+    20 26 38 44 70 301 306 313 331 2 11 66 71 302 314 342 15 21 27 39 45 67 307 322 3 16 22 28 40 46 68 308 315
+    323 332 4 17 23 29 41 47 67 309 316 333 343 5 68 317 344 69 324 70 325 334 69 71 326 335 345 70 336 346 71
+    347 12 72 303 13 24 42 73 310 6 14 74 318 15 25 43 72 75 311 327 7 16 26 44 76 319 337 8 17 72 77 320 348
+    27 45 73 328 9 28 46 74 329 338 10 29 47 73 339 349 11 74 350 75 330 76 340 75 77 341 351 76 352 77 353 18
+    78 354 19 24 30 36 48 79 355 367 0 6 20 80 356 381 21 25 31 37 49 78 81 357 368 396 1 7 22 26 32 38 50 82
+    358 369 382 412 2 8 23 78 83 359 383 429 27 33 39 51 79 370 397 3 9 28 34 40 52 80 371 384 398 413 4 10 29
+    35 41 53 79 372 385 414 430 5 11 80 386 431 81 399 82 400 415 81 83 401 416 432 82 417 433 83 434 24 84 360
+    25 30 42 48 85 361 373 6 12 18 26 86 362 387 27 31 43 49 84 87 363 374 402 7 13 19 28 32 44 50 88 364 375
+    388 418 8 14 20 29 84 89 365 389 435 33 45 51 85 376 403 9 15 21 34 46 52 86 377 390 404 419 10 16 22 35 47
+    53 85 378 391 420 436 11 17 23 86 392 437 87 405 88 406 421 87 89 407 422 438 88 423 439 89 440 30 90 366
+    31 48 91 379 18 24 32 92 393 33 49 90 93 380 408 19 25 34 50 94 394 424 20 26 35 90 95 395 441 51 91 409 21
+    27 52 92 410 425 22 28 53 91 426 442 23 29 92 443 93 411 94 427 93 95 428 444 94 445 95 446 36 96 447 37 42
+    48 54 97 448 466 0 6 18 38 98 449 486 39 43 49 55 96 99 450 467 507 1 7 19 40 44 50 56 100 451 468 487 529
+    2 8 20 41 96 101 452 488 552 45 51 57 97 469 508 3 9 21 46 52 58 98 470 489 509 530 4 10 22 47 53 59 97 471
+    490 531 553 5 11 23 98 491 554 99 510 100 511 532 99 101 512 533 555 100 534 556 101 557 42 102 453 43 48
+    54 103 454 472 6 12 24 36 44 104 455 492 45 49 55 102 105 456 473 513 7 13 25 37 46 50 56 106 457 474 493
+    535 8 14 26 38 47 102 107 458 494 558 51 57 103 475 514 9 15 27 39 52 58 104 476 495 515 536 10 16 28 40 53
+    59 103 477 496 537 559 11 17 29 41 104 497 560 105 516 106 517 538 105 107 518 539 561 106 540 562 107 563
+    48 108 459 49 54 109 460 478 18 24 30 36 42 50 110 461 498 51 55 108 111 462 479 519 19 25 31 37 43 52 56
+    112 463 480 499 541 20 26 32 38 44 53 108 113 464 500 564 57 109 481 520 21 27 33 39 45 58 110 482 501 521
+    542 22 28 34 40 46 59 109 483 502 543 565 23 29 35 41 47 110 503 566 111 522 112 523 544 111 113 524 545
+    567 112 546 568 113 569 54 114 465 55 115 484 36 42 48 56 116 504 57 114 117 485 525 37 43 49 58 118 505
+    547 38 44 50 59 114 119 506 570 115 526 39 45 51 116 527 548 40 46 52 115 549 571 41 47 53 116 572 117 528
+    118 550 117 119 551 573 118 574 119 575
+slots 1104 1 2 1 3 1 3 1 2 1 3 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2 1 3 1 3 1 2 1 3 1 2 1 2 1 2 2 1 2 2 1 2 1
+    2 2 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2 1 3 1 3 1 2 1 3 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2 1 2 2 1 2 2
+    1 2 1 2 2 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2 1 3 1 3 1 2 1 3 1 2 1 2 1 3 1 3 1 2 1 3 1 2 1 2 1 2 2 1 2 2
+    1 2 1 2 2 1 2 1 2 1 3 1 3 1 2 1 3 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2 1 3 1
+    3 1 2 1 3 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2 1 2 2 1 2 2 1 2 1 2 2 1 2 1 2
+    1 3 1 3 1 2 1 3 1 2 -1 2 2 -1 5 5 5 2 3 -1 2 3 -1 5 5 5 1 2 2 3 -1 5 5 5 2 3 3 -1 1 2 2 3 5 5 5 1 3 5 5 5 1
+    3 3 5 5 5 1 3 3 1 3 1 2 1 3 1 1 2 3 1 3 1 2 -1 2 2 -1 6 6 6 6 6 2 2 2 7 -1 2 2 2 -1 6 6 6 6 6 1 2 2 2 2 7
+    -1 6 6 6 6 6 2 2 2 2 2 7 -1 1 2 2 2 2 6 6 6 6 6 1 2 2 7 6 6 6 6 6 1 2 2 2 2 7 6 6 6 6 6 1 2 2 2 2 7 1 2 2 1
+    2 1 2 2 1 1 2 2 2 1 2 2 1 2 -1 2 2 -1 5 5 2 3 8 -1 2 3 -1 5 5 1 2 2 3 8 -1 5 5 2 3 3 8 -1 1 2 2 3 5 5 1 3 8
+    5 5 1 3 3 8 5 5 1 3 3 8 1 3 1 2 1 3 1 1 2 3 1 3 1 2 -1 2 2 -1 6 6 6 6 2 2 2 7 7 -1 2 2 2 -1 6 6 6 6 1 2 2 2
+    2 7 7 -1 6 6 6 6 2 2 2 2 2 7 7 -1 1 2 2 2 2 6 6 6 6 1 2 2 7 7 6 6 6 6 1 2 2 2 2 7 7 6 6 6 6 1 2 2 2 2 7 7 1
+    2 2 1 2 1 2 2 1 1 2 2 2 1 2 2 1 2 -1 2 2 -1 6 6 6 2 2 2 7 7 7 -1 2 2 2 -1 6 6 6 1 2 2 2 2 7 7 7 -1 6 6 6 2
+    2 2 2 2 7 7 7 -1 1 2 2 2 2 6 6 6 1 2 2 7 7 7 6 6 6 1 2 2 2 2 7 7 7 6 6 6 1 2 2 2 2 7 7 7 1 2 2 1 2 1 2 2 1
+    1 2 2 2 1 2 2 1 2 -1 2 2 -1 5 2 3 8 8 -1 2 3 -1 5 1 2 2 3 8 8 -1 5 2 3 3 8 8 -1 1 2 2 3 5 1 3 8 8 5 1 3 3 8
+    8 5 1 3 3 8 8 1 3 1 2 1 3 1 1 2 3 1 3 1 2 -1 2 2 -1 6 6 6 2 2 2 7 7 7 -1 2 2 2 -1 6 6 6 1 2 2 2 2 7 7 7 -1
+    6 6 6 2 2 2 2 2 7 7 7 -1 1 2 2 2 2 6 6 6 1 2 2 7 7 7 6 6 6 1 2 2 2 2 7 7 7 6 6 6 1 2 2 2 2 7 7 7 1 2 2 1 2
+    1 2 2 1 1 2 2 2 1 2 2 1 2 -1 2 2 -1 6 6 2 2 2 7 7 7 7 -1 2 2 2 -1 6 6 1 2 2 2 2 7 7 7 7 -1 6 6 2 2 2 2 2 7
+    7 7 7 -1 1 2 2 2 2 6 6 1 2 2 7 7 7 7 6 6 1 2 2 2 2 7 7 7 7 6 6 1 2 2 2 2 7 7 7 7 1 2 2 1 2 1 2 2 1 1 2 2 2
+    1 2 2 1 2 -1 2 2 -1 6 2 2 2 7 7 7 7 7 -1 2 2 2 -1 6 1 2 2 2 2 7 7 7 7 7 -1 6 2 2 2 2 2 7 7 7 7 7 -1 1 2 2 2
+    2 6 1 2 2 7 7 7 7 7 6 1 2 2 2 2 7 7 7 7 7 6 1 2 2 2 2 7 7 7 7 7 1 2 2 1 2 1 2 2 1 1 2 2 2 1 2 2 1 2 -1 2 2
+    -1 2 3 8 8 8 -1 2 3 -1 1 2 2 3 8 8 8 -1 2 3 3 8 8 8 -1 1 2 2 3 1 3 8 8 8 1 3 3 8 8 8 1 3 3 8 8 8 1 3 1 2 1
+    3 1 1 2 3 1 3 1 2 270 4 0 0 0 0 0 0 0 0 0 0 0 4 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 4 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 4 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0
+costs 0 0
+rows 270 0 0 0 0 0 0 1 1 1 1 1 1 5 5 5 5 5 5 2 2 2 2 2 2 6 6 6 6 6 6 10 10 10 10 10 10 3 3 3 3 3 3 7 7 7 7 7 7
+    11 11 11 11 11 11 15 15 15 15 15 15 0 0 0 0 0 0 1 1 1 1 1 1 5 5 5 5 5 5 2 2 2 2 2 2 6 6 6 6 6 6 10 10 10 10
+    10 10 3 3 3 3 3 3 7 7 7 7 7 7 11 11 11 11 11 11 15 15 15 15 15 15 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 5 5 5 5 5 5 5 5 5 5 5 5 5 5 5 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 6 6 6 6 6 6 6 6 6 6 6 6 6 6 6
+    10 10 10 10 10 10 10 10 10 10 10 10 10 10 10 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 7 7 7 7 7 7 7 7 7 7 7 7 7 7 7 11
+    11 11 11 11 11 11 11 11 11 11 11 11 11 11 15 15 15 15 15 15 15 15 15 15 15 15 15 15 15 270 0 1 2 3 4 5 0 1
+    2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1
+    2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1
+    2 3 4 5 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 0 1 2 3 4 5 6 7 8 9 10 11 12
+    13 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13
+    14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14
+    0 1 2 3 4 5 6 7 8 9 10 11 12 13 14
+free 120 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37
+    38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73
+    74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101 102 103 104 105 106
+    107 108 109 110 111 112 113 114 115 116 117 118 119 120
+probe 169 0 5 10 15 20 25 30 38 46 54 62 70 78 83 88 93 98 103 108 116 124 132 140 148 156 164 172 180 188 196
+    204 209 214 219 224 229 234 242 250 258 266 274 282 290 298 306 314 322 330 338 346 354 362 370 378 383 388
+    393 398 403 408 412 416 420 424 428 432 436 440 444 448 452 456 460 464 468 472 476 480 484 488 492 496 500
+    504 508 512 516 520 524 528 532 536 540 544 548 552 556 560 564 568 572 576 580 584 588 592 596 600 604 608
+    612 616 620 624 628 632 636 640 644 648 649 650 651 652 653 654 655 656 657 658 659 660 661 662 663 664 665
+    666 667 668 669 670 671 672 673 674 675 676 677 678 679 680 681 682 683 684 685 686 687 688 689 690 691 692
+    693 694 695 696 696 0 120 137 167 212 1 121 139 169 214 2 122 140 170 215 3 123 142 172 217 4 124 143 173
+    218 5 125 144 174 219 6 121 135 152 167 182 212 227 7 123 136 154 169 184 214 229 8 124 137 155 170 185 215
+    230 9 126 138 157 172 187 217 232 10 127 139 158 173 188 218 233 11 128 140 159 174 189 219 234 12 136 150
+    182 227 13 138 151 184 229 14 139 152 185 230 15 141 153 187 232 16 142 154 188 233 17 143 155 189 234 18
+    121 136 165 182 197 212 242 19 123 138 166 184 199 214 244 20 124 139 167 185 200 215 245 21 126 141 168
+    187 202 217 247 22 127 142 169 188 203 218 248 23 128 143 170 189 204 219 249 24 136 151 166 180 197 227
+    242 25 138 153 168 181 199 229 244 26 139 154 169 182 200 230 245 27 141 156 171 183 202 232 247 28 142 157
+    172 184 203 233 248 29 143 158 173 185 204 234 249 30 166 181 195 242 31 168 183 196 244 32 169 184 197 245
+    33 171 186 198 247 34 172 187 199 248 35 173 188 200 249 36 121 136 166 210 227 242 257 37 123 138 168 211
+    229 244 259 38 124 139 169 212 230 245 260 39 126 141 171 213 232 247 262 40 127 142 172 214 233 248 263 41
+    128 143 173 215 234 249 264 42 136 151 181 211 225 242 257 43 138 153 183 213 226 244 259 44 139 154 184
+    214 227 245 260 45 141 156 186 216 228 247 262 46 142 157 187 217 229 248 263 47 143 158 188 218 230 249
+    264 48 166 181 196 211 226 240 257 49 168 183 198 213 228 241 259 50 169 184 199 214 229 242 260 51 171 186
+    201 216 231 243 262 52 172 187 202 217 232 244 263 53 173 188 203 218 233 245 264 54 211 226 241 255 55 213
+    228 243 256 56 214 229 244 257 57 216 231 246 258 58 217 232 247 259 59 218 233 248 260 60 120 123 125 61
+    121 126 128 62 122 127 129 63 123 130 132 64 124 131 133 65 125 132 134 66 135 138 140 67 136 141 143 68
+    137 142 144 69 138 145 147 70 139 146 148 71 140 147 149 72 150 153 155 73 151 156 158 74 152 157 159 75
+    153 160 162 76 154 161 163 77 155 162 164 78 165 168 170 79 166 171 173 80 167 172 174 81 168 175 177 82
+    169 176 178 83 170 177 179 84 180 183 185 85 181 186 188 86 182 187 189 87 183 190 192 88 184 191 193 89
+    185 192 194 90 195 198 200 91 196 201 203 92 197 202 204 93 198 205 207 94 199 206 208 95 200 207 209 96
+    210 213 215 97 211 216 218 98 212 217 219 99 213 220 222 100 214 221 223 101 215 222 224 102 225 228 230
+    103 226 231 233 104 227 232 234 105 228 235 237 106 229 236 238 107 230 237 239 108 240 243 245 109 241 246
+    248 110 242 247 249 111 243 250 252 112 244 251 253 113 245 252 254 114 255 258 260 115 256 261 263 116 257
+    262 264 117 258 265 267 118 259 266 268 119 260 267 269 0 3 5 12 15 17 30 33 35 54 57 59 60 63 65 72 75 77
+    90 93 95 114 117 119 120 123 125 130 132 134 150 153 155 160 162 164 195 198 200 205 207 209 255 258 260
+    265 267 269 696 1 -1 7 7 7 1 -1 7 7 7 1 -1 7 7 7 1 -1 7 7 7 1 -1 7 7 7 1 -1 7 7 7 1 5 -1 8 7 7 7 7 1 5 -1 8
+    7 7 7 7 1 5 -1 8 7 7 7 7 1 5 -1 8 7 7 7 7 1 5 -1 8 7 7 7 7 1 5 -1 8 7 7 7 7 1 6 -1 7 7 1 6 -1 7 7 1 6 -1 7
+    7 1 6 -1 7 7 1 6 -1 7 7 1 6 -1 7 7 1 5 6 -1 7 8 7 7 1 5 6 -1 7 8 7 7 1 5 6 -1 7 8 7 7 1 5 6 -1 7 8 7 7 1 5
+    6 -1 7 8 7 7 1 5 6 -1 7 8 7 7 1 6 5 6 -1 8 7 7 1 6 5 6 -1 8 7 7 1 6 5 6 -1 8 7 7 1 6 5 6 -1 8 7 7 1 6 5 6
+    -1 8 7 7 1 6 5 6 -1 8 7 7 1 6 6 -1 7 1 6 6 -1 7 1 6 6 -1 7 1 6 6 -1 7 1 6 6 -1 7 1 6 6 -1 7 1 5 6 6 -1 7 7
+    8 1 5 6 6 -1 7 7 8 1 5 6 6 -1 7 7 8 1 5 6 6 -1 7 7 8 1 5 6 6 -1 7 7 8 1 5 6 6 -1 7 7 8 1 6 5 6 6 -1 7 8 1 6
+    5 6 6 -1 7 8 1 6 5 6 6 -1 7 8 1 6 5 6 6 -1 7 8 1 6 5 6 6 -1 7 8 1 6 5 6 6 -1 7 8 1 6 6 5 6 6 -1 8 1 6 6 5 6
+    6 -1 8 1 6 6 5 6 6 -1 8 1 6 6 5 6 6 -1 8 1 6 6 5 6 6 -1 8 1 6 6 5 6 6 -1 8 1 6 6 6 -1 1 6 6 6 -1 1 6 6 6 -1
+    1 6 6 6 -1 1 6 6 6 -1 1 6 6 6 -1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1
+    2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1
+    1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1
+    2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1
+    1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 1 2 1 1 2 2 2 2 2 2 2 2 2 2 2 2 2
+    2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2
+objective 0 0
+sizes 120 0 3 12 12 24 120 0 3 12 12 24 270 1104 120 576
+constraints 3
+- "Positive" "" "" "" 0 1 0 0 0 0 0
+- "Multiplier" "" "" "" 1 2 0 0 0 0 0
+- "Decrease" "" "" "" 2 3 0 0 0 0 0
+identities 3
+- 0 4 4 2 0 60 0 2 "U" "V" 0 0 1 -1 0 2 "U" "V" 1 12 0 0 0 1 1 1 2 2 2 3 3 3 12 0 1 2 0 1 2 0 1 2 0 1 2 0
+- 1 4 4 2 60 120 0 2 "U" "V" 0 0 1 -1 1 2 "U" "V" 1 12 0 0 0 1 1 1 2 2 2 3 3 3 12 0 1 2 0 1 2 0 1 2 0 1 2 0
+- 2 4 4 4 120 270 0 2 "U" "V" 2 0 1 -1 2 2 "U" "V" 0 24 0 0 0 0 0 0 1 1 1 1 1 1 2 2 2 2 2 2 3 3 3 3 3 3 24 0 1
+    2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0 1 2 3 4 5 0
+grams 3
+- 121 12 0 1 120 12 0 1 2 3 4 5 6 7 8 9 10 11
+- 199 12 0 1 198 12 0 1 2 3 4 5 6 7 8 9 10 11
+- 277 24 0 1 276 24 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23
+pivots 0 0 0
+source 1 2 "U" 1 1 1 "U" "V" 1 1 1 "V"
+lets 1
+- "A" "Diagonal*eye(N) + U/4*tril(ones(N,N), -1) - V/4*triu(ones(N,N), 1)" 0 0
+relations 3
+- "P >= 1e-4*eye(N)" "" "" 0 0 0 0 0 1 0
+- "Q >= 0" "" "" 0 0 0 0 0 1 0
+- "A'*P + P*A + (1 - U^2 - V^2)*Q <= 0" "" "" 0 0 0 0 0 1 0
+goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+enclosure 1 "" 2 0 0 0 "" 1 1 0 "" 1 -2 1 0 9 0 0 0 0 1.1102230246251605e-20 0 0 0 0 2 0 1 1 1 1 -1 1 0 0
+`

@@ -3,11 +3,11 @@
 package main
 
 import (
-	_ "embed"
 	"reflect"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // FeedbackParams holds the parameters of [Feedback].
@@ -45,53 +45,253 @@ func NewFeedback() *model.Program[FeedbackParams, FeedbackSolution] {
 	return feedbackCode.New()
 }
 
-//go:embed feedback_sos.bin
-var feedbackTables []byte
-
-var feedbackCode = &model.Code[FeedbackParams, FeedbackSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Feedback](),
-	Fingerprint: "b1152b24eac854026b3eaf18",
-	Tables:      feedbackTables,
-	Checksum:    0x77ea8d83,
-	Assemble:    assembleFeedback,
-	Read:        readFeedback,
-}
-
-// assembleFeedback writes the parts of the SDP that depend on p.
+// assembleFeedback writes the SDP for the parameters p.
 func assembleFeedback(a *model.Assembly, p *FeedbackParams) {
 	a.Poly(0, p.V)
 	a.Number(1, p.Level)
 	a.Number(2, p.Limit)
+	t := a.Terms()
 	a.Derive()
 	a.Combine()
-	assembleFeedbackPositive(a)
-	assembleFeedbackFalls(a)
-	assembleFeedbackBounded(a)
+	assembleFeedbackPositive(a.Table(0))
+	assembleFeedbackFalls(a.Table(1), t)
+	assembleFeedbackBounded(a.Table(2), t)
 }
+
+// feedbackKBasis holds the monomials of the decision K.
+var feedbackKBasis = monomial.Named("X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3")
+
+// feedbackPositiveTerms holds the monomials of Positive. One that has no row
+// matches by itself.
+var feedbackPositiveTerms = monomial.Named("X^2", "X*Y", "Y^2")
+
+// feedbackPositiveQ0Basis is the basis of Q0 in Positive.
+var feedbackPositiveQ0Basis = monomial.Named("X", "Y")
 
 // assembleFeedbackPositive writes the 3 rows of the constraint Positive.
 //
 //	require V >= 0.01*(X^2 + Y^2)
-func assembleFeedbackPositive(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in feedbackPositiveQ0Basis
+func assembleFeedbackPositive(rows *dpvar.Table) {
+	// X^2: -Q0[X,X] = 0.01 - V{X^2}
+	rows.SetRow(0, -1)
+	// X*Y: -2*Q0[X,Y] = -V{X*Y}
+	rows.SetRow(1, -2)
+	// Y^2: -Q0[Y,Y] = 0.01 - V{Y^2}
+	rows.SetRow(2, -1)
 }
+
+// feedbackFallsTerms holds the monomials of Falls. One that has no row matches
+// by itself.
+var feedbackFallsTerms = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y",
+	"X^2*Y^2", "X*Y^3", "Y^4", "X^5", "X^4*Y", "X^3*Y^2", "X^2*Y^3", "X*Y^4", "Y^5", "X^6",
+	"X^5*Y", "X^4*Y^2", "X^3*Y^3", "X^2*Y^4", "X*Y^5", "Y^6")
+
+// feedbackFallsQ0Basis is the basis of Q0 in Falls.
+var feedbackFallsQ0Basis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2")
+
+// feedbackFallsQ1Basis is the basis of Q1 in Falls.
+var feedbackFallsQ1Basis = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3")
 
 // assembleFeedbackFalls writes the 28 rows of the constraint Falls.
 //
 //	require dot(grad(V, [X; Y]), Flow) <= -Rate*V
 //	on V <= Level
 //	deg 6
-func assembleFeedbackFalls(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	(Level - V{X^2}*X^2 - V{X*Y}*X*Y - V{Y^2}*Y^2) * z'*Q0*z, for z in feedbackFallsQ0Basis
+//	z'*Q1*z, for z in feedbackFallsQ1Basis
+func assembleFeedbackFalls(rows *dpvar.Table, t []float64) {
+	// 1: -Level*Q0[1,1] - Q1[1,1] = 0
+	rows.SetRow(0, -t[4], -1)
+	// X: -2*Level*Q0[1,X] - 2*Q1[1,X] = 0
+	rows.SetRow(1, -2*t[4], -2)
+	// Y: -2*Level*Q0[1,Y] - 2*Q1[1,Y] = 0
+	rows.SetRow(2, -2*t[4], -2)
+	// X^2: -V{X*Y}*K{X} - V{X^2}*Rate + V{X^2}*Q0[1,1] - Level*Q0[X,X]
+	// - 2*Level*Q0[1,X^2] - Q1[X,X] - 2*Q1[1,X^2] = V{X*Y}
+	rows.SetRow(3, -t[2], -t[1], t[1], -t[4], -2*t[4], -1, -2)
+	// X*Y: -2*V{Y^2}*K{X} - V{X*Y}*K{Y} - V{X*Y}*Rate + V{X*Y}*Q0[1,1]
+	// - 2*Level*Q0[X,Y] - 2*Level*Q0[1,X*Y] - 2*Q1[X,Y] - 2*Q1[1,X*Y] = 2*V{X^2}
+	// + 2*V{Y^2}
+	rows.SetRow(4, -2*t[3], -t[2], -t[2], t[2], -2*t[4], -2*t[4], -2, -2)
+	// Y^2: -2*V{Y^2}*K{Y} - V{Y^2}*Rate + V{Y^2}*Q0[1,1] - Level*Q0[Y,Y]
+	// - 2*Level*Q0[1,Y^2] - Q1[Y,Y] - 2*Q1[1,Y^2] = V{X*Y}
+	rows.SetRow(5, -2*t[3], -t[3], t[3], -t[4], -2*t[4], -1, -2)
+	// X^3: -V{X*Y}*K{X^2} + 2*V{X^2}*Q0[1,X] - 2*Level*Q0[X,X^2] - 2*Q1[X,X^2]
+	// - 2*Q1[1,X^3] = 0
+	rows.SetRow(6, -t[2], 2*t[1], -2*t[4], -2, -2)
+	// X^2*Y: -2*V{Y^2}*K{X^2} - V{X*Y}*K{X*Y} + 2*V{X*Y}*Q0[1,X] + 2*V{X^2}*Q0[1,Y]
+	// - 2*Level*Q0[Y,X^2] - 2*Level*Q0[X,X*Y] - 2*Q1[Y,X^2] - 2*Q1[X,X*Y]
+	// - 2*Q1[1,X^2*Y] = 0
+	rows.SetRow(7, -2*t[3], -t[2], 2*t[2], 2*t[1], -2*t[4], -2*t[4], -2, -2, -2)
+	// X*Y^2: -2*V{Y^2}*K{X*Y} - V{X*Y}*K{Y^2} + 2*V{Y^2}*Q0[1,X] + 2*V{X*Y}*Q0[1,Y]
+	// - 2*Level*Q0[Y,X*Y] - 2*Level*Q0[X,Y^2] - 2*Q1[Y,X*Y] - 2*Q1[X,Y^2]
+	// - 2*Q1[1,X*Y^2] = 0
+	rows.SetRow(8, -2*t[3], -t[2], 2*t[3], 2*t[2], -2*t[4], -2*t[4], -2, -2, -2)
+	// Y^3: -2*V{Y^2}*K{Y^2} + 2*V{Y^2}*Q0[1,Y] - 2*Level*Q0[Y,Y^2] - 2*Q1[Y,Y^2]
+	// - 2*Q1[1,Y^3] = 0
+	rows.SetRow(9, -2*t[3], 2*t[3], -2*t[4], -2, -2)
+	// X^4: -V{X*Y}*K{X^3} + V{X^2}*Q0[X,X] + 2*V{X^2}*Q0[1,X^2] - Level*Q0[X^2,X^2]
+	// - Q1[X^2,X^2] - 2*Q1[X,X^3] = V{X*Y}
+	rows.SetRow(10, -t[2], t[1], 2*t[1], -t[4], -1, -2)
+	// X^3*Y: -2*V{Y^2}*K{X^3} - V{X*Y}*K{X^2*Y} + V{X*Y}*Q0[X,X] + 2*V{X^2}*Q0[X,Y]
+	// + 2*V{X*Y}*Q0[1,X^2] + 2*V{X^2}*Q0[1,X*Y] - 2*Level*Q0[X^2,X*Y]
+	// - 2*Q1[X^2,X*Y] - 2*Q1[Y,X^3] - 2*Q1[X,X^2*Y] = 2*V{Y^2}
+	rows.SetRow(11, -2*t[3], -t[2], t[2], 2*t[1], 2*t[2], 2*t[1], -2*t[4], -2, -2, -2)
+	// X^2*Y^2: -2*V{Y^2}*K{X^2*Y} - V{X*Y}*K{X*Y^2} + V{Y^2}*Q0[X,X]
+	// + 2*V{X*Y}*Q0[X,Y] + V{X^2}*Q0[Y,Y] + 2*V{Y^2}*Q0[1,X^2] + 2*V{X*Y}*Q0[1,X*Y]
+	// - Level*Q0[X*Y,X*Y] + 2*V{X^2}*Q0[1,Y^2] - 2*Level*Q0[X^2,Y^2] - Q1[X*Y,X*Y]
+	// - 2*Q1[X^2,Y^2] - 2*Q1[Y,X^2*Y] - 2*Q1[X,X*Y^2] = 0
+	rows.SetRow(12, -2*t[3], -t[2], t[3], 2*t[2], t[1], 2*t[3], 2*t[2], -t[4], 2*t[1], -2*t[4],
+		-1, -2, -2, -2)
+	// X*Y^3: -2*V{Y^2}*K{X*Y^2} - V{X*Y}*K{Y^3} + 2*V{Y^2}*Q0[X,Y] + V{X*Y}*Q0[Y,Y]
+	// + 2*V{Y^2}*Q0[1,X*Y] + 2*V{X*Y}*Q0[1,Y^2] - 2*Level*Q0[X*Y,Y^2]
+	// - 2*Q1[X*Y,Y^2] - 2*Q1[Y,X*Y^2] - 2*Q1[X,Y^3] = 0
+	rows.SetRow(13, -2*t[3], -t[2], 2*t[3], t[2], 2*t[3], 2*t[2], -2*t[4], -2, -2, -2)
+	// Y^4: -2*V{Y^2}*K{Y^3} + V{Y^2}*Q0[Y,Y] + 2*V{Y^2}*Q0[1,Y^2]
+	// - Level*Q0[Y^2,Y^2] - Q1[Y^2,Y^2] - 2*Q1[Y,Y^3] = 0
+	rows.SetRow(14, -2*t[3], t[3], 2*t[3], -t[4], -1, -2)
+	// X^5: 2*V{X^2}*Q0[X,X^2] - 2*Q1[X^2,X^3] = 0
+	rows.SetRow(15, 2*t[1], -2)
+	// X^4*Y: 2*V{X*Y}*Q0[X,X^2] + 2*V{X^2}*Q0[Y,X^2] + 2*V{X^2}*Q0[X,X*Y]
+	// - 2*Q1[X*Y,X^3] - 2*Q1[X^2,X^2*Y] = 0
+	rows.SetRow(16, 2*t[2], 2*t[1], 2*t[1], -2, -2)
+	// X^3*Y^2: 2*V{Y^2}*Q0[X,X^2] + 2*V{X*Y}*Q0[Y,X^2] + 2*V{X*Y}*Q0[X,X*Y]
+	// + 2*V{X^2}*Q0[Y,X*Y] + 2*V{X^2}*Q0[X,Y^2] - 2*Q1[Y^2,X^3] - 2*Q1[X*Y,X^2*Y]
+	// - 2*Q1[X^2,X*Y^2] = 0
+	rows.SetRow(17, 2*t[3], 2*t[2], 2*t[2], 2*t[1], 2*t[1], -2, -2, -2)
+	// X^2*Y^3: 2*V{Y^2}*Q0[Y,X^2] + 2*V{Y^2}*Q0[X,X*Y] + 2*V{X*Y}*Q0[Y,X*Y]
+	// + 2*V{X*Y}*Q0[X,Y^2] + 2*V{X^2}*Q0[Y,Y^2] - 2*Q1[Y^2,X^2*Y] - 2*Q1[X*Y,X*Y^2]
+	// - 2*Q1[X^2,Y^3] = 0
+	rows.SetRow(18, 2*t[3], 2*t[3], 2*t[2], 2*t[2], 2*t[1], -2, -2, -2)
+	// X*Y^4: 2*V{Y^2}*Q0[Y,X*Y] + 2*V{Y^2}*Q0[X,Y^2] + 2*V{X*Y}*Q0[Y,Y^2]
+	// - 2*Q1[Y^2,X*Y^2] - 2*Q1[X*Y,Y^3] = 0
+	rows.SetRow(19, 2*t[3], 2*t[3], 2*t[2], -2, -2)
+	// Y^5: 2*V{Y^2}*Q0[Y,Y^2] - 2*Q1[Y^2,Y^3] = 0
+	rows.SetRow(20, 2*t[3], -2)
+	// X^6: V{X^2}*Q0[X^2,X^2] - Q1[X^3,X^3] = 0
+	rows.SetRow(21, t[1], -1)
+	// X^5*Y: V{X*Y}*Q0[X^2,X^2] + 2*V{X^2}*Q0[X^2,X*Y] - 2*Q1[X^3,X^2*Y] = 0
+	rows.SetRow(22, t[2], 2*t[1], -2)
+	// X^4*Y^2: V{Y^2}*Q0[X^2,X^2] + 2*V{X*Y}*Q0[X^2,X*Y] + V{X^2}*Q0[X*Y,X*Y]
+	// + 2*V{X^2}*Q0[X^2,Y^2] - Q1[X^2*Y,X^2*Y] - 2*Q1[X^3,X*Y^2] = 0
+	rows.SetRow(23, t[3], 2*t[2], t[1], 2*t[1], -1, -2)
+	// X^3*Y^3: 2*V{Y^2}*Q0[X^2,X*Y] + V{X*Y}*Q0[X*Y,X*Y] + 2*V{X*Y}*Q0[X^2,Y^2]
+	// + 2*V{X^2}*Q0[X*Y,Y^2] - 2*Q1[X^2*Y,X*Y^2] - 2*Q1[X^3,Y^3] = 0
+	rows.SetRow(24, 2*t[3], t[2], 2*t[2], 2*t[1], -2, -2)
+	// X^2*Y^4: V{Y^2}*Q0[X*Y,X*Y] + 2*V{Y^2}*Q0[X^2,Y^2] + 2*V{X*Y}*Q0[X*Y,Y^2]
+	// + V{X^2}*Q0[Y^2,Y^2] - Q1[X*Y^2,X*Y^2] - 2*Q1[X^2*Y,Y^3] = 0
+	rows.SetRow(25, t[3], 2*t[3], 2*t[2], t[1], -1, -2)
+	// X*Y^5: 2*V{Y^2}*Q0[X*Y,Y^2] + V{X*Y}*Q0[Y^2,Y^2] - 2*Q1[X*Y^2,Y^3] = 0
+	rows.SetRow(26, 2*t[3], t[2], -2)
+	// Y^6: V{Y^2}*Q0[Y^2,Y^2] - Q1[Y^3,Y^3] = 0
+	rows.SetRow(27, t[3], -1)
 }
+
+// feedbackBoundedTerms holds the monomials of Bounded. One that has no row
+// matches by itself.
+var feedbackBoundedTerms = monomial.Named("1", "X", "Y", "X^2", "X*Y", "Y^2", "X^3", "X^2*Y", "X*Y^2", "Y^3", "X^4", "X^3*Y",
+	"X^2*Y^2", "X*Y^3", "Y^4")
+
+// feedbackBoundedQ0Basis is the basis of Q0 in Bounded.
+var feedbackBoundedQ0Basis = monomial.Named("1", "X", "Y")
 
 // assembleFeedbackBounded writes the 30 rows of the constraint Bounded.
 //
 //	require [K; -K] <= Limit
 //	on V <= Level
-func assembleFeedbackBounded(a *model.Assembly) {
-	dpvar.Gather(a.Table(2))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	(Level - V{X^2}*X^2 - V{X*Y}*X*Y - V{Y^2}*Y^2) * z'*Q0*z, for z in feedbackBoundedQ0Basis
+//	z'*Q1*z, for z in feedbackFallsQ0Basis
+//	(Level - V{X^2}*X^2 - V{X*Y}*X*Y - V{Y^2}*Y^2) * z'*Q2*z, for z in feedbackBoundedQ0Basis
+//	z'*Q3*z, for z in feedbackFallsQ0Basis
+func assembleFeedbackBounded(rows *dpvar.Table, t []float64) {
+	// 1 in Bounded[0]: -Level*Q0[1,1] - Q1[1,1] = -Limit
+	rows.SetRow(0, -t[4], -1)
+	// X in Bounded[0]: -K{X} - 2*Level*Q0[1,X] - 2*Q1[1,X] = 0
+	rows.SetRow(1, -1, -2*t[4], -2)
+	// Y in Bounded[0]: -K{Y} - 2*Level*Q0[1,Y] - 2*Q1[1,Y] = 0
+	rows.SetRow(2, -1, -2*t[4], -2)
+	// X^2 in Bounded[0]: -K{X^2} + V{X^2}*Q0[1,1] - Level*Q0[X,X] - Q1[X,X]
+	// - 2*Q1[1,X^2] = 0
+	rows.SetRow(3, -1, t[1], -t[4], -1, -2)
+	// X*Y in Bounded[0]: -K{X*Y} + V{X*Y}*Q0[1,1] - 2*Level*Q0[X,Y] - 2*Q1[X,Y]
+	// - 2*Q1[1,X*Y] = 0
+	rows.SetRow(4, -1, t[2], -2*t[4], -2, -2)
+	// Y^2 in Bounded[0]: -K{Y^2} + V{Y^2}*Q0[1,1] - Level*Q0[Y,Y] - Q1[Y,Y]
+	// - 2*Q1[1,Y^2] = 0
+	rows.SetRow(5, -1, t[3], -t[4], -1, -2)
+	// X^3 in Bounded[0]: -K{X^3} + 2*V{X^2}*Q0[1,X] - 2*Q1[X,X^2] = 0
+	rows.SetRow(6, -1, 2*t[1], -2)
+	// X^2*Y in Bounded[0]: -K{X^2*Y} + 2*V{X*Y}*Q0[1,X] + 2*V{X^2}*Q0[1,Y]
+	// - 2*Q1[Y,X^2] - 2*Q1[X,X*Y] = 0
+	rows.SetRow(7, -1, 2*t[2], 2*t[1], -2, -2)
+	// X*Y^2 in Bounded[0]: -K{X*Y^2} + 2*V{Y^2}*Q0[1,X] + 2*V{X*Y}*Q0[1,Y]
+	// - 2*Q1[Y,X*Y] - 2*Q1[X,Y^2] = 0
+	rows.SetRow(8, -1, 2*t[3], 2*t[2], -2, -2)
+	// Y^3 in Bounded[0]: -K{Y^3} + 2*V{Y^2}*Q0[1,Y] - 2*Q1[Y,Y^2] = 0
+	rows.SetRow(9, -1, 2*t[3], -2)
+	// X^4 in Bounded[0]: V{X^2}*Q0[X,X] - Q1[X^2,X^2] = 0
+	rows.SetRow(10, t[1], -1)
+	// X^3*Y in Bounded[0]: V{X*Y}*Q0[X,X] + 2*V{X^2}*Q0[X,Y] - 2*Q1[X^2,X*Y] = 0
+	rows.SetRow(11, t[2], 2*t[1], -2)
+	// X^2*Y^2 in Bounded[0]: V{Y^2}*Q0[X,X] + 2*V{X*Y}*Q0[X,Y] + V{X^2}*Q0[Y,Y]
+	// - Q1[X*Y,X*Y] - 2*Q1[X^2,Y^2] = 0
+	rows.SetRow(12, t[3], 2*t[2], t[1], -1, -2)
+	// X*Y^3 in Bounded[0]: 2*V{Y^2}*Q0[X,Y] + V{X*Y}*Q0[Y,Y] - 2*Q1[X*Y,Y^2] = 0
+	rows.SetRow(13, 2*t[3], t[2], -2)
+	// Y^4 in Bounded[0]: V{Y^2}*Q0[Y,Y] - Q1[Y^2,Y^2] = 0
+	rows.SetRow(14, t[3], -1)
+	// 1 in Bounded[1]: -Level*Q2[1,1] - Q3[1,1] = -Limit
+	rows.SetRow(15, -t[4], -1)
+	// X in Bounded[1]: K{X} - 2*Level*Q2[1,X] - 2*Q3[1,X] = 0
+	rows.SetRow(16, 1, -2*t[4], -2)
+	// Y in Bounded[1]: K{Y} - 2*Level*Q2[1,Y] - 2*Q3[1,Y] = 0
+	rows.SetRow(17, 1, -2*t[4], -2)
+	// X^2 in Bounded[1]: K{X^2} + V{X^2}*Q2[1,1] - Level*Q2[X,X] - Q3[X,X]
+	// - 2*Q3[1,X^2] = 0
+	rows.SetRow(18, 1, t[1], -t[4], -1, -2)
+	// X*Y in Bounded[1]: K{X*Y} + V{X*Y}*Q2[1,1] - 2*Level*Q2[X,Y] - 2*Q3[X,Y]
+	// - 2*Q3[1,X*Y] = 0
+	rows.SetRow(19, 1, t[2], -2*t[4], -2, -2)
+	// Y^2 in Bounded[1]: K{Y^2} + V{Y^2}*Q2[1,1] - Level*Q2[Y,Y] - Q3[Y,Y]
+	// - 2*Q3[1,Y^2] = 0
+	rows.SetRow(20, 1, t[3], -t[4], -1, -2)
+	// X^3 in Bounded[1]: K{X^3} + 2*V{X^2}*Q2[1,X] - 2*Q3[X,X^2] = 0
+	rows.SetRow(21, 1, 2*t[1], -2)
+	// X^2*Y in Bounded[1]: K{X^2*Y} + 2*V{X*Y}*Q2[1,X] + 2*V{X^2}*Q2[1,Y]
+	// - 2*Q3[Y,X^2] - 2*Q3[X,X*Y] = 0
+	rows.SetRow(22, 1, 2*t[2], 2*t[1], -2, -2)
+	// X*Y^2 in Bounded[1]: K{X*Y^2} + 2*V{Y^2}*Q2[1,X] + 2*V{X*Y}*Q2[1,Y]
+	// - 2*Q3[Y,X*Y] - 2*Q3[X,Y^2] = 0
+	rows.SetRow(23, 1, 2*t[3], 2*t[2], -2, -2)
+	// Y^3 in Bounded[1]: K{Y^3} + 2*V{Y^2}*Q2[1,Y] - 2*Q3[Y,Y^2] = 0
+	rows.SetRow(24, 1, 2*t[3], -2)
+	// X^4 in Bounded[1]: V{X^2}*Q2[X,X] - Q3[X^2,X^2] = 0
+	rows.SetRow(25, t[1], -1)
+	// X^3*Y in Bounded[1]: V{X*Y}*Q2[X,X] + 2*V{X^2}*Q2[X,Y] - 2*Q3[X^2,X*Y] = 0
+	rows.SetRow(26, t[2], 2*t[1], -2)
+	// X^2*Y^2 in Bounded[1]: V{Y^2}*Q2[X,X] + 2*V{X*Y}*Q2[X,Y] + V{X^2}*Q2[Y,Y]
+	// - Q3[X*Y,X*Y] - 2*Q3[X^2,Y^2] = 0
+	rows.SetRow(27, t[3], 2*t[2], t[1], -1, -2)
+	// X*Y^3 in Bounded[1]: 2*V{Y^2}*Q2[X,Y] + V{X*Y}*Q2[Y,Y] - 2*Q3[X*Y,Y^2] = 0
+	rows.SetRow(28, 2*t[3], t[2], -2)
+	// Y^4 in Bounded[1]: V{Y^2}*Q2[Y,Y] - Q3[Y^2,Y^2] = 0
+	rows.SetRow(29, t[3], -1)
 }
 
 // readFeedback gives each decision its Go type.
@@ -102,3 +302,103 @@ func readFeedback(r model.Result) FeedbackSolution {
 		Rate:   r.Float("Rate"),
 	}
 }
+
+var feedbackCode = &model.Code[FeedbackParams, FeedbackSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Feedback](),
+	Fingerprint: "b1152b24eac854026b3eaf18",
+	Listing:     feedbackTables,
+	Bases: []monomial.Basis{feedbackKBasis, feedbackPositiveTerms, feedbackPositiveQ0Basis, feedbackFallsTerms,
+		feedbackFallsQ0Basis, feedbackFallsQ1Basis, feedbackBoundedTerms, feedbackBoundedQ0Basis},
+	Checksum: 0x77ea8d83,
+	Assemble: assembleFeedback,
+	Read:     readFeedback,
+}
+
+// feedbackTables is what the solver and the verifier need beside the code
+// above: the column of each coefficient, the model's text, and the bounds on
+// rounding errors.
+const feedbackTables = `
+model 2 "Feedback" "Feedback finds the bounded cubic feedback that makes V fall fastest on V ≤ Level."
+ints 0
+parameters 3
+- "V" "the Lyapunov function" 6 0 0 1 1 0 2 "X" "Y" 1 1 3 1 1 1
+- "Level" "the size of the region" 1 0 0 1 1 0 0 -1 2 0 0 0 0 4 1 1
+- "Limit" "the largest input" 1 0 0 1 1 0 0 -1 2 0 0 0 0 5 1 3
+decisions 2
+- "K" "the feedback" 6 0 0 1 1 0 1 0 0 1 0 0 0 2 "X" "Y" 0 0 -1 1 0 0 0
+- "Rate" "V falls at least as fast as exp(−Rate·t)" 1 0 0 1 1 0 1 0 0 10 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+options 0 0
+constants 4 0 1 -1 -2
+terms 6 0 0 0 "" 1 0 0 "V{X^2}" 1 0 0 "V{X*Y}" 1 0 0 "V{Y^2}" 1 0 0 "Level" 1 0 0 "Limit"
+forms 26 1 -1 -1 -1 -0.01 1 0.01 -1 -0.01 1 0.01 -1 -1 -2 1 2 1 2 1 2 -2 -2 2 2 -2 -1 21 0 1 2 3 4 6 8 10 12 13
+    14 15 16 17 18 19 20 22 24 25 26 26 4 1 2 3 0 1 0 1 0 3 0 3 4 4 1 1 2 2 3 3 1 3 1 3 3 5
+columns 62 0 1 2 3 5 7 9 16 24 31 36 45 54 59 65 75 89 99 105 107 112 120 128 133 135 137 140 146 152 158 161
+    163 165 168 171 176 181 186 189 194 199 202 204 207 212 215 217 219 222 225 230 235 240 243 248 253 256 258
+    261 266 269 271 271 10 11 12 13 34 14 35 16 37 0 9 13 15 19 36 40 0 1 9 13 17 23 38 44 1 9 13 18 28 39 49 2
+    14 20 41 55 2 3 14 16 21 24 42 45 62 3 4 14 16 25 29 46 50 70 4 16 30 51 79 5 15 19 22 43 56 5 6 15 17 19
+    23 26 47 57 63 6 7 15 17 18 19 23 27 28 31 48 52 64 71 7 8 17 18 23 28 32 53 72 80 8 18 28 33 54 81 20 58
+    20 21 24 59 65 20 21 24 25 29 60 66 73 21 24 25 29 30 67 74 82 25 29 30 75 83 30 84 22 61 22 26 68 22 26 27
+    31 69 76 26 27 31 32 77 85 27 31 32 33 78 86 32 33 87 33 88 89 95 0 90 96 1 92 98 2 89 91 97 101 3 89 93 99
+    105 4 89 94 100 110 5 90 102 6 90 92 103 106 7 90 92 107 111 8 92 112 91 104 91 93 108 91 93 94 109 113 93
+    94 114 94 115 116 122 0 117 123 1 119 125 2 116 118 124 128 3 116 120 126 132 4 116 121 127 137 5 117 129 6
+    117 119 130 133 7 117 119 134 138 8 119 139 118 131 118 120 135 118 120 121 136 140 120 121 141 121 142
+slots 271 2 3 2 -9 2 -10 3 -10 3 -3 -2 -11 -9 -10 2 3 -19 -3 -3 -13 -10 -10 3 3 -19 -4 -15 -9 -10 2 3 -3 -12
+    -10 3 3 -19 -3 -14 -12 -10 -10 3 3 3 -19 -3 -16 -14 -10 -10 3 3 3 -19 -16 -10 3 3 -3 -11 -12 -9 2 3 -19 -3
+    -13 -12 -14 -12 -10 3 3 3 -19 -3 -15 -14 -11 -16 -14 -9 -12 -10 2 3 3 3 -19 -3 -16 -13 -16 -14 -10 3 3 3
+    -19 -15 -16 -9 2 3 -12 3 -14 -12 -12 3 3 -16 -14 -14 -12 -12 3 3 3 -16 -16 -14 -14 -12 3 3 3 -16 -16 -14 3
+    3 -16 3 -11 2 -13 -12 3 -15 -14 -11 -12 2 3 -16 -13 -14 -12 3 3 -15 -16 -14 -11 2 3 -16 -13 3 -15 2 -9 2 2
+    -10 3 2 -10 3 2 -11 -9 2 3 2 -13 -10 3 3 2 -15 -9 2 3 2 -12 3 2 -14 -12 3 3 2 -16 -14 3 3 2 -16 3 -11 2 -13
+    -12 3 -15 -14 -11 2 3 -16 -13 3 -15 2 -9 2 1 -10 3 1 -10 3 1 -11 -9 2 3 1 -13 -10 3 3 1 -15 -9 2 3 1 -12 3
+    1 -14 -12 3 3 1 -16 -14 3 3 1 -16 3 -11 2 -13 -12 3 -15 -14 -11 2 3 -16 -13 3 -15 2 61 -6 -3 -8 0 0 0 -13
+    -18 -13 0 0 0 0 -13 -16 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 -20 0 0 0 0 0 0 0 0 0 0 0 0 0 0 -20 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0
+costs 1 9 1 2
+rows 61 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 61 0 1 2 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 0 1 2
+    3 4 5 6 7 8 9 10 11 12 13 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14
+free 10 1 2 3 4 5 6 7 8 9 10
+probe 47 0 4 8 12 16 20 24 28 32 36 39 40 41 45 49 53 57 61 65 66 67 68 69 70 71 72 73 74 75 79 83 87 88 89 90
+    91 92 93 97 101 105 106 107 108 109 110 111 111 6 7 32 47 7 8 33 48 9 10 34 49 10 11 35 50 11 12 36 51 13
+    14 37 52 14 15 38 53 15 16 39 54 16 17 40 55 6 7 8 0 2 3 6 7 8 6 13 14 15 8 15 16 17 13 24 25 26 15 26 27
+    28 17 28 29 30 3 6 8 13 15 17 24 26 28 30 31 34 35 36 34 41 42 43 36 43 44 45 31 34 36 41 43 45 46 49 50 51
+    49 56 57 58 51 58 59 60 46 49 51 56 58 60 111 -3 -19 2 1 -3 -19 2 1 -3 -19 2 1 -3 -19 2 1 -3 -19 2 1 -3 -19
+    2 1 -3 -19 2 1 -3 -19 2 1 -3 -19 2 1 -2 -3 -4 2 2 -9 -11 -13 -15 -9 -11 -13 -15 -9 -11 -13 -15 -9 -11 -13
+    -15 -9 -11 -13 -15 -9 -11 -13 -15 2 2 2 2 2 2 2 2 2 2 -9 -11 -13 -15 -9 -11 -13 -15 -9 -11 -13 -15 2 2 2 2
+    2 2 -9 -11 -13 -15 -9 -11 -13 -15 -9 -11 -13 -15 2 2 2 2 2 2
+objective 0 2
+sizes 10 0 7 2 6 10 3 6 3 6 10 0 7 2 6 10 3 6 3 6 61 271 10 143
+constraints 3
+- "Positive" "" "" "" 0 1 0 0 0 0 0
+- "Falls" "" "" "" 1 2 1 2 "X" "Y" -1 5 0 0 1 3 4 4 0 0 1 1 4 2 1 1 2 4 -1 -2 -3 -4 0 1 1 0 0 0
+- "Bounded" "" "" "" 2 4 1 2 "X" "Y" -1 5 0 0 1 3 4 4 0 0 1 1 4 2 1 1 2 4 -1 -2 -3 -4 0 1 1 0 0 0
+identities 4
+- 0 1 1 2 0 3 0 2 "X" "Y" 1 0 1 -1 0 2 "X" "Y" 2 2 0 0 2 0 1 0
+- 1 1 1 6 3 31 0 2 "X" "Y" 3 0 2 0 1 2 "X" "Y" 4 6 0 0 0 0 0 0 6 0 1 2 3 4 5 -1 2 2 "X" "Y" 5 10 0 0 0 0 0 0 0
+    0 0 0 10 0 1 2 3 4 5 6 7 8 9 0
+- 2 1 1 4 31 46 0 2 "X" "Y" 6 0 2 0 3 2 "X" "Y" 7 3 0 0 0 3 0 1 2 -1 4 2 "X" "Y" 4 6 0 0 0 0 0 0 6 0 1 2 3 4 5
+    0
+- 2 1 1 4 46 61 0 2 "X" "Y" 6 0 2 0 5 2 "X" "Y" 7 3 0 0 0 3 0 1 2 -1 6 2 "X" "Y" 4 6 0 0 0 0 0 0 6 0 1 2 3 4 5
+    0
+grams 7
+- 11 2 0 1 10 2 0 1
+- 14 6 0 1 13 6 0 1 2 3 4 5
+- 35 10 0 1 34 10 0 1 2 3 4 5 6 7 8 9
+- 90 3 0 1 89 3 0 1 2
+- 96 6 0 1 95 6 0 1 2 3 4 5
+- 117 3 0 1 116 3 0 1 2
+- 123 6 0 1 122 6 0 1 2 3 4 5
+pivots 0 0 0
+source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+lets 1
+- "Flow" "[Y; X + X^3 + K]" 0 0
+relations 3
+- "V >= 0.01*(X^2 + Y^2)" "" "" 0 0 0 0 0 1 0
+- "dot(grad(V, [X; Y]), Flow) <= -Rate*V" "V <= Level" "" 0 0 0 0 0 1 0
+- "[K; -K] <= Limit" "V <= Level" "" 0 0 0 0 0 1 0
+goal "" "Rate" 0 0
+enclosure 1 "" 6 0 0 0 "" 1 1 0 "" 1 2 0 "" 1 3 0 "" 1 4 0 "" 1 5 0 "" 19 0.01 -1 -1 0.01 -1 -1 -2 1 -1 1 2 2
+    -2 -1 1 2 2 2 -1 19 1.1102230246251566e-18 0 0 1.1102230246251566e-18 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 17 0
+    2 3 5 6 7 8 9 10 12 13 14 15 16 17 18 19 19 0 1 2 0 3 4 4 2 1 1 1 3 3 3 3 1 2 3 5 16 -6 -3 -8 -9 -10 -13 -2
+    -11 -18 -19 -4 -15 -12 -14 -16 -20 16 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 0
+`

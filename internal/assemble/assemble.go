@@ -4,6 +4,7 @@ package assemble
 
 import (
 	"github.com/sosgen/sosgen/csc"
+	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/assemble/scale"
 	"github.com/sosgen/sosgen/internal/linalg/kernel"
 	"github.com/sosgen/sosgen/internal/plan"
@@ -14,23 +15,31 @@ import (
 type Tables struct {
 	Plan     *plan.Plan
 	Analysis *scale.Analysis
-	// runs covers, for each constraint, the entries that depend on parameters.
-	runs [][]kernel.Run
+	// runs covers, for each product of each constraint, the entries that depend on parameters.
+	runs [][][]kernel.Run
 }
 
 // Prepare returns the Tables of p.
 func Prepare(p *plan.Plan) *Tables {
-	t := &Tables{Plan: p, Analysis: scale.Analyse(p), runs: make([][]kernel.Run, len(p.Constraints))}
-	for k := 0; k < len(t.runs) && p.Forms() > 0; k++ {
+	t := &Tables{Plan: p, Analysis: scale.Analyse(p), runs: make([][][]kernel.Run, len(p.Constraints))}
+	products, place := p.Products()
+	for k := range t.runs {
+		runs := make([][]kernel.Run, len(products[k]))
 		first, end := p.Rows(k)
-		t.runs[k] = kernel.Runs(p.Ptr, p.Slots, first, end)
+		for entry, stop := p.Ptr[first], p.Ptr[end]; entry < stop && p.Forms() > 0; entry++ {
+			if p.Slots[entry] < 0 {
+				product := place[p.Index[entry]]
+				runs[product] = kernel.Extend(runs[product], entry)
+			}
+		}
+		t.runs[k] = runs
 	}
 	return t
 }
 
 // Assembly is the SDP of a plan at some parameters. It serves one goroutine.
 //
-// The caller sets Terms and Values, calls Scale, gathers each of Rows, and calls Done.
+// The caller sets Terms and Values, calls Scale, and fills each of Rows.
 type Assembly struct {
 	*Tables
 	Terms  []float64
@@ -59,8 +68,8 @@ func New(t *Tables) *Assembly {
 		Forms: a.Values.Data, Base: a.Values.Base, RowExp: a.Scaler.RowExp, ColExp: a.Scaler.ColExp,
 	}
 	for k := range p.Constraints {
-		first, end := p.Rows(k)
-		a.Rows = append(a.Rows, kernel.NewTable(&a.matrix, first, end, t.runs[k]))
+		first, _ := p.Rows(k)
+		a.Rows = append(a.Rows, kernel.NewTable(&a.matrix, first, t.runs[k]))
 	}
 	columns := len(a.Scaler.ColExp)
 	a.Problem = solverio.Problem{
@@ -73,13 +82,10 @@ func New(t *Tables) *Assembly {
 // Scale chooses the scale for Values, and writes the right-hand side and the objective.
 func (a *Assembly) Scale() { a.setVectors(a.Scaler.Choose(a.Values)) }
 
-// Done records that every row has been gathered.
-func (a *Assembly) Done() { a.matrix.Stale = false }
-
 // Gather brings all of Rows up to date.
 func (a *Assembly) Gather() {
 	for k := range a.Rows {
-		kernel.Gather(&a.Rows[k])
+		dpvar.Gather((*dpvar.Table)(&a.Rows[k]))
 	}
 }
 
@@ -87,16 +93,18 @@ func (a *Assembly) Gather() {
 func (a *Assembly) Rescale(changed bool) bool {
 	if changed {
 		a.setVectors(true)
-		a.Gather()
-		a.Done()
 	}
 	return changed
 }
 
-// setVectors writes all but the matrix, whose scale may have changed.
+// setVectors writes all but the matrix, and that too if its scale has changed.
 func (a *Assembly) setVectors(changed bool) {
 	p, s, sdp := a.Plan, a.Scaler, &a.Problem
-	a.matrix.Stale = a.matrix.Stale || changed
+	if changed {
+		a.matrix.Rescale()
+	} else {
+		a.matrix.Refresh(a.Rows)
+	}
 	for _, r := range s.Known {
 		sdp.B[r] = a.Values.At(p.B[r]) * kernel.Pow2(int(s.RowExp[r]))
 	}

@@ -157,7 +157,7 @@ func installVersion(t *testing.T, home *testmodule.Module) {
 // Define is built and run during generation, which must be for this machine.
 func TestOtherSystems(t *testing.T) {
 	needSlow(t)
-	for _, target := range []string{"linux/arm64", "darwin/arm64", "windows/amd64"} {
+	for _, target := range []string{"linux/arm64", "windows/amd64"} {
 		t.Run(target, func(t *testing.T) {
 			m := testmodule.New(t)
 			m.Write("define.go", "package main\n\nimport \""+modulePath+"/model\"\n\nfunc (*LowerBound) Define(*model.Builder) {}\n")

@@ -99,10 +99,31 @@ func (d *Data) Load(la *dense.Context, p *solverio.Problem, objective, fit bool)
 	}
 	dense.Scale(1/d.PrimalUnit, d.B)
 	dense.Scale(1/d.DualUnit, d.C)
+	d.loadScalars()
+	return fit
+}
+
+// Reload copies the values of p, with its objective, at the scale of the last Load.
+func (d *Data) Reload(p *solverio.Problem) {
+	for i, row := range d.RowOf {
+		_, given := p.At.Column(int(row))
+		places, values := d.Row(i)
+		for e, k := range places {
+			values[e] = given[e] * d.RowScale[i] * d.colScale[k]
+		}
+		d.B[i] = p.B[row] * d.RowScale[i] / d.PrimalUnit
+	}
+	for k, e := range d.Element {
+		d.C[k] = p.C[e] * d.colScale[k] / d.DualUnit
+	}
+	d.NormB, d.NormC = dense.NormInf(p.B), dense.NormInf(p.C)
+	d.loadScalars()
+}
+
+func (d *Data) loadScalars() {
 	for e, at := range d.scalarPlace {
 		d.scalarValues[e] = d.Values[at]
 	}
-	return fit
 }
 
 // Problem returns the loaded p, equilibrated, in p's own order and with no Offset.

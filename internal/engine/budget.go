@@ -54,7 +54,7 @@ func (s *search) call(p *solverio.Problem, tight bool) *solverio.Solution {
 		return nil
 	}
 	s.calls++
-	s.effort = solverio.EffortContext{Context: s.caller, Effort: solverio.Effort{MaxIterations: s.limit - s.iterations, Feasible: true, Warm: s.resume, Again: s.calls > 1}}
+	s.effort = solverio.EffortContext{Context: s.caller, Effort: solverio.Effort{MaxIterations: s.limit - s.iterations, Feasible: true, Warm: s.resume || s.Warm && s.calls == 1, Again: s.calls > 1}}
 	if !s.deadline.IsZero() {
 		s.effort.Effort.TimeLimit = max(time.Until(s.deadline), 1)
 	}
@@ -98,4 +98,5 @@ func (s *search) end() {
 	}
 	s.effort.Context = nil
 	s.verifier.SetDone(nil)
+	*s = search{}
 }

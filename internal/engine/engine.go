@@ -71,7 +71,9 @@ type Settings struct {
 	Solver solverio.Solver
 	// These are the options of package model that have their names.
 	Margin, Backoff, AcceptGap float64
-	Strict                     bool
+	Strict, Warm               bool
+	// Into, unless it is nil, is the Point that an answer gets.
+	Into *Point
 	// TakeRays spares a ray the doubt of high precision, for a caller to whom "no" is safe.
 	TakeRays bool
 }
@@ -97,8 +99,8 @@ type Point struct {
 	X, Y, Terms []float64
 	// Decisions holds the user's.
 	Decisions []float64
-	// Widths holds the scale of each variable of each identity.
-	Widths [][]float64
+
+	widths []float64
 }
 
 // Failure returns an Answer that has no point.
@@ -107,8 +109,8 @@ func Failure(status solverio.Status, reason string) Answer {
 	return Answer{Status: status, Reason: reason, Objective: nan, Gap: nan, Residual: nan, Distance: nan}
 }
 
-// Engine solves one Model again and again. It serves one goroutine, and its answers
-// do not depend on earlier ones.
+// Engine solves one Model again and again. It serves one goroutine, and without Warm
+// its answers do not depend on earlier ones.
 type Engine struct {
 	// Assembly is for the caller to fill in before each solve.
 	Assembly *assemble.Assembly
@@ -123,6 +125,10 @@ type Engine struct {
 	// columns holds workspace with a number for each column of the SDP.
 	columns [3][]float64
 	spectra conic.Spectra
+	// These hold the solve in progress.
+	search     search
+	vectors    arena[float64]
+	candidates arena[candidate]
 }
 
 // New returns an Engine for m.
@@ -134,12 +140,18 @@ func New(m *Model) *Engine {
 
 // Solve solves the assembled SDP. The error is that of ctx or of the solver.
 func (e *Engine) Solve(ctx context.Context, set Settings) (Answer, error) {
-	s := search{Engine: e, Settings: set}
+	s := e.begin(set)
 	defer s.end()
 	if err := s.run(ctx); err != nil {
 		return Answer{}, err
 	}
 	return s.answer(), nil
+}
+
+// begin starts a search, which takes back all that the last one was lent.
+func (e *Engine) begin(set Settings) *search {
+	e.search, e.vectors.lent, e.candidates.lent = search{Engine: e, Settings: set}, 0, 0
+	return &e.search
 }
 
 // scratch returns workspace k, cleared, for a problem of n columns.

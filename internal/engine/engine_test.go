@@ -62,7 +62,6 @@ func built(t *testing.T, define func(*model.Builder)) *engine.Engine {
 	p.Combine(a.Values, a.Terms)
 	a.Scale()
 	a.Gather()
-	a.Done()
 	return e
 }
 

@@ -61,7 +61,7 @@ func (s *search) roundInterior() {
 	optimum, inside := s.last.point, s.last.interior
 	s.obstacle = s.exactly(func(e *expand.Expander) {
 		system := s.system(e, s.frame, expand.Work(s.frame.Plan))
-		x := between(optimum.x, inside.x, min(sharp/10*optimum.size()/math.Abs(inside.objective-optimum.objective), 1))
+		x := s.between(optimum.x, inside.x, min(sharp/10*optimum.size()/math.Abs(inside.objective-optimum.objective), 1))
 		s.accept(s.frame, system, system.Round(x), optimum.y)
 	})
 }
@@ -156,7 +156,7 @@ type Proof struct {
 // that of ctx or of the solver.
 func (e *Engine) Prove(ctx context.Context, set Settings) (_ *Proof, _ Answer, obstacle, err error) {
 	set.Strict = false
-	s := search{Engine: e, Settings: set}
+	s := e.begin(set)
 	defer s.end()
 	if err := s.run(ctx); err != nil {
 		return nil, Answer{}, nil, err

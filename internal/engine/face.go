@@ -94,9 +94,10 @@ func (f *face) setColumns(cone solverio.Cone, kept reduce.Result) {
 }
 
 // lift returns a copy of a point of the face as one of the whole SDP, which a nil face is.
-func (f *face) lift(x []float64) []float64 {
+func (s *search) lift(x []float64) []float64 {
+	f := s.face
 	if f == nil {
-		return slices.Clone(x)
+		return s.vectors.clone(x)
 	}
 	whole := make([]float64, f.wholeWidth)
 	for k, column := range f.columns {
@@ -106,9 +107,10 @@ func (f *face) lift(x []float64) []float64 {
 }
 
 // liftDual does the same for multipliers of the rows.
-func (f *face) liftDual(y []float64) []float64 {
+func (s *search) liftDual(y []float64) []float64 {
+	f := s.face
 	if f == nil {
-		return slices.Clone(y)
+		return s.vectors.clone(y)
 	}
 	whole := slices.Clone(f.unknownDual)
 	for k, r := range f.rows {

@@ -55,20 +55,22 @@ func centreOf(con *plan.Constraint, values plan.Values) expand.Point {
 	return centre
 }
 
-func (f *frame) widths() [][]float64 {
-	widths := make([][]float64, len(f.Plan.Identities))
-	for k := range widths {
-		widths[k] = f.widthsOf(k)
+// widthsAt returns the part for identity k of widths, which holds that of each identity of p in turn.
+func widthsAt(p *plan.Plan, widths []float64, k int) []float64 {
+	for _, id := range p.Identities[:k] {
+		widths = widths[len(id.Basis.Vars()):]
 	}
-	return widths
+	return widths[:len(p.Identities[k].Basis.Vars())]
 }
 
 // widthsOf returns the size of each variable of identity k about its origin.
-func (f *frame) widthsOf(k int) []float64 {
-	widths := f.Scaler.Widths(k)
+func (f *frame) widthsOf(k int) []float64 { return f.appendWidths(nil, k) }
+
+func (f *frame) appendWidths(dst []float64, k int) []float64 {
+	widths := f.Scaler.AppendWidths(dst, k)
 	for _, a := range f.Plan.AxesOf(k) {
 		if i := slices.Index(f.Plan.Identities[k].Basis.Vars(), a.Var); i >= 0 {
-			widths[i] = a.Width
+			widths[len(dst)+i] = a.Width
 		}
 	}
 	return widths
@@ -125,7 +127,6 @@ func (s *search) restate(p *plan.Plan, e *expand.Expander, centres []expand.Poin
 	}
 	a.Scale()
 	a.Gather()
-	a.Done()
 	f := newFrame(a)
 	if len(p.Axes) > 0 {
 		f.series = e

@@ -58,7 +58,7 @@ func (s *search) blend(optimum, anchor *candidate) {
 	const growth = 4
 	least := sharp / 1000 * optimum.size() / math.Abs(anchor.objective-optimum.objective)
 	for share := max(min(least, 1e-3), 1e-16); share < 1 && s.timed.Err() == nil; share *= growth {
-		if c := s.judge(between(optimum.x, anchor.x, share), optimum.y); c.proved {
+		if c := s.judge(s.between(optimum.x, anchor.x, share), optimum.y); c.proved {
 			s.offer(c)
 			return
 		}
@@ -66,8 +66,8 @@ func (s *search) blend(optimum, anchor *candidate) {
 }
 
 // between returns the point that lies the given share of the way from a to b.
-func between(a, b []float64, share float64) []float64 {
-	x := floats.ScaleTo(make([]float64, len(b)), share, b)
+func (s *search) between(a, b []float64, share float64) []float64 {
+	x := floats.ScaleTo(s.vectors.take(len(b)), share, b)
 	floats.AddScaled(x, 1-share, a)
 	return x
 }

@@ -23,7 +23,7 @@ type Tightness struct {
 
 // Minimizers returns points of the domain at which identity k is tight.
 func (pt *Point) Minimizers(k int, t Tightness) (points []expand.Point) {
-	p, widths := pt.Plan, pt.Widths[k]
+	p, widths := pt.Plan, pt.Widths(k)
 	id := &p.Identities[k]
 	vars := id.Basis.Vars()
 	if id.Equality || id.Rows > 1 || len(vars) == 0 && len(p.Constraints[id.Constraint].Pivots) == 0 {
@@ -84,7 +84,7 @@ func (pt *Point) Minimizers(k int, t Tightness) (points []expand.Point) {
 func (pt *Point) confirm(k int, points []expand.Point) (confirmed []expand.Point, err error) {
 	defer rational.Catch(&err)
 	e := pt.expander()
-	claim := newClaim(e, pt.Plan, k, pt.InPowers(), pt.Widths[k])
+	claim := newClaim(e, pt.Plan, k, pt.InPowers(), pt.Widths(k))
 	for _, point := range points {
 		if inside, _ := claim.Confirm(point); inside != nil {
 			for v := range point {

@@ -15,9 +15,10 @@ import (
 
 // A candidate is a point of a frame's plan, unscaled, with what is known of it.
 type candidate struct {
-	frame  *frame
-	x, y   []float64
-	widths [][]float64
+	frame *frame
+	x, y  []float64
+	// widths holds the scale of each variable of each identity.
+	widths []float64
 	// exact is the rational solution that x is rounded from, if there is one.
 	exact []*big.Rat
 
@@ -49,7 +50,12 @@ func (c *candidate) verified() bool { return c.proved && c.frame.missing == "" }
 func (c *candidate) size() float64 { return max(math.Abs(c.objective), min(c.scale, 1)) }
 
 func (s *search) newCandidate(f *frame, x, y []float64) *candidate {
-	return &candidate{frame: f, x: x, y: y, widths: f.widths(), scale: floats.Norm(f.Problem.C, math.Inf(1))}
+	c := &s.candidates.take(1)[0]
+	*c = candidate{frame: f, x: x, y: y, widths: c.widths[:0], scale: floats.Norm(f.Problem.C, math.Inf(1))}
+	for k := range f.Plan.Identities {
+		c.widths = f.appendWidths(c.widths, k)
+	}
+	return c
 }
 
 // judge takes over x, moves it onto the equations, and says what it shows.

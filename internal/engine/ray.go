@@ -87,7 +87,7 @@ func (s *search) isGuess() bool {
 // is only a guess, or because the rounding of the right-hand side may be all that it sees.
 func (s *search) isMoot(y []float64) bool {
 	rounding := 0.0
-	for r, weight := range s.face.liftDual(y) {
+	for r, weight := range s.liftDual(y) {
 		if radius := s.frame.enclosed.At(s.frame.Plan.B[r]).Rad; radius > 0 && !math.IsNaN(weight) {
 			rounding += math.Ldexp(math.Abs(weight)*radius, int(s.frame.Scaler.RowExp[r]))
 		}
@@ -99,7 +99,7 @@ func (s *search) isMoot(y []float64) bool {
 // judgeInfeasible records what the ray y of the view shows.
 func (s *search) judgeInfeasible(y []float64) {
 	f := s.frame
-	whole := s.face.liftDual(y)
+	whole := s.liftDual(y)
 	e := evidence{status: solverio.Infeasible, reason: func() string { return infeasible(f.Plan, f.conflict(whole)) }}
 	s.contested, e.balanced = true, len(f.identitiesOf(whole, balancedShare)) == len(f.Plan.Identities) && len(f.Plan.Identities) > 1 &&
 		!slices.ContainsFunc(f.Plan.Identities, func(id plan.Identity) bool { return id.Equality })

@@ -239,9 +239,12 @@ func (s *search) success(c *candidate) Answer {
 	p := c.frame.Plan
 	a := Answer{
 		Status: solverio.Solved, Verified: c.verified(), Objective: userObjective(p, c.objective), Gap: s.gap(c), Residual: c.residual, Distance: c.distance,
-		Point: &Point{Plan: p, X: c.x, Y: c.y, Terms: slices.Clone(c.frame.Terms), Decisions: p.Expand(c.x, p.UserDecisions), Widths: c.widths},
+		Point: s.Into,
 	}
-	if !a.Verified {
+	if a.Point == nil {
+		a.Point = new(Point)
+	}
+	if a.Point.set(c); !a.Verified {
 		a.Reason, a.Distance = s.unverified(c), math.NaN()
 	}
 	return a

@@ -96,7 +96,7 @@ func (s *search) unscaled(x []float64) []float64 {
 	if s.Margin > 0 {
 		x = s.addMargin(append(s.scratch(0, len(x))[:0], x...))
 	}
-	return s.frame.Unscale(s.face.lift(x))
+	return s.frame.Unscale(s.lift(x))
 }
 
 // solve solves the model in the present frame and face, and judges the answer.
@@ -117,7 +117,7 @@ func (s *search) solve(tight bool) {
 	case sol.Status == solverio.Infeasible && len(sol.Y) == len(s.view.B) && s.isMoot(sol.Y):
 		t.note = "it calls the model infeasible, by less than rounding"
 	case sol.Status == solverio.Infeasible && len(sol.Y) == len(s.view.B):
-		t.ray, t.y, t.belied = true, s.frame.UnscaleDual(s.face.liftDual(sol.Y)), !s.nearlyRefutes(sol)
+		t.ray, t.y, t.belied = true, s.frame.UnscaleDual(s.liftDual(sol.Y)), !s.nearlyRefutes(sol)
 		s.judgeInfeasible(sol.Y)
 	case sol.Status == solverio.Unbounded && len(sol.X) == len(s.view.C):
 		t.ray, t.belied = true, !s.nearlyEscapes(sol)
@@ -127,7 +127,7 @@ func (s *search) solve(tight bool) {
 	case sol.Status == solverio.Solved && (x == nil || !s.nearlySolves(sol)):
 		t.belied = true
 	case x != nil:
-		t.y = s.frame.UnscaleDual(s.face.liftDual(sol.Y))
+		t.y = s.frame.UnscaleDual(s.liftDual(sol.Y))
 		floats.Scale(1/factor, t.y)
 		t.point = s.judge(s.unscaled(x), t.y)
 		t.point.heldBack = s.Margin > 0 && sol.Status == solverio.Solved

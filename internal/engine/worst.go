@@ -155,7 +155,7 @@ func (s *search) doubtPass() {
 				continue
 			}
 			// An optimum of zero is right to within a share of its unit, and no nearer.
-			if point := newClaim(e, f.Plan, k, decisions, c.widths[k]).Counterexample(f.starts(k, c.y), pointError, backwardError*min(c.scale, 1)); point != nil {
+			if point := newClaim(e, f.Plan, k, decisions, widthsAt(f.Plan, c.widths, k)).Counterexample(f.starts(k, c.y), pointError, backwardError*min(c.scale, 1)); point != nil {
 				e.Complete(id.Constraint, point)
 				c.passes, c.identity, c.failsAt = false, k, point
 				s.near, s.miss = nil, c
@@ -268,7 +268,7 @@ func (s *search) attain() {
 	c := s.best
 	f := c.frame
 	_ = s.exactly(func(e *expand.Expander) {
-		claim := newClaim(e, f.Plan, 0, f.Plan.Expand(c.x, f.Plan.UserDecisions), c.widths[0])
+		claim := newClaim(e, f.Plan, 0, f.Plan.Expand(c.x, f.Plan.UserDecisions), widthsAt(f.Plan, c.widths, 0))
 		worst := claim.Worst(f.starts(0, c.y)[:1])
 		if worst == nil {
 			return

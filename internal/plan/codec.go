@@ -15,6 +15,10 @@ type codec struct {
 	reading bool
 	data    []byte
 	failed  bool
+	// listing is set for text, which refers to the named bases. Its last line starts at line.
+	listing bool
+	named   []monomial.Basis
+	line    int
 }
 
 var errDamaged = errors.New("the tables are damaged")
@@ -24,6 +28,10 @@ func (c *codec) fail() {
 }
 
 func number[T ~int | ~int32 | ~uint8](c *codec, x *T) {
+	if c.listing {
+		listedNumber(c, x)
+		return
+	}
 	if !c.reading {
 		c.data = binary.AppendVarint(c.data, int64(*x))
 		return
@@ -62,6 +70,10 @@ func (c *codec) length(n int) int {
 }
 
 func text[T ~string](c *codec, s *T) {
+	if c.listing {
+		listedText(c, s)
+		return
+	}
 	n := c.length(len(*s))
 	if c.reading {
 		*s, c.data = T(c.data[:n]), c.data[n:]
@@ -93,6 +105,10 @@ func optional[T any](c *codec, p **T, item func(*codec, *T)) {
 
 // float stores the bytes in reverse, so that round numbers are short.
 func float(c *codec, x *float64) {
+	if c.listing {
+		listedFloat(c, x)
+		return
+	}
 	var b [8]byte
 	if !c.reading {
 		binary.BigEndian.PutUint64(b[:], math.Float64bits(*x))
@@ -116,6 +132,10 @@ const chunk = 64
 // or, for w = 0, nothing, since they are all zero. Fixed widths decode several
 // times faster than varints.
 func indices(c *codec, s *[]int32) {
+	if c.listing {
+		list(c, s, number)
+		return
+	}
 	n := len(*s)
 	if number(c, &n); !c.reading {
 		c.data = appendIndices(c.data, *s)
@@ -195,22 +215,38 @@ func appendIndices(data []byte, s []int32) []byte {
 	return data
 }
 
+// exponents lists the factors of z's monomials, by their places in vars, which is sorted.
+func exponents(z monomial.Basis, vars []monomial.Var) (ptr, index, exps []int32) {
+	places := make([]int32, len(z.Vars()))
+	for k, v := range z.Vars() {
+		place, _ := slices.BinarySearchFunc(vars, v, monomial.Compare)
+		places[k] = int32(place)
+	}
+	ptr = []int32{0}
+	for i := range z.Len() {
+		for _, f := range z.Factors(i) {
+			index, exps = append(index, places[f.Index]), append(exps, f.Exp)
+		}
+		ptr = append(ptr, int32(len(index)))
+	}
+	return ptr, index, exps
+}
+
 func basis(c *codec, z *monomial.Basis) {
 	var vars []monomial.Var
 	var ptr, index, exps []int32
 	if !c.reading {
-		vars, ptr = z.Vars(), []int32{0}
-		for i := range z.Len() {
-			for _, f := range z.Factors(i) {
-				index, exps = append(index, f.Index), append(exps, f.Exp)
-			}
-			ptr = append(ptr, int32(len(index)))
-		}
+		vars = z.Vars()
+		ptr, index, exps = exponents(*z, vars)
 	}
 	list(c, &vars, text)
-	indices(c, &ptr)
-	indices(c, &index)
-	indices(c, &exps)
+	if named, ok := c.namedBasis(*z); ok {
+		ptr, index, exps = exponents(named, vars)
+	} else {
+		indices(c, &ptr)
+		indices(c, &index)
+		indices(c, &exps)
+	}
 	if !c.reading {
 		return
 	}

@@ -1,6 +1,8 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/monomial"
@@ -183,8 +185,12 @@ func (p *Plan) EachColumn(n int, f func(decision, column int, sign float64)) {
 
 // Expand returns the first n decisions at the point x of the SDP. Decision d is
 // at d−1, and n is UserDecisions or Decisions.
-func (p *Plan) Expand(x []float64, n int) []float64 {
-	xi := make([]float64, n)
+func (p *Plan) Expand(x []float64, n int) []float64 { return p.ExpandInto(nil, x, n) }
+
+// ExpandInto is Expand, in the storage of xi if that is large enough.
+func (p *Plan) ExpandInto(xi, x []float64, n int) []float64 {
+	xi = slices.Grow(xi[:0], n)[:n]
+	clear(xi)
 	p.EachColumn(n, func(decision, column int, sign float64) { xi[decision-1] += sign * x[column] })
 	return xi
 }

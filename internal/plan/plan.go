@@ -95,6 +95,9 @@ type Size struct {
 // Size returns the size of s.
 func (s *SDP) Size() Size { return Size{Rows: len(s.B), Nonzeros: len(s.Index), Cone: s.Cone} }
 
+// Columns returns the length of a point.
+func (s *SDP) Columns() int { return layout.Cone(s.Cone).Len() }
+
 // Leaders yields the columns that set the scale: the free ones, the nonnegative
 // ones and the diagonals of the PSD matrices, in that order.
 func (s *SDP) Leaders() iter.Seq[int] { return layout.Cone(s.Cone).Leaders() }

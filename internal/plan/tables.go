@@ -49,52 +49,81 @@ func Decode(data []byte) (*Plan, error) {
 }
 
 func (p *Plan) walk(c *codec, format int) {
+	c.label("model")
 	number(c, &p.Revision)
 	text(c, &p.Name)
 	text(c, &p.Doc)
-	list(c, &p.Ints, func(c *codec, n *Int) {
+	labelled(c, "ints", &p.Ints, func(c *codec, n *Int) {
 		text(c, &n.Name)
 		number(c, &n.Value)
 	})
-	list(c, &p.Params, param)
-	list(c, &p.Fields, field)
+	labelled(c, "parameters", &p.Params, param)
+	labelled(c, "decisions", &p.Fields, field)
+	c.label("options")
 	c.flag(&p.NoReduce)
 	c.flag(&p.NoScale)
 
+	c.label("constants")
 	list(c, &p.Constants, float)
+	c.label("terms")
 	list(c, &p.Terms, term)
+	c.label("forms")
 	list(c, &p.FormCoef, float)
-	for _, s := range []*[]int32{
-		&p.FormPtr, &p.FormTerm, &p.Ptr, &p.Index, &p.Slots, &p.B, &p.CIndex, &p.C,
-		&p.RowEntry, &p.RowMonomial, &p.Free, &p.Probe.Ptr, &p.Probe.Rows, &p.Probe.Slots,
+	indices(c, &p.FormPtr)
+	indices(c, &p.FormTerm)
+	for _, part := range []struct {
+		label string
+		lists []*[]int32
+	}{
+		{"columns", []*[]int32{&p.Ptr, &p.Index}}, {"slots", []*[]int32{&p.Slots, &p.B}}, {"costs", []*[]int32{&p.CIndex, &p.C}},
+		{"rows", []*[]int32{&p.RowEntry, &p.RowMonomial}}, {"free", []*[]int32{&p.Free}}, {"probe", []*[]int32{&p.Probe.Ptr, &p.Probe.Rows, &p.Probe.Slots}},
 	} {
-		indices(c, s)
+		c.label(part.label)
+		for _, s := range part.lists {
+			indices(c, s)
+		}
 	}
+	c.label("objective")
 	number(c, &p.Offset)
 	number(c, &p.Sense)
+	c.label("sizes")
 	cone(c, &p.Cone)
 	cone(c, &p.Full.Cone)
 	c.ints(&p.Full.Rows, &p.Full.Nonzeros, &p.UserDecisions, &p.Decisions)
-	list(c, &p.Constraints, constraint)
-	list(c, &p.Identities, identity)
-	list(c, &p.Blocks, func(c *codec, b *Block) {
-		c.ints(&b.First, &b.Order)
-		number(c, &b.Cone)
-		list(c, &b.Parts, func(c *codec, part *Part) {
-			number(c, &part.Column)
-			indices(c, &part.Elements)
-		})
-	})
+	labelled(c, "constraints", &p.Constraints, constraint)
+	labelled(c, "identities", &p.Identities, identity)
+	labelled(c, "grams", &p.Blocks, block)
 	if format >= 2 {
+		c.label("pivots")
 		for k := range p.Constraints {
 			list(c, &p.Constraints[k].Pivots, func(c *codec, pivot *Pivot) {
 				number(c, &pivot.Equality)
 				text(c, &pivot.Var)
 			})
 		}
+		c.label("source")
 		optional(c, &p.Source, source)
+		c.label("enclosure")
 		optional(c, &p.Enclosure, enclosure)
 	}
+}
+
+// labelled is list, with each item on a line of its own in a listing.
+func labelled[T any](c *codec, label string, s *[]T, item func(*codec, *T)) {
+	c.label(label)
+	list(c, s, func(c *codec, x *T) {
+		c.label("-")
+		item(c, x)
+	})
+}
+
+func block(c *codec, b *Block) {
+	c.ints(&b.First, &b.Order)
+	number(c, &b.Cone)
+	list(c, &b.Parts, func(c *codec, part *Part) {
+		number(c, &part.Column)
+		indices(c, &part.Elements)
+	})
 }
 
 func term(c *codec, t *Term) {
@@ -110,8 +139,8 @@ func source(c *codec, s *Source) {
 		c.ints(&v.Rows, &v.Cols)
 		list(c, &v.Vars, text)
 	})
-	list(c, &s.Lets, formula)
-	list(c, &s.Relations, func(c *codec, r *Relation) {
+	labelled(c, "lets", &s.Lets, formula)
+	labelled(c, "relations", &s.Relations, func(c *codec, r *Relation) {
 		for _, s := range []*string{&r.Require, &r.On, &r.Closure} {
 			text(c, s)
 		}
@@ -121,6 +150,7 @@ func source(c *codec, s *Source) {
 		list(c, &r.Equalities, table)
 		c.ints(&r.Products, &r.Order)
 	})
+	c.label("goal")
 	formula(c, &s.Objective)
 }
 

@@ -32,7 +32,11 @@ type answer struct {
 
 // solveOptions returns those that the flags ask for, with the given solver.
 func (c *command) solveOptions(solver solverio.Solver) []model.Option {
-	return append(c.standard.Options(), model.WithSolver(solver))
+	opts := append(c.standard.Options(), model.WithSolver(solver))
+	if c.warm {
+		opts = append(opts, model.Warm())
+	}
+	return opts
 }
 
 func (c *command) solve(ctx context.Context, prog program, solver solverio.Solver, t task) answer {

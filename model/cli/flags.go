@@ -28,10 +28,10 @@ type options struct {
 	workers    int
 	shard      shard
 
-	json, csv, verbose      bool
-	exportPath, certificate string
-	solver                  solvers.Settings
-	standard                solvers.Standard
+	json, csv, verbose, warm bool
+	exportPath, certificate  string
+	solver                   solvers.Settings
+	standard                 solvers.Standard
 }
 
 func (o *options) flags() *flag.FlagSet {
@@ -55,6 +55,7 @@ func (o *options) flags() *flag.FlagSet {
 	flags.Var(&o.rowLimit, "row-limit", "refuse a parameter set past this `size` (default 16MiB)")
 	flags.IntVar(&o.workers, "workers", 0, "solve `n` parameter sets at a time (default: one for each core)")
 	flags.Func("shard", "solve only share `I/N` of the file: sets I, I+N, I+2N and so on, with I from 1 to N", o.shard.set)
+	flags.BoolVar(&o.warm, "warm", false, "start each parameter set from the solution of the one before, on one worker")
 	flags.BoolVar(&o.json, "json", false, "print each result as one line of JSON")
 	flags.BoolVar(&o.csv, "csv", false, "print the results as CSV")
 	flags.BoolVar(&o.verbose, "v", false, "print the sizes and the solver's progress on standard error")
@@ -99,6 +100,8 @@ func (c *command) parse(args []string) error {
 		return errors.New("-export does not solve, so it goes with neither -certificate nor -csv; run the command twice")
 	case c.workers < 0 || c.workers > maxWorkers:
 		return fmt.Errorf("-workers is %d; give 1 to %d, or 0 for one on each core", c.workers, maxWorkers)
+	case c.warm && c.workers > 1:
+		return errors.New("-warm solves the sets in order, so it takes one worker; drop -workers, or split the file with -shard")
 	case c.shard.count > 0 && (c.paramsPath == "" || c.exportPath != "" || c.certificate != ""):
 		return errors.New("-shard splits a sweep; it needs -params, and goes with neither -export nor -certificate")
 	}

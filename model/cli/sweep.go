@@ -42,7 +42,7 @@ func (c *command) sweep(parent context.Context) (int, error) {
 			return exitUsage, c.locate(t, t.from.Err)
 		}
 		return c.once(ctx, t)
-	case onlyOne || c.verbose && c.workers == 0:
+	case onlyOne || c.warm || c.verbose && c.workers == 0:
 		c.workers = 1
 	}
 	count, err := c.solveAll(ctx, cancel, in)

@@ -3,12 +3,12 @@
 package golden
 
 import (
-	_ "embed"
 	"math"
 	"reflect"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
+	"github.com/sosgen/sosgen/monomial"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -64,20 +64,7 @@ func NewNumbers() *model.Program[NumbersParams, NumbersSolution] {
 	return numbersCode.New()
 }
 
-//go:embed golden_sos.bin
-var numbersTables []byte
-
-var numbersCode = &model.Code[NumbersParams, NumbersSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Numbers](),
-	Fingerprint: "98fe8dd5e5cf7887479e329c",
-	Tables:      numbersTables,
-	Checksum:    0x6eba8cfb,
-	Assemble:    assembleNumbers,
-	Read:        readNumbers,
-}
-
-// assembleNumbers writes the parts of the SDP that depend on p.
+// assembleNumbers writes the SDP for the parameters p.
 func assembleNumbers(a *model.Assembly, p *NumbersParams) {
 	a.Number(0, p.Scalar)
 	a.Column(1, p.Column[:])
@@ -105,9 +92,9 @@ func assembleNumbers(a *model.Assembly, p *NumbersParams) {
 	t[33] = t[18] * t[18] // Dense[2,2]^2
 
 	a.Combine()
-	assembleNumbersSame(a)
-	assembleNumbersRows(a)
-	assembleNumbersSquare(a)
+	assembleNumbersSame(a.Table(0))
+	assembleNumbersRows(a.Table(1))
+	assembleNumbersSquare(a.Table(2))
 }
 
 // assembleNumbersSame writes the 6 rows of the constraint Same.
@@ -115,22 +102,58 @@ func assembleNumbers(a *model.Assembly, p *NumbersParams) {
 //	require [S; C; L] == [Scalar; Column; Slice]
 //
 // Same has a comment too.
-func assembleNumbersSame(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+func assembleNumbersSame(rows *dpvar.Table) {
+	// 1 in element [0,0]: S = Scalar
+	rows.SetRow(0, 1)
+	// 1 in element [1,0]: C[0] = Column[0]
+	rows.SetRow(1, 1)
+	// 1 in element [2,0]: C[1] = Column[1]
+	rows.SetRow(2, 1)
+	// 1 in element [3,0]: L[0] = Slice[0]
+	rows.SetRow(3, 1)
+	// 1 in element [4,0]: L[1] = Slice[1]
+	rows.SetRow(4, 1)
+	// 1 in element [5,0]: L[2] = Slice[2]
+	rows.SetRow(5, 1)
 }
 
 // assembleNumbersRows writes the 6 rows of the constraint Rows.
 //
 //	require A == Array
-func assembleNumbersRows(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+func assembleNumbersRows(rows *dpvar.Table) {
+	// 1 in element [0,0]: A[0,0] = Array[0,0]
+	rows.SetRow(0, 1)
+	// 1 in element [1,0]: A[1,0] = Array[1,0]
+	rows.SetRow(1, 1)
+	// 1 in element [0,1]: A[0,1] = Array[0,1]
+	rows.SetRow(2, 1)
+	// 1 in element [1,1]: A[1,1] = Array[1,1]
+	rows.SetRow(3, 1)
+	// 1 in element [0,2]: A[0,2] = Array[0,2]
+	rows.SetRow(4, 1)
+	// 1 in element [1,2]: A[1,2] = Array[1,2]
+	rows.SetRow(5, 1)
 }
 
 // assembleNumbersSquare writes the 6 rows of the constraint Square.
 //
 //	require D == Dense'*Dense
-func assembleNumbersSquare(a *model.Assembly) {
-	dpvar.Gather(a.Table(2))
+func assembleNumbersSquare(rows *dpvar.Table) {
+	// 1 in element [0,0]: D[0,0] = Dense[0,0]^2 + Dense[0,1]^2 + Dense[0,2]^2
+	rows.SetRow(0, 1)
+	// 1 in element [1,0]: D[0,1] = Dense[0,0]*Dense[0,1] + Dense[0,1]*Dense[1,1]
+	// + Dense[0,2]*Dense[1,2]
+	rows.SetRow(1, 1)
+	// 1 in element [2,0]: D[0,2] = Dense[0,0]*Dense[0,2] + Dense[0,1]*Dense[1,2]
+	// + Dense[0,2]*Dense[2,2]
+	rows.SetRow(2, 1)
+	// 1 in element [1,1]: D[1,1] = Dense[0,1]^2 + Dense[1,1]^2 + Dense[1,2]^2
+	rows.SetRow(3, 1)
+	// 1 in element [2,1]: D[1,2] = Dense[0,1]*Dense[0,2] + Dense[1,1]*Dense[1,2]
+	// + Dense[1,2]*Dense[2,2]
+	rows.SetRow(4, 1)
+	// 1 in element [2,2]: D[2,2] = Dense[0,2]^2 + Dense[1,2]^2 + Dense[2,2]^2
+	rows.SetRow(5, 1)
 }
 
 // readNumbers gives each decision its Go type.
@@ -147,6 +170,84 @@ func readNumbers(r model.Result) NumbersSolution {
 	}
 	return s
 }
+
+var numbersCode = &model.Code[NumbersParams, NumbersSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Numbers](),
+	Fingerprint: "98fe8dd5e5cf7887479e329c",
+	Listing:     numbersTables,
+	Checksum:    0x6eba8cfb,
+	Assemble:    assembleNumbers,
+	Read:        readNumbers,
+}
+
+// numbersTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const numbersTables = `
+model 2 "Numbers"
+    "Numbers has a parameter and a decision of each numeric type. Each decision\nmust equal a parameter."
+ints 1
+- "N" 3
+parameters 5
+- "Scalar" "Scalar is a number.\n\nIts comment has two paragraphs." 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 0.1
+- "Column" "beside its field" 2 2 0 2 1 0 0 -1 2 0 0 0 0 2 2 1 -2
+- "Array" "" 3 2 3 2 3 0 0 -1 2 0 0 0 0 4 6 1 2 3 4 5 6
+- "Slice" "" 4 0 0 3 1 0 0 -1 2 0 0 0 0 10 3 0.3333333333333333 0.3333333333333333 0.3333333333333333
+- "Dense" "" 5 0 0 3 3 1 0 -1 2 0 0 0 0 13 9 1 0 0 0 1 0 0 0 1
+decisions 5
+- "S" "" 1 0 0 1 1 0 1 0 0 1 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "C" "" 2 2 0 2 1 0 1 0 0 2 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "A" "" 3 2 3 2 3 0 1 0 0 4 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "L" "" 4 0 0 3 1 0 1 0 0 10 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "D" "" 5 0 0 3 3 1 1 1 0 13 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+options 0 0
+constants 2 0 1
+terms 34 0 0 0 "" 1 0 0 "Scalar" 1 0 0 "Column[0]" 1 0 0 "Column[1]" 1 0 0 "Array[0,0]" 1 0 0 "Array[0,1]" 1 0
+    0 "Array[0,2]" 1 0 0 "Array[1,0]" 1 0 0 "Array[1,1]" 1 0 0 "Array[1,2]" 1 0 0 "Slice[0]" 1 0 0 "Slice[1]" 1
+    0 0 "Slice[2]" 1 0 0 "Dense[0,0]" 1 0 0 "Dense[0,1]" 1 0 0 "Dense[1,1]" 1 0 0 "Dense[0,2]" 1 0 0
+    "Dense[1,2]" 1 0 0 "Dense[2,2]" 2 13 13 "" 2 13 14 "" 2 13 16 "" 2 14 14 "" 2 14 16 "" 2 14 15 "" 2 14 17
+    "" 2 16 16 "" 2 16 17 "" 2 16 18 "" 2 15 15 "" 2 15 17 "" 2 17 17 "" 2 17 18 "" 2 18 18 ""
+forms 60 -1 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 -1 -1 1 1 1 -1 -1 -1 1 1 1 -1 -1 -1 1 1
+    1 -1 -1 -1 1 1 1 -1 -1 -1 1 1 1 -1 -1 -1 1 1 1 37 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21
+    22 23 24 27 30 33 36 39 42 45 48 51 54 57 60 60 1 1 2 2 3 3 10 10 11 11 12 12 4 4 7 7 5 5 8 8 6 6 9 9 19 22
+    26 19 22 26 20 24 27 20 24 27 21 25 28 21 25 28 22 29 31 22 29 31 23 30 32 23 30 32 26 31 33 26 31 33
+columns 19 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 18 0 1 2 9 10 11 3 6 4 7 5 8 12 13 15 14 16 17
+slots 18 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 18 -2 -4 -6 -8 -10 -12 -14 -16 -18 -20 -22 -24 -26 -28 -30 -32 -34
+    -36
+costs 0 0
+rows 18 0 1 2 3 4 5 0 3 1 4 2 5 0 3 6 4 7 8 18 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+free 12 1 2 3 4 5 6 7 8 9 10 11 12
+probe 16 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 15 0 1 2 6 8 10 7 9 11 3 4 5 12 15 17 15 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1
+objective 0 0
+sizes 12 0 1 3 12 0 1 3 21 21 18 18
+constraints 3
+- "Same" "Same has a comment too." "" "" 0 1 0 0 0 0 0
+- "Rows" "" "" "" 1 2 0 0 0 0 0
+- "Square" "" "" "" 2 3 0 0 0 0 0
+identities 3
+- 0 6 1 0 0 6 1 0 -1 2 0 0 0 0 0 0 0
+- 1 2 3 0 6 12 1 0 -1 2 0 0 0 0 0 0 0
+- 2 3 3 0 12 18 1 0 -1 2 0 0 0 0 0 0 0
+grams 1
+- 13 3 0 1 12 3 0 1 2
+pivots 0 0 0
+source 1 0
+lets 0
+relations 3
+- "[S; C; L] == [Scalar; Column; Slice]" "" "" 0 0 0 0 0 1 0
+- "A == Array" "" "" 0 0 0 0 0 1 0
+- "D == Dense'*Dense" "" "" 0 0 0 0 0 1 0
+goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+enclosure 1 "" 34 0 0 0 "" 1 1 0 "" 1 2 0 "" 1 3 0 "" 1 10 0 "" 1 11 0 "" 1 12 0 "" 1 4 0 "" 1 7 0 "" 1 5 0 ""
+    1 8 0 "" 1 6 0 "" 1 9 0 "" 1 13 0 "" 2 13 13 "" 1 14 0 "" 2 15 15 "" 1 16 0 "" 2 17 17 "" 2 13 15 "" 1 15 0
+    "" 2 15 20 "" 1 17 0 "" 2 17 22 "" 2 13 17 "" 2 15 22 "" 1 18 0 "" 2 17 26 "" 2 20 20 "" 2 22 22 "" 2 15 17
+    "" 2 20 22 "" 2 22 26 "" 2 26 26 "" 30 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 30 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 19 0 1 2 3 4 5 6 7 8 9 10 11 12 15 18 21 24 27 30
+    30 1 2 3 4 5 6 7 8 9 10 11 12 14 16 18 19 21 23 24 25 27 16 28 29 30 31 32 18 29 33 18 -2 -4 -6 -8 -10 -12
+    -14 -16 -18 -20 -22 -24 -26 -28 -30 -32 -34 -36 18 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 0
+`
 
 // DerivedParams holds the parameters of [Derived].
 type DerivedParams struct {
@@ -182,20 +283,7 @@ func NewDerived() *model.Program[DerivedParams, DerivedSolution] {
 	return derivedCode.New()
 }
 
-//go:embed golden_sos.2.bin
-var derivedTables []byte
-
-var derivedCode = &model.Code[DerivedParams, DerivedSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Derived](),
-	Fingerprint: "56c0c4cf0baea30e3982ba7f",
-	Tables:      derivedTables,
-	Checksum:    0x5bfc567e,
-	Assemble:    assembleDerived,
-	Read:        readDerived,
-}
-
-// assembleDerived writes the parts of the SDP that depend on p.
+// assembleDerived writes the SDP for the parameters p.
 func assembleDerived(a *model.Assembly, p *DerivedParams) {
 	a.Number(0, p.M)
 	a.Number(1, p.T)
@@ -238,15 +326,53 @@ func assembleDerived(a *model.Assembly, p *DerivedParams) {
 	t[32] = t[8] * t[20]  // sqrt(9 + 0.1*T - 0.14285714285714285*M^2 + M*T) * value(0.5*M + T)^2
 
 	a.Combine()
-	assembleDerivedBelow(a)
+	assembleDerivedBelow(a.Table(0), t)
 }
+
+// derivedBelowTerms holds the monomials of Below. One that has no row matches
+// by itself.
+var derivedBelowTerms = monomial.Named("1", "X", "X^2")
+
+// derivedBelowQ0Basis is the basis of Q0 in Below.
+var derivedBelowQ0Basis = monomial.Named("1")
+
+// derivedBelowQ3Basis is the basis of Q3 in Below.
+var derivedBelowQ3Basis = monomial.Named("1", "X")
 
 // assembleDerivedBelow writes the 3 rows of the constraint Below.
 //
 //	require Weight*X^2 + Shift*X >= Gap
 //	on T <= X <= T + M
-func assembleDerivedBelow(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	((-T + value(0.5*M + T)) + X) * z'*Q0*z, for z in derivedBelowQ0Basis
+//	((M + T - value(0.5*M + T)) - X) * z'*Q1*z, for z in derivedBelowQ0Basis
+//	((-M*T + M*value(0.5*M + T) - T^2 + 2*T*value(0.5*M + T) - value(0.5*M + T)^2) + (M + 2*T - 2*value(0.5*M + T))*X - X^2) * z'*Q2*z, for z in derivedBelowQ0Basis
+//	z'*Q3*z, for z in derivedBelowQ3Basis
+//
+// Each of [X] stands for its distance from the centre of the domain.
+func assembleDerivedBelow(rows *dpvar.Table, t []float64) {
+	// 1: -Gap + (T - value(0.5*M + T))*Q0[1,1] + (-M - T + value(0.5*M +
+	// T))*Q1[1,1] + (M*T - M*value(0.5*M + T) + T^2 - 2*T*value(0.5*M + T)
+	// + value(0.5*M + T)^2)*Q2[1,1] - Q3[1,1] = -abs(Offset)*value(0.5*M + T)
+	// - sin(-2 + 0.3*T^3)*cos(M - T)*value(0.5*M + T) - exp(-T)*value(0.5*M + T)^2
+	// - inv(3*T)*value(0.5*M + T)^2 - inv(M)*value(0.5*M + T)^2 - log(1 +
+	// inv(M))*value(0.5*M + T)^2 - sqrt(9 + 0.1*T - 0.14285714285714285*M^2 +
+	// M*T)*value(0.5*M + T)^2
+	rows.SetRow(0, -1, t[2]-float64(t[16]), -t[1]-t[2]+float64(t[16]),
+		float64(t[7])-float64(t[18])+float64(t[11])-float64(2*t[19])+float64(t[20]), -1)
+	// X: -Q0[1,1] + Q1[1,1] + (-M - 2*T + 2*value(0.5*M + T))*Q2[1,1] - 2*Q3[1,X]
+	// = -abs(Offset) - sin(-2 + 0.3*T^3)*cos(M - T) - 2*exp(-T)*value(0.5*M + T)
+	// - 2*inv(3*T)*value(0.5*M + T) - 2*inv(M)*value(0.5*M + T) - 2*log(1 +
+	// inv(M))*value(0.5*M + T) - 2*sqrt(9 + 0.1*T - 0.14285714285714285*M^2 +
+	// M*T)*value(0.5*M + T)
+	rows.SetRow(1, -1, 1, -t[1]-float64(2*t[2])+float64(2*t[16]), -2)
+	// X^2: Q2[1,1] - Q3[X,X] = -exp(-T) - inv(3*T) - inv(M) - log(1 + inv(M))
+	// - sqrt(9 + 0.1*T - 0.14285714285714285*M^2 + M*T)
+	rows.SetRow(2, 1, -1)
 }
 
 // readDerived gives each decision its Go type.
@@ -256,6 +382,79 @@ func readDerived(r model.Result) DerivedSolution {
 		Gap:    r.Float("Gap"),
 	}
 }
+
+var derivedCode = &model.Code[DerivedParams, DerivedSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Derived](),
+	Fingerprint: "56c0c4cf0baea30e3982ba7f",
+	Listing:     derivedTables,
+	Bases:       []monomial.Basis{derivedBelowTerms, derivedBelowQ0Basis, derivedBelowQ3Basis},
+	Checksum:    0x5bfc567e,
+	Assemble:    assembleDerived,
+	Read:        readDerived,
+}
+
+// derivedTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const derivedTables = `
+model 2 "Derived" "Derived has every function of parameters, and a domain that moves with them."
+ints 0
+parameters 3
+- "M" "" 1 0 0 1 1 0 0 1 1 1 2
+- "T" "" 1 0 0 1 1 0 0 1 2 1 2
+- "Offset" "" 1 0 0 1 1 0 0 1 3 1 -1e-07
+decisions 1
+- "Gap" "hides Result.Gap" 1 0 0 1 1 0 1 0 0 1 0 0 0 0 1 0 -1 1 0 0 0
+options 0 0
+constants 5 0 1 -1 -2 2
+terms 33 0 0 0 "" 1 0 0 "M" 1 0 0 "T" 1 0 0 "Offset" 4 0 0 "inv(M)" 4 1 0 "inv(3*T)" 2 1 1 "" 2 1 2 "" 6 2 0
+    "sqrt(9 + 0.1*T - 0.14285714285714285*M^2 + M*T)" 7 3 0 "exp(-T)" 8 4 0 "log(1 + inv(M))" 2 2 2 "" 2 2 11
+    "" 9 5 0 "sin(-2 + 0.3*T^3)" 10 6 0 "cos(M - T)" 11 7 0 "abs(Offset)" 3 8 0 "value(0.5*M + T)" 2 13 14 "" 2
+    1 16 "" 2 2 16 "" 2 16 16 "" 2 15 16 "" 2 9 16 "" 2 5 16 "" 2 4 16 "" 2 10 16 "" 2 8 16 "" 2 16 17 "" 2 9
+    20 "" 2 5 20 "" 2 4 20 "" 2 10 20 "" 2 8 20 ""
+forms 96 1 3 9 0.1 -0.14285714285714285 1 -1 1 1 -2 0.3 1 -1 1 0.5 1 1 -1 1 1 1 -1 -1 1 -1 2 -1 1 2 -2 1 -1 2
+    -2 -1 -1 1 -2 -2 2 1 -1 1 -2 1 2 -2 2 -4 2 -1 -2 2 -2 -4 4 1 1 1 1 1 -1 -1 -1 -1 -1 1 1 2 2 2 2 2 -1 -1 -2
+    -2 -2 -2 -2 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 31 0 1 2 6 7 9 11 13 14 16 17 19 22 27 30 32 34 37 40
+    45 50 53 56 61 66 73 80 87 94 95 96 96 1 2 0 2 6 7 2 0 4 0 12 1 2 3 1 2 16 2 16 1 2 16 7 18 11 19 20 1 2 16
+    2 16 2 16 1 2 16 1 2 16 7 18 11 19 20 7 18 11 19 20 1 2 16 1 2 16 9 5 4 10 8 9 5 4 10 8 15 17 22 23 24 25
+    26 15 17 22 23 24 25 26 21 27 28 29 30 31 32 21 27 28 29 30 31 32 3 4
+columns 4 0 5 9 11 11 0 1 2 3 4 1 2 3 5 3 6
+slots 11 2 -15 -17 -19 2 2 1 -21 3 1 2 3 -28 -26 -24
+costs 1 0 1 -30
+rows 3 0 0 0 3 0 1 2
+free 1 1
+probe 7 0 1 3 5 8 9 10 10 0 0 1 0 1 0 1 2 0 2 10 2 -15 2 -17 1 -19 -21 1 2 2
+objective -29 2
+sizes 1 3 1 2 1 3 1 2 3 11 1 7
+constraints 1
+- "Below" "" "" "" 0 1 3 1 "X" 2 2 -11 1 1 "X" 2 2 -12 2 1 "X" 0 3 -13 -14 2 0 3 1 0 1 1 2 0 1 1 "X" 1 -10
+identities 1
+- 0 1 1 2 0 3 0 1 "X" 0 0 4 0 0 1 "X" 1 1 0 1 0 1 1 1 "X" 1 1 0 1 0 2 2 1 "X" 1 1 0 1 0 -1 3 1 "X" 2 2 0 0 2 0
+    1 0
+grams 4
+- 2 1 0 1 1 1 0
+- 3 1 0 1 2 1 0
+- 4 1 0 1 3 1 0
+- 5 2 0 1 4 2 0 1
+pivots 0
+source 1 1 "X" 1 1 1 "X"
+lets 2
+- "Weight" "1/M + 1/(3*T) + sqrt(M*T + 0.1*T - M^2/7 + 9) + exp(-T) + log(1 + 1/M)" 0 0
+- "Shift" "sin(0.3*T^3 - 2) * cos(M - T) + abs(Offset)" 0 0
+relations 1
+- "Weight*X^2 + Shift*X >= Gap" "T <= X <= T + M" "" 0 0 0 0 0 1 0
+goal "" "Gap/M + Offset" 0 0
+enclosure 1 "" 34 0 0 0 "" 1 1 0 "" 4 0 0 "" 1 2 0 "" 3 1 0 "" 2 4 4 "" 2 2 5 "" 4 2 0 "" 2 7 5 "" 2 3 1 "" 2 1
+    1 "" 6 3 0 "" 2 11 5 "" 7 4 0 "" 2 13 5 "" 8 5 0 "" 2 15 5 "" 2 3 3 "" 2 3 17 "" 9 6 0 "" 10 7 0 "" 2 20 4
+    "" 2 19 21 "" 1 3 0 "" 11 8 0 "" 2 24 4 "" 2 3 4 "" 2 1 4 "" 2 2 4 "" 2 7 4 "" 2 11 4 "" 2 13 4 "" 2 15 4
+    "" 2 19 20 "" 50 1 1 0.5 3 9 0.1 1 -0.14285714285714285 -1 1 1 -2 0.3 -1 1 1 -1 -1 -1 -1 -1 -1 -1 1 -1 -1
+    -1 1 1 -2 1 -1 1 -2 -2 -2 -2 -2 -1 -1 -2 -1 2 -1 -1 -1 -1 -1 -1 -1 50 0 0 0 0 0 1.1102230246251566e-17 0
+    1.586032892321652e-17 0 0 0 0 3.3306690738754695e-17 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 19 0 1 3 4 8 9 11 13 15 16 23 25 28 33 40 43 48 49 50 50 1 3 1 3 0 3 9 10 3 0 2 0 18
+    3 1 23 6 8 12 14 16 22 25 3 4 3 1 4 9 26 17 27 5 28 29 30 31 32 33 24 3 1 4 2 7 11 13 15 23 2 9 -28 -15 -17
+    -19 -26 -21 -24 -29 -30 9 9 10 11 12 13 14 15 16 17 0
+`
 
 // polynomialsParams holds the parameters of [polynomials].
 type polynomialsParams struct {
@@ -286,20 +485,7 @@ func newPolynomials() *model.Program[polynomialsParams, polynomialsSolution] {
 	return polynomialsCode.New()
 }
 
-//go:embed golden_sos.3.bin
-var polynomialsTables []byte
-
-var polynomialsCode = &model.Code[polynomialsParams, polynomialsSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[polynomials](),
-	Fingerprint: "a316f3516f8d2bce013ed996",
-	Tables:      polynomialsTables,
-	Checksum:    0x6f5d89ef,
-	Assemble:    assemblePolynomials,
-	Read:        readPolynomials,
-}
-
-// assemblePolynomials writes the parts of the SDP that depend on p.
+// assemblePolynomials writes the SDP for the parameters p.
 func assemblePolynomials(a *model.Assembly, p *polynomialsParams) {
 	a.Poly(0, p.F)
 	a.Poly(1, p.G)
@@ -343,22 +529,142 @@ func assemblePolynomials(a *model.Assembly, p *polynomialsParams) {
 	t[48] = t[6] * t[12] // F{X[1]^2} * G[1,1]{X[0]^2}
 
 	a.Combine()
-	assemblePolynomialsBelow(a)
-	assemblePolynomialsOther(a)
+	assemblePolynomialsBelow(a.Table(0))
+	assemblePolynomialsOther(a.Table(1))
 }
+
+// polynomialsSBasis is the Gram basis of the decision S.
+var polynomialsSBasis = monomial.Named("1", "X[0]", "X[1]")
+
+// polynomialsBelowTerms holds the monomials of Below. One that has no row
+// matches by itself.
+var polynomialsBelowTerms = monomial.Named("1", "X[0]", "X[1]", "X[0]^2", "X[0]*X[1]", "X[1]^2")
 
 // assemblePolynomialsBelow writes the 6 rows of the constraint Below.
 //
 //	require F - Gamma == S
-func assemblePolynomialsBelow(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+func assemblePolynomialsBelow(rows *dpvar.Table) {
+	// 1: -Gamma - S[1,1] = -F{1}
+	rows.SetRow(0, -1, -1)
+	// X[0]: -2*S[1,X[0]] = -F{X[0]}
+	rows.SetRow(1, -2)
+	// X[1]: -2*S[1,X[1]] = -F{X[1]}
+	rows.SetRow(2, -2)
+	// X[0]^2: -S[X[0],X[0]] = -F{X[0]^2}
+	rows.SetRow(3, -1)
+	// X[0]*X[1]: -2*S[X[0],X[1]] = -F{X[0]*X[1]}
+	rows.SetRow(4, -2)
+	// X[1]^2: -S[X[1],X[1]] = -F{X[1]^2}
+	rows.SetRow(5, -1)
 }
+
+// polynomialsOtherTerms holds the monomials of Other. One that has no row
+// matches by itself.
+var polynomialsOtherTerms = monomial.Named("1", "X[0]", "X[1]", "X[0]^2", "X[0]*X[1]", "X[1]^2", "X[0]^3", "X[0]^2*X[1]",
+	"X[0]*X[1]^2", "X[0]^4", "X[0]^3*X[1]", "X[0]^2*X[1]^2")
+
+// polynomialsOtherQ0Basis is the basis of Q0 in Other.
+var polynomialsOtherQ0Basis = monomial.Named("1", "X[0]", "X[1]", "X[0]^2", "X[0]*X[1]")
 
 // assemblePolynomialsOther writes the 36 rows of the constraint Other.
 //
 //	require F*G >= Gamma*eye(2)
-func assemblePolynomialsOther(a *model.Assembly) {
-	dpvar.Gather(a.Table(1))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in polynomialsOtherQ0Basis
+func assemblePolynomialsOther(rows *dpvar.Table) {
+	// 1 in element [0,0]: -Gamma - Q0[0,0] = -F{1}*G[0,0]{1}
+	rows.SetRow(0, -1, -1)
+	// X[0] in element [0,0]: -2*Q0[0,0:X[0]] = -F{X[0]}*G[0,0]{1}
+	rows.SetRow(1, -2)
+	// X[1] in element [0,0]: -2*Q0[0,0:X[1]] = -F{X[1]}*G[0,0]{1}
+	rows.SetRow(2, -2)
+	// X[0]^2 in element [0,0]: -Q0[0:X[0],0:X[0]] - 2*Q0[0,0:X[0]^2]
+	// = -F{1}*G[0,0]{X[0]^2} - F{X[0]^2}*G[0,0]{1}
+	rows.SetRow(3, -1, -2)
+	// X[0]*X[1] in element [0,0]: -2*Q0[0:X[0],0:X[1]] - 2*Q0[0,0:X[0]*X[1]]
+	// = -F{X[0]*X[1]}*G[0,0]{1}
+	rows.SetRow(4, -2, -2)
+	// X[1]^2 in element [0,0]: -Q0[0:X[1],0:X[1]] = -F{X[1]^2}*G[0,0]{1}
+	rows.SetRow(5, -1)
+	// X[0]^3 in element [0,0]: -2*Q0[0:X[0],0:X[0]^2] = -F{X[0]}*G[0,0]{X[0]^2}
+	rows.SetRow(6, -2)
+	// X[0]^2*X[1] in element [0,0]: -2*Q0[0:X[1],0:X[0]^2]
+	// - 2*Q0[0:X[0],0:X[0]*X[1]] = -F{X[1]}*G[0,0]{X[0]^2}
+	rows.SetRow(7, -2, -2)
+	// X[0]*X[1]^2 in element [0,0]: -2*Q0[0:X[1],0:X[0]*X[1]] = 0
+	rows.SetRow(8, -2)
+	// X[0]^4 in element [0,0]: -Q0[0:X[0]^2,0:X[0]^2] = -F{X[0]^2}*G[0,0]{X[0]^2}
+	rows.SetRow(9, -1)
+	// X[0]^3*X[1] in element [0,0]: -2*Q0[0:X[0]^2,0:X[0]*X[1]]
+	// = -F{X[0]*X[1]}*G[0,0]{X[0]^2}
+	rows.SetRow(10, -2)
+	// X[0]^2*X[1]^2 in element [0,0]: -Q0[0:X[0]*X[1],0:X[0]*X[1]]
+	// = -F{X[1]^2}*G[0,0]{X[0]^2}
+	rows.SetRow(11, -1)
+	// 1 in element [0,1]: -Q0[0,1] = -F{1}*G[0,1]{1}
+	rows.SetRow(12, -1)
+	// X[0] in element [0,1]: -Q0[0:X[0],1] - Q0[0,1:X[0]] = -F{X[0]}*G[0,1]{1}
+	rows.SetRow(13, -1, -1)
+	// X[1] in element [0,1]: -Q0[0:X[1],1] - Q0[0,1:X[1]] = -F{X[1]}*G[0,1]{1}
+	rows.SetRow(14, -1, -1)
+	// X[0]^2 in element [0,1]: -Q0[0:X[0]^2,1] - Q0[0:X[0],1:X[0]] - Q0[0,1:X[0]^2]
+	// = -F{1}*G[0,1]{X[0]^2} - F{X[0]^2}*G[0,1]{1}
+	rows.SetRow(15, -1, -1, -1)
+	// X[0]*X[1] in element [0,1]: -Q0[0:X[0]*X[1],1] - Q0[0:X[1],1:X[0]]
+	// - Q0[0:X[0],1:X[1]] - Q0[0,1:X[0]*X[1]] = -F{X[0]*X[1]}*G[0,1]{1}
+	rows.SetRow(16, -1, -1, -1, -1)
+	// X[1]^2 in element [0,1]: -Q0[0:X[1],1:X[1]] = -F{X[1]^2}*G[0,1]{1}
+	rows.SetRow(17, -1)
+	// X[0]^3 in element [0,1]: -Q0[0:X[0]^2,1:X[0]] - Q0[0:X[0],1:X[0]^2]
+	// = -F{X[0]}*G[0,1]{X[0]^2}
+	rows.SetRow(18, -1, -1)
+	// X[0]^2*X[1] in element [0,1]: -Q0[0:X[0]*X[1],1:X[0]] - Q0[0:X[0]^2,1:X[1]]
+	// - Q0[0:X[1],1:X[0]^2] - Q0[0:X[0],1:X[0]*X[1]] = -F{X[1]}*G[0,1]{X[0]^2}
+	rows.SetRow(19, -1, -1, -1, -1)
+	// X[0]*X[1]^2 in element [0,1]: -Q0[0:X[0]*X[1],1:X[1]]
+	// - Q0[0:X[1],1:X[0]*X[1]] = 0
+	rows.SetRow(20, -1, -1)
+	// X[0]^4 in element [0,1]: -Q0[0:X[0]^2,1:X[0]^2] = -F{X[0]^2}*G[0,1]{X[0]^2}
+	rows.SetRow(21, -1)
+	// X[0]^3*X[1] in element [0,1]: -Q0[0:X[0]*X[1],1:X[0]^2]
+	// - Q0[0:X[0]^2,1:X[0]*X[1]] = -F{X[0]*X[1]}*G[0,1]{X[0]^2}
+	rows.SetRow(22, -1, -1)
+	// X[0]^2*X[1]^2 in element [0,1]: -Q0[0:X[0]*X[1],1:X[0]*X[1]]
+	// = -F{X[1]^2}*G[0,1]{X[0]^2}
+	rows.SetRow(23, -1)
+	// 1 in element [1,1]: -Gamma - Q0[1,1] = -F{1}*G[1,1]{1}
+	rows.SetRow(24, -1, -1)
+	// X[0] in element [1,1]: -2*Q0[1,1:X[0]] = -F{X[0]}*G[1,1]{1}
+	rows.SetRow(25, -2)
+	// X[1] in element [1,1]: -2*Q0[1,1:X[1]] = -F{X[1]}*G[1,1]{1}
+	rows.SetRow(26, -2)
+	// X[0]^2 in element [1,1]: -Q0[1:X[0],1:X[0]] - 2*Q0[1,1:X[0]^2]
+	// = -F{1}*G[1,1]{X[0]^2} - F{X[0]^2}*G[1,1]{1}
+	rows.SetRow(27, -1, -2)
+	// X[0]*X[1] in element [1,1]: -2*Q0[1:X[0],1:X[1]] - 2*Q0[1,1:X[0]*X[1]]
+	// = -F{X[0]*X[1]}*G[1,1]{1}
+	rows.SetRow(28, -2, -2)
+	// X[1]^2 in element [1,1]: -Q0[1:X[1],1:X[1]] = -F{X[1]^2}*G[1,1]{1}
+	rows.SetRow(29, -1)
+	// X[0]^3 in element [1,1]: -2*Q0[1:X[0],1:X[0]^2] = -F{X[0]}*G[1,1]{X[0]^2}
+	rows.SetRow(30, -2)
+	// X[0]^2*X[1] in element [1,1]: -2*Q0[1:X[1],1:X[0]^2]
+	// - 2*Q0[1:X[0],1:X[0]*X[1]] = -F{X[1]}*G[1,1]{X[0]^2}
+	rows.SetRow(31, -2, -2)
+	// X[0]*X[1]^2 in element [1,1]: -2*Q0[1:X[1],1:X[0]*X[1]] = 0
+	rows.SetRow(32, -2)
+	// X[0]^4 in element [1,1]: -Q0[1:X[0]^2,1:X[0]^2] = -F{X[0]^2}*G[1,1]{X[0]^2}
+	rows.SetRow(33, -1)
+	// X[0]^3*X[1] in element [1,1]: -2*Q0[1:X[0]^2,1:X[0]*X[1]]
+	// = -F{X[0]*X[1]}*G[1,1]{X[0]^2}
+	rows.SetRow(34, -2)
+	// X[0]^2*X[1]^2 in element [1,1]: -Q0[1:X[0]*X[1],1:X[0]*X[1]]
+	// = -F{X[1]^2}*G[1,1]{X[0]^2}
+	rows.SetRow(35, -1)
 }
 
 // readPolynomials gives each decision its Go type.
@@ -369,6 +675,86 @@ func readPolynomials(r model.Result) polynomialsSolution {
 		S:      r.Poly("S"),
 	}
 }
+
+var polynomialsCode = &model.Code[polynomialsParams, polynomialsSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[polynomials](),
+	Fingerprint: "a316f3516f8d2bce013ed996",
+	Listing:     polynomialsTables,
+	Bases:       []monomial.Basis{polynomialsSBasis, polynomialsBelowTerms, polynomialsOtherTerms, polynomialsOtherQ0Basis},
+	Checksum:    0x6f5d89ef,
+	Assemble:    assemblePolynomials,
+	Read:        readPolynomials,
+}
+
+// polynomialsTables is what the solver and the verifier need beside the code
+// above: the column of each coefficient, the model's text, and the bounds on
+// rounding errors.
+const polynomialsTables = `
+model 2 "polynomials" "polynomials is not exported, so its generated names are not either."
+ints 0
+parameters 2
+- "F" "" 6 0 0 1 1 0 2 "X[0]" "X[1]" 1 1 6 0 -2 0 1 0 1
+- "G" "" 6 0 0 2 2 1 1 "X[0]" -1 3 0 0 1 1 0 1 2 7 8 1 0 0 0 0 0 1 0
+decisions 2
+- "Gamma" "" 1 0 0 1 1 0 1 0 0 1 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "S" "" 6 0 0 1 1 1 1 1 0 2 0 0 0 2 "X[0]" "X[1]" 0 0 -1 1 0 0 0
+options 0 0
+constants 4 0 1 -1 -2
+terms 49 0 0 0 "" 1 0 0 "F{1}" 1 0 0 "F{X[0]}" 1 0 0 "F{X[1]}" 1 0 0 "F{X[0]^2}" 1 0 0 "F{X[0]*X[1]}" 1 0 0
+    "F{X[1]^2}" 1 0 0 "G[0,0]{1}" 1 0 0 "G[0,0]{X[0]^2}" 1 0 0 "G[0,1]{1}" 1 0 0 "G[0,1]{X[0]^2}" 1 0 0
+    "G[1,1]{1}" 1 0 0 "G[1,1]{X[0]^2}" 2 1 7 "" 2 1 9 "" 2 1 11 "" 2 2 7 "" 2 2 9 "" 2 2 11 "" 2 3 7 "" 2 3 9
+    "" 2 3 11 "" 2 1 8 "" 2 1 10 "" 2 1 12 "" 2 5 7 "" 2 5 9 "" 2 5 11 "" 2 4 7 "" 2 4 9 "" 2 4 11 "" 2 6 7 ""
+    2 6 9 "" 2 6 11 "" 2 2 8 "" 2 2 10 "" 2 2 12 "" 2 3 8 "" 2 3 10 "" 2 3 12 "" 2 5 8 "" 2 5 10 "" 2 5 12 "" 2
+    4 8 "" 2 4 10 "" 2 4 12 "" 2 6 8 "" 2 6 10 "" 2 6 12 ""
+forms 56 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 1 -1 -1 -1 -1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 -1 -1 -1 -1 -1
+    -1 -1 -1 1 -1 -1 -1 -1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 51 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 19 21 22
+    23 24 25 26 27 28 29 30 31 33 35 36 37 38 39 40 41 42 43 44 45 46 48 50 51 52 53 54 55 56 56 1 1 2 2 3 3 5
+    5 4 4 6 6 13 13 16 19 25 22 28 22 28 31 34 37 40 43 46 14 17 20 26 23 29 23 29 32 35 38 41 44 47 15 15 18
+    21 27 24 30 24 30 33 36 39 42 45 48
+columns 43 0 2 3 4 5 6 7 9 10 11 13 15 16 17 19 20 21 22 23 24 26 28 31 35 36 38 42 44 45 47 48 50 51 52 54 56
+    57 58 60 61 62 63 64 64 0 1 2 4 3 5 6 0 7 8 10 9 13 11 17 12 14 15 18 19 16 20 21 22 23 28 24 35 25 29 43
+    26 30 36 52 37 31 44 32 38 45 53 39 54 46 47 55 56 0 27 33 40 34 48 41 57 42 49 50 58 59 51 60 61
+slots 64 2 2 3 3 2 3 2 2 2 3 3 2 3 3 3 2 3 3 3 3 2 3 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 2 3
+    3 2 3 3 3 2 3 3 3 3 2 3 2 42 -2 -4 -6 -10 -8 -12 -14 -15 -16 -19 -17 -20 -21 -22 0 -24 -23 -25 -26 -27 -28
+    -31 -29 -32 -33 -34 0 -36 -35 -37 -39 -40 -41 -44 -42 -45 -46 -47 0 -49 -48 -50
+costs 1 0 1 2
+rows 42 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 1 1 1 1 1 1 1 1 1 1 1 1 3 3 3 3 3 3 3 3 3 3 3 3 42 0 1 2 3 4 5 0 1
+    2 3 4 5 6 7 8 9 10 11 0 1 2 3 4 5 6 7 8 9 10 11 0 1 2 3 4 5 6 7 8 9 10 11
+free 1 1
+probe 15 0 3 4 5 6 7 8 9 10 11 12 13 14 15 16 16 0 6 30 0 3 5 6 9 11 15 17 30 33 35 39 41 16 2 2 2 2 2 2 2 2 2
+    2 2 2 2 2 2 2
+objective 0 2
+sizes 1 0 2 3 10 1 0 2 3 10 42 64 7 62
+constraints 2
+- "Below" "" "" "" 0 1 0 0 0 0 0
+- "Other" "" "" "" 1 2 0 0 0 0 0
+identities 2
+- 0 1 1 2 0 6 1 2 "X[0]" "X[1]" 1 0 0 0
+- 1 2 2 4 6 42 0 2 "X[0]" "X[1]" 2 0 1 -1 1 2 "X[0]" "X[1]" 3 10 0 0 0 0 0 1 1 1 1 1 10 0 1 2 3 4 0 1 2 3 4 0
+grams 2
+- 2 3 0 1 1 3 0 1 2
+- 8 10 0 1 7 10 0 1 2 3 4 5 6 7 8 9
+pivots 0 0
+source 1 1 "X" 2 1 2 "X[0]" "X[1]"
+lets 0
+relations 2
+- "F - Gamma == S" "" "" 0 0 0 0 0 1 0
+- "F*G >= Gamma*eye(2)" "" "" 0 0 0 0 0 1 0
+goal "" "Gamma" 0 0
+enclosure 1 "" 49 0 0 0 "" 1 1 0 "" 1 2 0 "" 1 3 0 "" 1 4 0 "" 1 5 0 "" 1 6 0 "" 1 7 0 "" 2 1 7 "" 2 2 7 "" 2 3
+    7 "" 1 8 0 "" 2 1 11 "" 2 4 7 "" 2 5 7 "" 2 6 7 "" 2 2 11 "" 2 3 11 "" 2 4 11 "" 2 5 11 "" 2 6 11 "" 1 9 0
+    "" 2 1 21 "" 2 2 21 "" 2 3 21 "" 1 10 0 "" 2 1 25 "" 2 4 21 "" 2 5 21 "" 2 6 21 "" 2 2 25 "" 2 3 25 "" 2 4
+    25 "" 2 5 25 "" 2 6 25 "" 1 11 0 "" 2 1 35 "" 2 2 35 "" 2 3 35 "" 1 12 0 "" 2 1 39 "" 2 4 35 "" 2 5 35 "" 2
+    6 35 "" 2 2 39 "" 2 3 39 "" 2 4 39 "" 2 5 39 "" 2 6 39 "" 42 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1
+    -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 -1 42 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 40 0 1 2 3 4 5 6 7 8 9 11 12 13 14 15 16 17
+    18 19 20 21 23 24 25 26 27 28 29 30 31 32 33 35 36 37 38 39 40 41 42 42 1 2 3 4 5 6 8 9 10 12 13 14 15 16
+    17 18 19 20 22 23 24 26 27 28 29 30 31 32 33 34 36 37 38 40 41 42 43 44 45 46 47 48 39 -2 -4 -6 -10 -8 -12
+    -14 -15 -16 -19 -17 -20 -21 -22 -24 -23 -25 -26 -27 -28 -31 -29 -32 -33 -34 -36 -35 -37 -39 -40 -41 -44 -42
+    -45 -46 -47 -49 -48 -50 39 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29
+    30 31 32 33 34 35 36 37 38 0
+`
 
 // DefinedParams holds the parameters of [Defined].
 type DefinedParams struct {
@@ -400,20 +786,7 @@ func NewDefined() *model.Program[DefinedParams, DefinedSolution] {
 	return definedCode.New()
 }
 
-//go:embed golden_sos.4.bin
-var definedTables []byte
-
-var definedCode = &model.Code[DefinedParams, DefinedSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Defined](),
-	Fingerprint: "1677f32b9efd8abcf6048485",
-	Tables:      definedTables,
-	Checksum:    0xd05b84a4,
-	Assemble:    assembleDefined,
-	Read:        readDefined,
-}
-
-// assembleDefined writes the parts of the SDP that depend on p.
+// assembleDefined writes the SDP for the parameters p.
 func assembleDefined(a *model.Assembly, p *DefinedParams) {
 	a.Number(0, p.Step)
 	a.Derive()
@@ -431,6 +804,609 @@ func readDefined(r model.Result) DefinedSolution {
 		Twice:  r.Float("Twice"),
 	}
 }
+
+var definedCode = &model.Code[DefinedParams, DefinedSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Defined](),
+	Fingerprint: "1677f32b9efd8abcf6048485",
+	Listing:     definedTables,
+	Checksum:    0xd05b84a4,
+	Assemble:    assembleDefined,
+	Read:        readDefined,
+}
+
+// definedTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const definedTables = `
+model 2 "Defined" "Defined is partly stated in Go, with more constraints than get a function each."
+ints 1
+- "N" 3
+parameters 1
+- "Step" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 0.5
+decisions 3
+- "Top" "" 1 0 0 1 1 0 1 0 0 1 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "Twice" "" 1 0 0 1 1 0 1 0 0 2 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+- "hidden" "" 1 0 0 1 1 0 1 0 0 3 0 0 0 0 -1 2 0 0 0 0 0 -1 1 0 0 0
+options 0 0
+constants 4 0 1 -2 -1
+terms 2 0 0 0 "" 1 0 0 "Step"
+forms 240 -1 1 -2 2 -3 3 -4 4 -5 5 -6 6 -7 7 -8 8 -9 9 -10 10 -11 11 -12 12 -13 13 -14 14 -15 15 -16 16 -17 17
+    -18 18 -19 19 -20 20 -21 21 -22 22 -23 23 -24 24 -25 25 -26 26 -27 27 -28 28 -29 29 -30 30 -31 31 -32 32
+    -33 33 -34 34 -35 35 -36 36 -37 37 -38 38 -39 39 -40 40 -41 41 -42 42 -43 43 -44 44 -45 45 -46 46 -47 47
+    -48 48 -49 49 -50 50 -51 51 -52 52 -53 53 -54 54 -55 55 -56 56 -57 57 -58 58 -59 59 -60 60 -61 61 -62 62
+    -63 63 -64 64 -65 65 -66 66 -67 67 -68 68 -69 69 -70 70 -71 71 -72 72 -73 73 -74 74 -75 75 -76 76 -77 77
+    -78 78 -79 79 -80 80 -81 81 -82 82 -83 83 -84 84 -85 85 -86 86 -87 87 -88 88 -89 89 -90 90 -91 91 -92 92
+    -93 93 -94 94 -95 95 -96 96 -97 97 -98 98 -99 99 -100 100 -101 101 -102 102 -103 103 -104 104 -105 105 -106
+    106 -107 107 -108 108 -109 109 -110 110 -111 111 -112 112 -113 113 -114 114 -115 115 -116 116 -117 117 -118
+    118 -119 119 -120 120 241 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29
+    30 31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65
+    66 67 68 69 70 71 72 73 74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100
+    101 102 103 104 105 106 107 108 109 110 111 112 113 114 115 116 117 118 119 120 121 122 123 124 125 126 127
+    128 129 130 131 132 133 134 135 136 137 138 139 140 141 142 143 144 145 146 147 148 149 150 151 152 153 154
+    155 156 157 158 159 160 161 162 163 164 165 166 167 168 169 170 171 172 173 174 175 176 177 178 179 180 181
+    182 183 184 185 186 187 188 189 190 191 192 193 194 195 196 197 198 199 200 201 202 203 204 205 206 207 208
+    209 210 211 212 213 214 215 216 217 218 219 220 221 222 223 224 225 226 227 228 229 230 231 232 233 234 235
+    236 237 238 239 240 240 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+columns 123 0 2 4 6 8 10 12 14 16 18 20 22 24 26 28 30 32 34 36 38 40 42 44 46 48 50 52 54 56 58 60 62 64 66 68
+    70 72 74 76 78 80 82 84 86 88 90 92 94 96 98 100 102 104 106 108 110 112 114 116 118 120 122 124 126 128
+    130 132 134 136 138 140 142 144 146 148 150 152 154 156 158 160 162 164 166 168 170 172 174 176 178 180 182
+    184 186 188 190 192 194 196 198 200 202 204 206 208 210 212 214 216 218 220 222 224 226 228 230 232 234 236
+    238 240 242 244 244 0 1 0 2 0 3 0 4 0 5 0 6 0 7 0 8 0 9 0 10 0 11 0 12 0 13 0 14 0 15 0 16 0 17 0 18 0 19 0
+    20 0 21 0 22 0 23 0 24 0 25 0 26 0 27 0 28 0 29 0 30 0 31 0 32 0 33 0 34 0 35 0 36 0 37 0 38 0 39 0 40 0 41
+    0 42 0 43 0 44 0 45 0 46 0 47 0 48 0 49 0 50 0 51 0 52 0 53 0 54 0 55 0 56 0 57 0 58 0 59 0 60 0 61 0 62 0
+    63 0 64 0 65 0 66 0 67 0 68 0 69 0 70 0 71 0 72 0 73 0 74 0 75 0 76 0 77 0 78 0 79 0 80 0 81 0 82 0 83 0 84
+    0 85 0 86 0 87 0 88 0 89 0 90 0 91 0 92 0 93 0 94 0 95 0 96 0 97 0 98 0 99 0 100 0 101 0 102 0 103 0 104 0
+    105 0 106 0 107 0 108 0 109 0 110 0 111 0 112 0 113 0 114 0 115 0 116 0 117 0 118 0 119 0 120 0 121 0 122
+slots 244 2 1 1 1 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1
+    3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1
+    3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1
+    3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1
+    3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 1 3 122 0 0 -2 -4 -6 -8 -10 -12 -14 -16 -18 -20
+    -22 -24 -26 -28 -30 -32 -34 -36 -38 -40 -42 -44 -46 -48 -50 -52 -54 -56 -58 -60 -62 -64 -66 -68 -70 -72 -74
+    -76 -78 -80 -82 -84 -86 -88 -90 -92 -94 -96 -98 -100 -102 -104 -106 -108 -110 -112 -114 -116 -118 -120 -122
+    -124 -126 -128 -130 -132 -134 -136 -138 -140 -142 -144 -146 -148 -150 -152 -154 -156 -158 -160 -162 -164
+    -166 -168 -170 -172 -174 -176 -178 -180 -182 -184 -186 -188 -190 -192 -194 -196 -198 -200 -202 -204 -206
+    -208 -210 -212 -214 -216 -218 -220 -222 -224 -226 -228 -230 -232 -234 -236 -238 -240
+costs 1 0 1 1
+rows 122 0 1 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 122 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+free 3 1 2 3
+probe 124 0 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39 40 41
+    42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73 74 75 76 77
+    78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101 102 103 104 105 106 107 108 109
+    110 111 112 113 114 115 116 117 118 119 120 121 122 123 124 125 126 127 128 129 130 131 131 0 15 30 45 60
+    75 90 105 120 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33
+    34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69
+    70 71 72 73 74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101 102 103
+    104 105 106 107 108 109 110 111 112 113 114 115 116 117 118 119 120 121 131 2 1 1 1 1 1 1 1 1 1 1 3 3 3 3 3
+    3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3
+    3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3 3
+    3 3 3 3 3 3 3
+objective 0 1
+sizes 3 120 0 3 120 0 122 244 3 123
+constraints 121
+- "copies" "" "" "" 0 1 0 0 0 0 0
+- "above 0" "" "" "" 1 2 0 0 0 0 0
+- "above 1" "" "" "" 2 3 0 0 0 0 0
+- "above 2" "" "" "" 3 4 0 0 0 0 0
+- "above 3" "" "" "" 4 5 0 0 0 0 0
+- "above 4" "" "" "" 5 6 0 0 0 0 0
+- "above 5" "" "" "" 6 7 0 0 0 0 0
+- "above 6" "" "" "" 7 8 0 0 0 0 0
+- "above 7" "" "" "" 8 9 0 0 0 0 0
+- "above 8" "" "" "" 9 10 0 0 0 0 0
+- "above 9" "" "" "" 10 11 0 0 0 0 0
+- "above 10" "" "" "" 11 12 0 0 0 0 0
+- "above 11" "" "" "" 12 13 0 0 0 0 0
+- "above 12" "" "" "" 13 14 0 0 0 0 0
+- "above 13" "" "" "" 14 15 0 0 0 0 0
+- "above 14" "" "" "" 15 16 0 0 0 0 0
+- "above 15" "" "" "" 16 17 0 0 0 0 0
+- "above 16" "" "" "" 17 18 0 0 0 0 0
+- "above 17" "" "" "" 18 19 0 0 0 0 0
+- "above 18" "" "" "" 19 20 0 0 0 0 0
+- "above 19" "" "" "" 20 21 0 0 0 0 0
+- "above 20" "" "" "" 21 22 0 0 0 0 0
+- "above 21" "" "" "" 22 23 0 0 0 0 0
+- "above 22" "" "" "" 23 24 0 0 0 0 0
+- "above 23" "" "" "" 24 25 0 0 0 0 0
+- "above 24" "" "" "" 25 26 0 0 0 0 0
+- "above 25" "" "" "" 26 27 0 0 0 0 0
+- "above 26" "" "" "" 27 28 0 0 0 0 0
+- "above 27" "" "" "" 28 29 0 0 0 0 0
+- "above 28" "" "" "" 29 30 0 0 0 0 0
+- "above 29" "" "" "" 30 31 0 0 0 0 0
+- "above 30" "" "" "" 31 32 0 0 0 0 0
+- "above 31" "" "" "" 32 33 0 0 0 0 0
+- "above 32" "" "" "" 33 34 0 0 0 0 0
+- "above 33" "" "" "" 34 35 0 0 0 0 0
+- "above 34" "" "" "" 35 36 0 0 0 0 0
+- "above 35" "" "" "" 36 37 0 0 0 0 0
+- "above 36" "" "" "" 37 38 0 0 0 0 0
+- "above 37" "" "" "" 38 39 0 0 0 0 0
+- "above 38" "" "" "" 39 40 0 0 0 0 0
+- "above 39" "" "" "" 40 41 0 0 0 0 0
+- "above 40" "" "" "" 41 42 0 0 0 0 0
+- "above 41" "" "" "" 42 43 0 0 0 0 0
+- "above 42" "" "" "" 43 44 0 0 0 0 0
+- "above 43" "" "" "" 44 45 0 0 0 0 0
+- "above 44" "" "" "" 45 46 0 0 0 0 0
+- "above 45" "" "" "" 46 47 0 0 0 0 0
+- "above 46" "" "" "" 47 48 0 0 0 0 0
+- "above 47" "" "" "" 48 49 0 0 0 0 0
+- "above 48" "" "" "" 49 50 0 0 0 0 0
+- "above 49" "" "" "" 50 51 0 0 0 0 0
+- "above 50" "" "" "" 51 52 0 0 0 0 0
+- "above 51" "" "" "" 52 53 0 0 0 0 0
+- "above 52" "" "" "" 53 54 0 0 0 0 0
+- "above 53" "" "" "" 54 55 0 0 0 0 0
+- "above 54" "" "" "" 55 56 0 0 0 0 0
+- "above 55" "" "" "" 56 57 0 0 0 0 0
+- "above 56" "" "" "" 57 58 0 0 0 0 0
+- "above 57" "" "" "" 58 59 0 0 0 0 0
+- "above 58" "" "" "" 59 60 0 0 0 0 0
+- "above 59" "" "" "" 60 61 0 0 0 0 0
+- "above 60" "" "" "" 61 62 0 0 0 0 0
+- "above 61" "" "" "" 62 63 0 0 0 0 0
+- "above 62" "" "" "" 63 64 0 0 0 0 0
+- "above 63" "" "" "" 64 65 0 0 0 0 0
+- "above 64" "" "" "" 65 66 0 0 0 0 0
+- "above 65" "" "" "" 66 67 0 0 0 0 0
+- "above 66" "" "" "" 67 68 0 0 0 0 0
+- "above 67" "" "" "" 68 69 0 0 0 0 0
+- "above 68" "" "" "" 69 70 0 0 0 0 0
+- "above 69" "" "" "" 70 71 0 0 0 0 0
+- "above 70" "" "" "" 71 72 0 0 0 0 0
+- "above 71" "" "" "" 72 73 0 0 0 0 0
+- "above 72" "" "" "" 73 74 0 0 0 0 0
+- "above 73" "" "" "" 74 75 0 0 0 0 0
+- "above 74" "" "" "" 75 76 0 0 0 0 0
+- "above 75" "" "" "" 76 77 0 0 0 0 0
+- "above 76" "" "" "" 77 78 0 0 0 0 0
+- "above 77" "" "" "" 78 79 0 0 0 0 0
+- "above 78" "" "" "" 79 80 0 0 0 0 0
+- "above 79" "" "" "" 80 81 0 0 0 0 0
+- "above 80" "" "" "" 81 82 0 0 0 0 0
+- "above 81" "" "" "" 82 83 0 0 0 0 0
+- "above 82" "" "" "" 83 84 0 0 0 0 0
+- "above 83" "" "" "" 84 85 0 0 0 0 0
+- "above 84" "" "" "" 85 86 0 0 0 0 0
+- "above 85" "" "" "" 86 87 0 0 0 0 0
+- "above 86" "" "" "" 87 88 0 0 0 0 0
+- "above 87" "" "" "" 88 89 0 0 0 0 0
+- "above 88" "" "" "" 89 90 0 0 0 0 0
+- "above 89" "" "" "" 90 91 0 0 0 0 0
+- "above 90" "" "" "" 91 92 0 0 0 0 0
+- "above 91" "" "" "" 92 93 0 0 0 0 0
+- "above 92" "" "" "" 93 94 0 0 0 0 0
+- "above 93" "" "" "" 94 95 0 0 0 0 0
+- "above 94" "" "" "" 95 96 0 0 0 0 0
+- "above 95" "" "" "" 96 97 0 0 0 0 0
+- "above 96" "" "" "" 97 98 0 0 0 0 0
+- "above 97" "" "" "" 98 99 0 0 0 0 0
+- "above 98" "" "" "" 99 100 0 0 0 0 0
+- "above 99" "" "" "" 100 101 0 0 0 0 0
+- "above 100" "" "" "" 101 102 0 0 0 0 0
+- "above 101" "" "" "" 102 103 0 0 0 0 0
+- "above 102" "" "" "" 103 104 0 0 0 0 0
+- "above 103" "" "" "" 104 105 0 0 0 0 0
+- "above 104" "" "" "" 105 106 0 0 0 0 0
+- "above 105" "" "" "" 106 107 0 0 0 0 0
+- "above 106" "" "" "" 107 108 0 0 0 0 0
+- "above 107" "" "" "" 108 109 0 0 0 0 0
+- "above 108" "" "" "" 109 110 0 0 0 0 0
+- "above 109" "" "" "" 110 111 0 0 0 0 0
+- "above 110" "" "" "" 111 112 0 0 0 0 0
+- "above 111" "" "" "" 112 113 0 0 0 0 0
+- "above 112" "" "" "" 113 114 0 0 0 0 0
+- "above 113" "" "" "" 114 115 0 0 0 0 0
+- "above 114" "" "" "" 115 116 0 0 0 0 0
+- "above 115" "" "" "" 116 117 0 0 0 0 0
+- "above 116" "" "" "" 117 118 0 0 0 0 0
+- "above 117" "" "" "" 118 119 0 0 0 0 0
+- "above 118" "" "" "" 119 120 0 0 0 0 0
+- "above 119" "" "" "" 120 121 0 0 0 0 0
+identities 121
+- 0 2 1 0 0 2 1 0 -1 2 0 0 0 0 0 0 0
+- 1 1 1 0 2 3 0 0 -1 2 0 0 0 0 0 1 -1 0 0 -1 2 0 0 0 0 1 0 1 0 0
+- 2 1 1 0 3 4 0 0 -1 2 0 0 0 0 0 1 -1 1 0 -1 2 0 0 0 0 1 0 1 0 0
+- 3 1 1 0 4 5 0 0 -1 2 0 0 0 0 0 1 -1 2 0 -1 2 0 0 0 0 1 0 1 0 0
+- 4 1 1 0 5 6 0 0 -1 2 0 0 0 0 0 1 -1 3 0 -1 2 0 0 0 0 1 0 1 0 0
+- 5 1 1 0 6 7 0 0 -1 2 0 0 0 0 0 1 -1 4 0 -1 2 0 0 0 0 1 0 1 0 0
+- 6 1 1 0 7 8 0 0 -1 2 0 0 0 0 0 1 -1 5 0 -1 2 0 0 0 0 1 0 1 0 0
+- 7 1 1 0 8 9 0 0 -1 2 0 0 0 0 0 1 -1 6 0 -1 2 0 0 0 0 1 0 1 0 0
+- 8 1 1 0 9 10 0 0 -1 2 0 0 0 0 0 1 -1 7 0 -1 2 0 0 0 0 1 0 1 0 0
+- 9 1 1 0 10 11 0 0 -1 2 0 0 0 0 0 1 -1 8 0 -1 2 0 0 0 0 1 0 1 0 0
+- 10 1 1 0 11 12 0 0 -1 2 0 0 0 0 0 1 -1 9 0 -1 2 0 0 0 0 1 0 1 0 0
+- 11 1 1 0 12 13 0 0 -1 2 0 0 0 0 0 1 -1 10 0 -1 2 0 0 0 0 1 0 1 0 0
+- 12 1 1 0 13 14 0 0 -1 2 0 0 0 0 0 1 -1 11 0 -1 2 0 0 0 0 1 0 1 0 0
+- 13 1 1 0 14 15 0 0 -1 2 0 0 0 0 0 1 -1 12 0 -1 2 0 0 0 0 1 0 1 0 0
+- 14 1 1 0 15 16 0 0 -1 2 0 0 0 0 0 1 -1 13 0 -1 2 0 0 0 0 1 0 1 0 0
+- 15 1 1 0 16 17 0 0 -1 2 0 0 0 0 0 1 -1 14 0 -1 2 0 0 0 0 1 0 1 0 0
+- 16 1 1 0 17 18 0 0 -1 2 0 0 0 0 0 1 -1 15 0 -1 2 0 0 0 0 1 0 1 0 0
+- 17 1 1 0 18 19 0 0 -1 2 0 0 0 0 0 1 -1 16 0 -1 2 0 0 0 0 1 0 1 0 0
+- 18 1 1 0 19 20 0 0 -1 2 0 0 0 0 0 1 -1 17 0 -1 2 0 0 0 0 1 0 1 0 0
+- 19 1 1 0 20 21 0 0 -1 2 0 0 0 0 0 1 -1 18 0 -1 2 0 0 0 0 1 0 1 0 0
+- 20 1 1 0 21 22 0 0 -1 2 0 0 0 0 0 1 -1 19 0 -1 2 0 0 0 0 1 0 1 0 0
+- 21 1 1 0 22 23 0 0 -1 2 0 0 0 0 0 1 -1 20 0 -1 2 0 0 0 0 1 0 1 0 0
+- 22 1 1 0 23 24 0 0 -1 2 0 0 0 0 0 1 -1 21 0 -1 2 0 0 0 0 1 0 1 0 0
+- 23 1 1 0 24 25 0 0 -1 2 0 0 0 0 0 1 -1 22 0 -1 2 0 0 0 0 1 0 1 0 0
+- 24 1 1 0 25 26 0 0 -1 2 0 0 0 0 0 1 -1 23 0 -1 2 0 0 0 0 1 0 1 0 0
+- 25 1 1 0 26 27 0 0 -1 2 0 0 0 0 0 1 -1 24 0 -1 2 0 0 0 0 1 0 1 0 0
+- 26 1 1 0 27 28 0 0 -1 2 0 0 0 0 0 1 -1 25 0 -1 2 0 0 0 0 1 0 1 0 0
+- 27 1 1 0 28 29 0 0 -1 2 0 0 0 0 0 1 -1 26 0 -1 2 0 0 0 0 1 0 1 0 0
+- 28 1 1 0 29 30 0 0 -1 2 0 0 0 0 0 1 -1 27 0 -1 2 0 0 0 0 1 0 1 0 0
+- 29 1 1 0 30 31 0 0 -1 2 0 0 0 0 0 1 -1 28 0 -1 2 0 0 0 0 1 0 1 0 0
+- 30 1 1 0 31 32 0 0 -1 2 0 0 0 0 0 1 -1 29 0 -1 2 0 0 0 0 1 0 1 0 0
+- 31 1 1 0 32 33 0 0 -1 2 0 0 0 0 0 1 -1 30 0 -1 2 0 0 0 0 1 0 1 0 0
+- 32 1 1 0 33 34 0 0 -1 2 0 0 0 0 0 1 -1 31 0 -1 2 0 0 0 0 1 0 1 0 0
+- 33 1 1 0 34 35 0 0 -1 2 0 0 0 0 0 1 -1 32 0 -1 2 0 0 0 0 1 0 1 0 0
+- 34 1 1 0 35 36 0 0 -1 2 0 0 0 0 0 1 -1 33 0 -1 2 0 0 0 0 1 0 1 0 0
+- 35 1 1 0 36 37 0 0 -1 2 0 0 0 0 0 1 -1 34 0 -1 2 0 0 0 0 1 0 1 0 0
+- 36 1 1 0 37 38 0 0 -1 2 0 0 0 0 0 1 -1 35 0 -1 2 0 0 0 0 1 0 1 0 0
+- 37 1 1 0 38 39 0 0 -1 2 0 0 0 0 0 1 -1 36 0 -1 2 0 0 0 0 1 0 1 0 0
+- 38 1 1 0 39 40 0 0 -1 2 0 0 0 0 0 1 -1 37 0 -1 2 0 0 0 0 1 0 1 0 0
+- 39 1 1 0 40 41 0 0 -1 2 0 0 0 0 0 1 -1 38 0 -1 2 0 0 0 0 1 0 1 0 0
+- 40 1 1 0 41 42 0 0 -1 2 0 0 0 0 0 1 -1 39 0 -1 2 0 0 0 0 1 0 1 0 0
+- 41 1 1 0 42 43 0 0 -1 2 0 0 0 0 0 1 -1 40 0 -1 2 0 0 0 0 1 0 1 0 0
+- 42 1 1 0 43 44 0 0 -1 2 0 0 0 0 0 1 -1 41 0 -1 2 0 0 0 0 1 0 1 0 0
+- 43 1 1 0 44 45 0 0 -1 2 0 0 0 0 0 1 -1 42 0 -1 2 0 0 0 0 1 0 1 0 0
+- 44 1 1 0 45 46 0 0 -1 2 0 0 0 0 0 1 -1 43 0 -1 2 0 0 0 0 1 0 1 0 0
+- 45 1 1 0 46 47 0 0 -1 2 0 0 0 0 0 1 -1 44 0 -1 2 0 0 0 0 1 0 1 0 0
+- 46 1 1 0 47 48 0 0 -1 2 0 0 0 0 0 1 -1 45 0 -1 2 0 0 0 0 1 0 1 0 0
+- 47 1 1 0 48 49 0 0 -1 2 0 0 0 0 0 1 -1 46 0 -1 2 0 0 0 0 1 0 1 0 0
+- 48 1 1 0 49 50 0 0 -1 2 0 0 0 0 0 1 -1 47 0 -1 2 0 0 0 0 1 0 1 0 0
+- 49 1 1 0 50 51 0 0 -1 2 0 0 0 0 0 1 -1 48 0 -1 2 0 0 0 0 1 0 1 0 0
+- 50 1 1 0 51 52 0 0 -1 2 0 0 0 0 0 1 -1 49 0 -1 2 0 0 0 0 1 0 1 0 0
+- 51 1 1 0 52 53 0 0 -1 2 0 0 0 0 0 1 -1 50 0 -1 2 0 0 0 0 1 0 1 0 0
+- 52 1 1 0 53 54 0 0 -1 2 0 0 0 0 0 1 -1 51 0 -1 2 0 0 0 0 1 0 1 0 0
+- 53 1 1 0 54 55 0 0 -1 2 0 0 0 0 0 1 -1 52 0 -1 2 0 0 0 0 1 0 1 0 0
+- 54 1 1 0 55 56 0 0 -1 2 0 0 0 0 0 1 -1 53 0 -1 2 0 0 0 0 1 0 1 0 0
+- 55 1 1 0 56 57 0 0 -1 2 0 0 0 0 0 1 -1 54 0 -1 2 0 0 0 0 1 0 1 0 0
+- 56 1 1 0 57 58 0 0 -1 2 0 0 0 0 0 1 -1 55 0 -1 2 0 0 0 0 1 0 1 0 0
+- 57 1 1 0 58 59 0 0 -1 2 0 0 0 0 0 1 -1 56 0 -1 2 0 0 0 0 1 0 1 0 0
+- 58 1 1 0 59 60 0 0 -1 2 0 0 0 0 0 1 -1 57 0 -1 2 0 0 0 0 1 0 1 0 0
+- 59 1 1 0 60 61 0 0 -1 2 0 0 0 0 0 1 -1 58 0 -1 2 0 0 0 0 1 0 1 0 0
+- 60 1 1 0 61 62 0 0 -1 2 0 0 0 0 0 1 -1 59 0 -1 2 0 0 0 0 1 0 1 0 0
+- 61 1 1 0 62 63 0 0 -1 2 0 0 0 0 0 1 -1 60 0 -1 2 0 0 0 0 1 0 1 0 0
+- 62 1 1 0 63 64 0 0 -1 2 0 0 0 0 0 1 -1 61 0 -1 2 0 0 0 0 1 0 1 0 0
+- 63 1 1 0 64 65 0 0 -1 2 0 0 0 0 0 1 -1 62 0 -1 2 0 0 0 0 1 0 1 0 0
+- 64 1 1 0 65 66 0 0 -1 2 0 0 0 0 0 1 -1 63 0 -1 2 0 0 0 0 1 0 1 0 0
+- 65 1 1 0 66 67 0 0 -1 2 0 0 0 0 0 1 -1 64 0 -1 2 0 0 0 0 1 0 1 0 0
+- 66 1 1 0 67 68 0 0 -1 2 0 0 0 0 0 1 -1 65 0 -1 2 0 0 0 0 1 0 1 0 0
+- 67 1 1 0 68 69 0 0 -1 2 0 0 0 0 0 1 -1 66 0 -1 2 0 0 0 0 1 0 1 0 0
+- 68 1 1 0 69 70 0 0 -1 2 0 0 0 0 0 1 -1 67 0 -1 2 0 0 0 0 1 0 1 0 0
+- 69 1 1 0 70 71 0 0 -1 2 0 0 0 0 0 1 -1 68 0 -1 2 0 0 0 0 1 0 1 0 0
+- 70 1 1 0 71 72 0 0 -1 2 0 0 0 0 0 1 -1 69 0 -1 2 0 0 0 0 1 0 1 0 0
+- 71 1 1 0 72 73 0 0 -1 2 0 0 0 0 0 1 -1 70 0 -1 2 0 0 0 0 1 0 1 0 0
+- 72 1 1 0 73 74 0 0 -1 2 0 0 0 0 0 1 -1 71 0 -1 2 0 0 0 0 1 0 1 0 0
+- 73 1 1 0 74 75 0 0 -1 2 0 0 0 0 0 1 -1 72 0 -1 2 0 0 0 0 1 0 1 0 0
+- 74 1 1 0 75 76 0 0 -1 2 0 0 0 0 0 1 -1 73 0 -1 2 0 0 0 0 1 0 1 0 0
+- 75 1 1 0 76 77 0 0 -1 2 0 0 0 0 0 1 -1 74 0 -1 2 0 0 0 0 1 0 1 0 0
+- 76 1 1 0 77 78 0 0 -1 2 0 0 0 0 0 1 -1 75 0 -1 2 0 0 0 0 1 0 1 0 0
+- 77 1 1 0 78 79 0 0 -1 2 0 0 0 0 0 1 -1 76 0 -1 2 0 0 0 0 1 0 1 0 0
+- 78 1 1 0 79 80 0 0 -1 2 0 0 0 0 0 1 -1 77 0 -1 2 0 0 0 0 1 0 1 0 0
+- 79 1 1 0 80 81 0 0 -1 2 0 0 0 0 0 1 -1 78 0 -1 2 0 0 0 0 1 0 1 0 0
+- 80 1 1 0 81 82 0 0 -1 2 0 0 0 0 0 1 -1 79 0 -1 2 0 0 0 0 1 0 1 0 0
+- 81 1 1 0 82 83 0 0 -1 2 0 0 0 0 0 1 -1 80 0 -1 2 0 0 0 0 1 0 1 0 0
+- 82 1 1 0 83 84 0 0 -1 2 0 0 0 0 0 1 -1 81 0 -1 2 0 0 0 0 1 0 1 0 0
+- 83 1 1 0 84 85 0 0 -1 2 0 0 0 0 0 1 -1 82 0 -1 2 0 0 0 0 1 0 1 0 0
+- 84 1 1 0 85 86 0 0 -1 2 0 0 0 0 0 1 -1 83 0 -1 2 0 0 0 0 1 0 1 0 0
+- 85 1 1 0 86 87 0 0 -1 2 0 0 0 0 0 1 -1 84 0 -1 2 0 0 0 0 1 0 1 0 0
+- 86 1 1 0 87 88 0 0 -1 2 0 0 0 0 0 1 -1 85 0 -1 2 0 0 0 0 1 0 1 0 0
+- 87 1 1 0 88 89 0 0 -1 2 0 0 0 0 0 1 -1 86 0 -1 2 0 0 0 0 1 0 1 0 0
+- 88 1 1 0 89 90 0 0 -1 2 0 0 0 0 0 1 -1 87 0 -1 2 0 0 0 0 1 0 1 0 0
+- 89 1 1 0 90 91 0 0 -1 2 0 0 0 0 0 1 -1 88 0 -1 2 0 0 0 0 1 0 1 0 0
+- 90 1 1 0 91 92 0 0 -1 2 0 0 0 0 0 1 -1 89 0 -1 2 0 0 0 0 1 0 1 0 0
+- 91 1 1 0 92 93 0 0 -1 2 0 0 0 0 0 1 -1 90 0 -1 2 0 0 0 0 1 0 1 0 0
+- 92 1 1 0 93 94 0 0 -1 2 0 0 0 0 0 1 -1 91 0 -1 2 0 0 0 0 1 0 1 0 0
+- 93 1 1 0 94 95 0 0 -1 2 0 0 0 0 0 1 -1 92 0 -1 2 0 0 0 0 1 0 1 0 0
+- 94 1 1 0 95 96 0 0 -1 2 0 0 0 0 0 1 -1 93 0 -1 2 0 0 0 0 1 0 1 0 0
+- 95 1 1 0 96 97 0 0 -1 2 0 0 0 0 0 1 -1 94 0 -1 2 0 0 0 0 1 0 1 0 0
+- 96 1 1 0 97 98 0 0 -1 2 0 0 0 0 0 1 -1 95 0 -1 2 0 0 0 0 1 0 1 0 0
+- 97 1 1 0 98 99 0 0 -1 2 0 0 0 0 0 1 -1 96 0 -1 2 0 0 0 0 1 0 1 0 0
+- 98 1 1 0 99 100 0 0 -1 2 0 0 0 0 0 1 -1 97 0 -1 2 0 0 0 0 1 0 1 0 0
+- 99 1 1 0 100 101 0 0 -1 2 0 0 0 0 0 1 -1 98 0 -1 2 0 0 0 0 1 0 1 0 0
+- 100 1 1 0 101 102 0 0 -1 2 0 0 0 0 0 1 -1 99 0 -1 2 0 0 0 0 1 0 1 0 0
+- 101 1 1 0 102 103 0 0 -1 2 0 0 0 0 0 1 -1 100 0 -1 2 0 0 0 0 1 0 1 0 0
+- 102 1 1 0 103 104 0 0 -1 2 0 0 0 0 0 1 -1 101 0 -1 2 0 0 0 0 1 0 1 0 0
+- 103 1 1 0 104 105 0 0 -1 2 0 0 0 0 0 1 -1 102 0 -1 2 0 0 0 0 1 0 1 0 0
+- 104 1 1 0 105 106 0 0 -1 2 0 0 0 0 0 1 -1 103 0 -1 2 0 0 0 0 1 0 1 0 0
+- 105 1 1 0 106 107 0 0 -1 2 0 0 0 0 0 1 -1 104 0 -1 2 0 0 0 0 1 0 1 0 0
+- 106 1 1 0 107 108 0 0 -1 2 0 0 0 0 0 1 -1 105 0 -1 2 0 0 0 0 1 0 1 0 0
+- 107 1 1 0 108 109 0 0 -1 2 0 0 0 0 0 1 -1 106 0 -1 2 0 0 0 0 1 0 1 0 0
+- 108 1 1 0 109 110 0 0 -1 2 0 0 0 0 0 1 -1 107 0 -1 2 0 0 0 0 1 0 1 0 0
+- 109 1 1 0 110 111 0 0 -1 2 0 0 0 0 0 1 -1 108 0 -1 2 0 0 0 0 1 0 1 0 0
+- 110 1 1 0 111 112 0 0 -1 2 0 0 0 0 0 1 -1 109 0 -1 2 0 0 0 0 1 0 1 0 0
+- 111 1 1 0 112 113 0 0 -1 2 0 0 0 0 0 1 -1 110 0 -1 2 0 0 0 0 1 0 1 0 0
+- 112 1 1 0 113 114 0 0 -1 2 0 0 0 0 0 1 -1 111 0 -1 2 0 0 0 0 1 0 1 0 0
+- 113 1 1 0 114 115 0 0 -1 2 0 0 0 0 0 1 -1 112 0 -1 2 0 0 0 0 1 0 1 0 0
+- 114 1 1 0 115 116 0 0 -1 2 0 0 0 0 0 1 -1 113 0 -1 2 0 0 0 0 1 0 1 0 0
+- 115 1 1 0 116 117 0 0 -1 2 0 0 0 0 0 1 -1 114 0 -1 2 0 0 0 0 1 0 1 0 0
+- 116 1 1 0 117 118 0 0 -1 2 0 0 0 0 0 1 -1 115 0 -1 2 0 0 0 0 1 0 1 0 0
+- 117 1 1 0 118 119 0 0 -1 2 0 0 0 0 0 1 -1 116 0 -1 2 0 0 0 0 1 0 1 0 0
+- 118 1 1 0 119 120 0 0 -1 2 0 0 0 0 0 1 -1 117 0 -1 2 0 0 0 0 1 0 1 0 0
+- 119 1 1 0 120 121 0 0 -1 2 0 0 0 0 0 1 -1 118 0 -1 2 0 0 0 0 1 0 1 0 0
+- 120 1 1 0 121 122 0 0 -1 2 0 0 0 0 0 1 -1 119 0 -1 2 0 0 0 0 1 0 1 0 0
+grams 120
+- 4 1 0 1 3 1 0
+- 5 1 0 1 4 1 0
+- 6 1 0 1 5 1 0
+- 7 1 0 1 6 1 0
+- 8 1 0 1 7 1 0
+- 9 1 0 1 8 1 0
+- 10 1 0 1 9 1 0
+- 11 1 0 1 10 1 0
+- 12 1 0 1 11 1 0
+- 13 1 0 1 12 1 0
+- 14 1 0 1 13 1 0
+- 15 1 0 1 14 1 0
+- 16 1 0 1 15 1 0
+- 17 1 0 1 16 1 0
+- 18 1 0 1 17 1 0
+- 19 1 0 1 18 1 0
+- 20 1 0 1 19 1 0
+- 21 1 0 1 20 1 0
+- 22 1 0 1 21 1 0
+- 23 1 0 1 22 1 0
+- 24 1 0 1 23 1 0
+- 25 1 0 1 24 1 0
+- 26 1 0 1 25 1 0
+- 27 1 0 1 26 1 0
+- 28 1 0 1 27 1 0
+- 29 1 0 1 28 1 0
+- 30 1 0 1 29 1 0
+- 31 1 0 1 30 1 0
+- 32 1 0 1 31 1 0
+- 33 1 0 1 32 1 0
+- 34 1 0 1 33 1 0
+- 35 1 0 1 34 1 0
+- 36 1 0 1 35 1 0
+- 37 1 0 1 36 1 0
+- 38 1 0 1 37 1 0
+- 39 1 0 1 38 1 0
+- 40 1 0 1 39 1 0
+- 41 1 0 1 40 1 0
+- 42 1 0 1 41 1 0
+- 43 1 0 1 42 1 0
+- 44 1 0 1 43 1 0
+- 45 1 0 1 44 1 0
+- 46 1 0 1 45 1 0
+- 47 1 0 1 46 1 0
+- 48 1 0 1 47 1 0
+- 49 1 0 1 48 1 0
+- 50 1 0 1 49 1 0
+- 51 1 0 1 50 1 0
+- 52 1 0 1 51 1 0
+- 53 1 0 1 52 1 0
+- 54 1 0 1 53 1 0
+- 55 1 0 1 54 1 0
+- 56 1 0 1 55 1 0
+- 57 1 0 1 56 1 0
+- 58 1 0 1 57 1 0
+- 59 1 0 1 58 1 0
+- 60 1 0 1 59 1 0
+- 61 1 0 1 60 1 0
+- 62 1 0 1 61 1 0
+- 63 1 0 1 62 1 0
+- 64 1 0 1 63 1 0
+- 65 1 0 1 64 1 0
+- 66 1 0 1 65 1 0
+- 67 1 0 1 66 1 0
+- 68 1 0 1 67 1 0
+- 69 1 0 1 68 1 0
+- 70 1 0 1 69 1 0
+- 71 1 0 1 70 1 0
+- 72 1 0 1 71 1 0
+- 73 1 0 1 72 1 0
+- 74 1 0 1 73 1 0
+- 75 1 0 1 74 1 0
+- 76 1 0 1 75 1 0
+- 77 1 0 1 76 1 0
+- 78 1 0 1 77 1 0
+- 79 1 0 1 78 1 0
+- 80 1 0 1 79 1 0
+- 81 1 0 1 80 1 0
+- 82 1 0 1 81 1 0
+- 83 1 0 1 82 1 0
+- 84 1 0 1 83 1 0
+- 85 1 0 1 84 1 0
+- 86 1 0 1 85 1 0
+- 87 1 0 1 86 1 0
+- 88 1 0 1 87 1 0
+- 89 1 0 1 88 1 0
+- 90 1 0 1 89 1 0
+- 91 1 0 1 90 1 0
+- 92 1 0 1 91 1 0
+- 93 1 0 1 92 1 0
+- 94 1 0 1 93 1 0
+- 95 1 0 1 94 1 0
+- 96 1 0 1 95 1 0
+- 97 1 0 1 96 1 0
+- 98 1 0 1 97 1 0
+- 99 1 0 1 98 1 0
+- 100 1 0 1 99 1 0
+- 101 1 0 1 100 1 0
+- 102 1 0 1 101 1 0
+- 103 1 0 1 102 1 0
+- 104 1 0 1 103 1 0
+- 105 1 0 1 104 1 0
+- 106 1 0 1 105 1 0
+- 107 1 0 1 106 1 0
+- 108 1 0 1 107 1 0
+- 109 1 0 1 108 1 0
+- 110 1 0 1 109 1 0
+- 111 1 0 1 110 1 0
+- 112 1 0 1 111 1 0
+- 113 1 0 1 112 1 0
+- 114 1 0 1 113 1 0
+- 115 1 0 1 114 1 0
+- 116 1 0 1 115 1 0
+- 117 1 0 1 116 1 0
+- 118 1 0 1 117 1 0
+- 119 1 0 1 118 1 0
+- 120 1 0 1 119 1 0
+- 121 1 0 1 120 1 0
+- 122 1 0 1 121 1 0
+- 123 1 0 1 122 1 0
+pivots 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+source 1 0
+lets 0
+relations 121
+- "[Twice; hidden] == [2*Top; -Top]" "" "" 0 0 0 0 0 1 0
+- "Top >= 1*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 2*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 3*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 4*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 5*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 6*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 7*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 8*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 9*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 10*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 11*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 12*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 13*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 14*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 15*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 16*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 17*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 18*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 19*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 20*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 21*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 22*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 23*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 24*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 25*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 26*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 27*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 28*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 29*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 30*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 31*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 32*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 33*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 34*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 35*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 36*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 37*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 38*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 39*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 40*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 41*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 42*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 43*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 44*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 45*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 46*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 47*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 48*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 49*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 50*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 51*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 52*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 53*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 54*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 55*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 56*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 57*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 58*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 59*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 60*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 61*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 62*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 63*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 64*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 65*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 66*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 67*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 68*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 69*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 70*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 71*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 72*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 73*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 74*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 75*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 76*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 77*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 78*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 79*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 80*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 81*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 82*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 83*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 84*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 85*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 86*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 87*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 88*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 89*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 90*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 91*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 92*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 93*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 94*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 95*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 96*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 97*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 98*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 99*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 100*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 101*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 102*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 103*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 104*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 105*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 106*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 107*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 108*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 109*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 110*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 111*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 112*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 113*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 114*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 115*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 116*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 117*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 118*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 119*Step" "" "" 0 0 0 0 0 1 0
+- "Top >= 120*Step" "" "" 0 0 0 0 0 1 0
+goal "" "Top" 0 0
+enclosure 1 "" 2 0 0 0 "" 1 1 0 "" 120 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27
+    28 29 30 31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63
+    64 65 66 67 68 69 70 71 72 73 74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99
+    100 101 102 103 104 105 106 107 108 109 110 111 112 113 114 115 116 117 118 119 120 120 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 121 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35
+    36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71
+    72 73 74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101 102 103 104 105
+    106 107 108 109 110 111 112 113 114 115 116 117 118 119 120 120 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 120 -2 -4 -6 -8 -10
+    -12 -14 -16 -18 -20 -22 -24 -26 -28 -30 -32 -34 -36 -38 -40 -42 -44 -46 -48 -50 -52 -54 -56 -58 -60 -62 -64
+    -66 -68 -70 -72 -74 -76 -78 -80 -82 -84 -86 -88 -90 -92 -94 -96 -98 -100 -102 -104 -106 -108 -110 -112 -114
+    -116 -118 -120 -122 -124 -126 -128 -130 -132 -134 -136 -138 -140 -142 -144 -146 -148 -150 -152 -154 -156
+    -158 -160 -162 -164 -166 -168 -170 -172 -174 -176 -178 -180 -182 -184 -186 -188 -190 -192 -194 -196 -198
+    -200 -202 -204 -206 -208 -210 -212 -214 -216 -218 -220 -222 -224 -226 -228 -230 -232 -234 -236 -238 -240
+    120 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37
+    38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73
+    74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101 102 103 104 105 106
+    107 108 109 110 111 112 113 114 115 116 117 118 119 0
+`
 
 // WideParams holds the parameters of [Wide].
 type WideParams struct {
@@ -459,32 +1435,198 @@ func NewWide() *model.Program[WideParams, WideSolution] {
 	return wideCode.New()
 }
 
-//go:embed golden_sos.5.bin
-var wideTables []byte
-
-var wideCode = &model.Code[WideParams, WideSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Wide](),
-	Fingerprint: "141026127abebcf24cb3226e",
-	Tables:      wideTables,
-	Checksum:    0x25453815,
-	Assemble:    assembleWide,
-	Read:        readWide,
-}
-
-// assembleWide writes the parts of the SDP that depend on p.
+// assembleWide writes the SDP for the parameters p.
 func assembleWide(a *model.Assembly, p *WideParams) {
 	a.Matrix(0, p.A)
 	a.Derive()
 	a.Combine()
-	assembleWideAbove(a)
+	assembleWideAbove(a.Table(0))
 }
+
+// wideAboveQ0Basis is the basis of Q0 in Above.
+var wideAboveQ0Basis = monomial.Named("1")
 
 // assembleWideAbove writes the 45 rows of the constraint Above.
 //
 //	require A'*A <= T*eye(9)
-func assembleWideAbove(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in wideAboveQ0Basis
+func assembleWideAbove(rows *dpvar.Table) {
+	// 1 in element [0,0]: T - Q0[0,0] = A[0,0]^2 + A[1,0]^2 + A[2,0]^2 + A[3,0]^2
+	// + A[4,0]^2 + A[5,0]^2 + A[6,0]^2 + A[7,0]^2 + A[8,0]^2
+	rows.SetRow(0, 1, -1)
+	// 1 in element [0,1]: -Q0[0,1] = A[0,0]*A[0,1] + A[1,0]*A[1,1] + A[2,0]*A[2,1]
+	// + A[3,0]*A[3,1] + A[4,0]*A[4,1] + A[5,0]*A[5,1] + A[6,0]*A[6,1]
+	// + A[7,0]*A[7,1] + A[8,0]*A[8,1]
+	rows.SetRow(1, -1)
+	// 1 in element [1,1]: T - Q0[1,1] = A[0,1]^2 + A[1,1]^2 + A[2,1]^2 + A[3,1]^2
+	// + A[4,1]^2 + A[5,1]^2 + A[6,1]^2 + A[7,1]^2 + A[8,1]^2
+	rows.SetRow(2, 1, -1)
+	// 1 in element [0,2]: -Q0[0,2] = A[0,0]*A[0,2] + A[1,0]*A[1,2] + A[2,0]*A[2,2]
+	// + A[3,0]*A[3,2] + A[4,0]*A[4,2] + A[5,0]*A[5,2] + A[6,0]*A[6,2]
+	// + A[7,0]*A[7,2] + A[8,0]*A[8,2]
+	rows.SetRow(3, -1)
+	// 1 in element [1,2]: -Q0[1,2] = A[0,1]*A[0,2] + A[1,1]*A[1,2] + A[2,1]*A[2,2]
+	// + A[3,1]*A[3,2] + A[4,1]*A[4,2] + A[5,1]*A[5,2] + A[6,1]*A[6,2]
+	// + A[7,1]*A[7,2] + A[8,1]*A[8,2]
+	rows.SetRow(4, -1)
+	// 1 in element [2,2]: T - Q0[2,2] = A[0,2]^2 + A[1,2]^2 + A[2,2]^2 + A[3,2]^2
+	// + A[4,2]^2 + A[5,2]^2 + A[6,2]^2 + A[7,2]^2 + A[8,2]^2
+	rows.SetRow(5, 1, -1)
+	// 1 in element [0,3]: -Q0[0,3] = A[0,0]*A[0,3] + A[1,0]*A[1,3] + A[2,0]*A[2,3]
+	// + A[3,0]*A[3,3] + A[4,0]*A[4,3] + A[5,0]*A[5,3] + A[6,0]*A[6,3]
+	// + A[7,0]*A[7,3] + A[8,0]*A[8,3]
+	rows.SetRow(6, -1)
+	// 1 in element [1,3]: -Q0[1,3] = A[0,1]*A[0,3] + A[1,1]*A[1,3] + A[2,1]*A[2,3]
+	// + A[3,1]*A[3,3] + A[4,1]*A[4,3] + A[5,1]*A[5,3] + A[6,1]*A[6,3]
+	// + A[7,1]*A[7,3] + A[8,1]*A[8,3]
+	rows.SetRow(7, -1)
+	// 1 in element [2,3]: -Q0[2,3] = A[0,2]*A[0,3] + A[1,2]*A[1,3] + A[2,2]*A[2,3]
+	// + A[3,2]*A[3,3] + A[4,2]*A[4,3] + A[5,2]*A[5,3] + A[6,2]*A[6,3]
+	// + A[7,2]*A[7,3] + A[8,2]*A[8,3]
+	rows.SetRow(8, -1)
+	// 1 in element [3,3]: T - Q0[3,3] = A[0,3]^2 + A[1,3]^2 + A[2,3]^2 + A[3,3]^2
+	// + A[4,3]^2 + A[5,3]^2 + A[6,3]^2 + A[7,3]^2 + A[8,3]^2
+	rows.SetRow(9, 1, -1)
+	// 1 in element [0,4]: -Q0[0,4] = A[0,0]*A[0,4] + A[1,0]*A[1,4] + A[2,0]*A[2,4]
+	// + A[3,0]*A[3,4] + A[4,0]*A[4,4] + A[5,0]*A[5,4] + A[6,0]*A[6,4]
+	// + A[7,0]*A[7,4] + A[8,0]*A[8,4]
+	rows.SetRow(10, -1)
+	// 1 in element [1,4]: -Q0[1,4] = A[0,1]*A[0,4] + A[1,1]*A[1,4] + A[2,1]*A[2,4]
+	// + A[3,1]*A[3,4] + A[4,1]*A[4,4] + A[5,1]*A[5,4] + A[6,1]*A[6,4]
+	// + A[7,1]*A[7,4] + A[8,1]*A[8,4]
+	rows.SetRow(11, -1)
+	// 1 in element [2,4]: -Q0[2,4] = A[0,2]*A[0,4] + A[1,2]*A[1,4] + A[2,2]*A[2,4]
+	// + A[3,2]*A[3,4] + A[4,2]*A[4,4] + A[5,2]*A[5,4] + A[6,2]*A[6,4]
+	// + A[7,2]*A[7,4] + A[8,2]*A[8,4]
+	rows.SetRow(12, -1)
+	// 1 in element [3,4]: -Q0[3,4] = A[0,3]*A[0,4] + A[1,3]*A[1,4] + A[2,3]*A[2,4]
+	// + A[3,3]*A[3,4] + A[4,3]*A[4,4] + A[5,3]*A[5,4] + A[6,3]*A[6,4]
+	// + A[7,3]*A[7,4] + A[8,3]*A[8,4]
+	rows.SetRow(13, -1)
+	// 1 in element [4,4]: T - Q0[4,4] = A[0,4]^2 + A[1,4]^2 + A[2,4]^2 + A[3,4]^2
+	// + A[4,4]^2 + A[5,4]^2 + A[6,4]^2 + A[7,4]^2 + A[8,4]^2
+	rows.SetRow(14, 1, -1)
+	// 1 in element [0,5]: -Q0[0,5] = A[0,0]*A[0,5] + A[1,0]*A[1,5] + A[2,0]*A[2,5]
+	// + A[3,0]*A[3,5] + A[4,0]*A[4,5] + A[5,0]*A[5,5] + A[6,0]*A[6,5]
+	// + A[7,0]*A[7,5] + A[8,0]*A[8,5]
+	rows.SetRow(15, -1)
+	// 1 in element [1,5]: -Q0[1,5] = A[0,1]*A[0,5] + A[1,1]*A[1,5] + A[2,1]*A[2,5]
+	// + A[3,1]*A[3,5] + A[4,1]*A[4,5] + A[5,1]*A[5,5] + A[6,1]*A[6,5]
+	// + A[7,1]*A[7,5] + A[8,1]*A[8,5]
+	rows.SetRow(16, -1)
+	// 1 in element [2,5]: -Q0[2,5] = A[0,2]*A[0,5] + A[1,2]*A[1,5] + A[2,2]*A[2,5]
+	// + A[3,2]*A[3,5] + A[4,2]*A[4,5] + A[5,2]*A[5,5] + A[6,2]*A[6,5]
+	// + A[7,2]*A[7,5] + A[8,2]*A[8,5]
+	rows.SetRow(17, -1)
+	// 1 in element [3,5]: -Q0[3,5] = A[0,3]*A[0,5] + A[1,3]*A[1,5] + A[2,3]*A[2,5]
+	// + A[3,3]*A[3,5] + A[4,3]*A[4,5] + A[5,3]*A[5,5] + A[6,3]*A[6,5]
+	// + A[7,3]*A[7,5] + A[8,3]*A[8,5]
+	rows.SetRow(18, -1)
+	// 1 in element [4,5]: -Q0[4,5] = A[0,4]*A[0,5] + A[1,4]*A[1,5] + A[2,4]*A[2,5]
+	// + A[3,4]*A[3,5] + A[4,4]*A[4,5] + A[5,4]*A[5,5] + A[6,4]*A[6,5]
+	// + A[7,4]*A[7,5] + A[8,4]*A[8,5]
+	rows.SetRow(19, -1)
+	// 1 in element [5,5]: T - Q0[5,5] = A[0,5]^2 + A[1,5]^2 + A[2,5]^2 + A[3,5]^2
+	// + A[4,5]^2 + A[5,5]^2 + A[6,5]^2 + A[7,5]^2 + A[8,5]^2
+	rows.SetRow(20, 1, -1)
+	// 1 in element [0,6]: -Q0[0,6] = A[0,0]*A[0,6] + A[1,0]*A[1,6] + A[2,0]*A[2,6]
+	// + A[3,0]*A[3,6] + A[4,0]*A[4,6] + A[5,0]*A[5,6] + A[6,0]*A[6,6]
+	// + A[7,0]*A[7,6] + A[8,0]*A[8,6]
+	rows.SetRow(21, -1)
+	// 1 in element [1,6]: -Q0[1,6] = A[0,1]*A[0,6] + A[1,1]*A[1,6] + A[2,1]*A[2,6]
+	// + A[3,1]*A[3,6] + A[4,1]*A[4,6] + A[5,1]*A[5,6] + A[6,1]*A[6,6]
+	// + A[7,1]*A[7,6] + A[8,1]*A[8,6]
+	rows.SetRow(22, -1)
+	// 1 in element [2,6]: -Q0[2,6] = A[0,2]*A[0,6] + A[1,2]*A[1,6] + A[2,2]*A[2,6]
+	// + A[3,2]*A[3,6] + A[4,2]*A[4,6] + A[5,2]*A[5,6] + A[6,2]*A[6,6]
+	// + A[7,2]*A[7,6] + A[8,2]*A[8,6]
+	rows.SetRow(23, -1)
+	// 1 in element [3,6]: -Q0[3,6] = A[0,3]*A[0,6] + A[1,3]*A[1,6] + A[2,3]*A[2,6]
+	// + A[3,3]*A[3,6] + A[4,3]*A[4,6] + A[5,3]*A[5,6] + A[6,3]*A[6,6]
+	// + A[7,3]*A[7,6] + A[8,3]*A[8,6]
+	rows.SetRow(24, -1)
+	// 1 in element [4,6]: -Q0[4,6] = A[0,4]*A[0,6] + A[1,4]*A[1,6] + A[2,4]*A[2,6]
+	// + A[3,4]*A[3,6] + A[4,4]*A[4,6] + A[5,4]*A[5,6] + A[6,4]*A[6,6]
+	// + A[7,4]*A[7,6] + A[8,4]*A[8,6]
+	rows.SetRow(25, -1)
+	// 1 in element [5,6]: -Q0[5,6] = A[0,5]*A[0,6] + A[1,5]*A[1,6] + A[2,5]*A[2,6]
+	// + A[3,5]*A[3,6] + A[4,5]*A[4,6] + A[5,5]*A[5,6] + A[6,5]*A[6,6]
+	// + A[7,5]*A[7,6] + A[8,5]*A[8,6]
+	rows.SetRow(26, -1)
+	// 1 in element [6,6]: T - Q0[6,6] = A[0,6]^2 + A[1,6]^2 + A[2,6]^2 + A[3,6]^2
+	// + A[4,6]^2 + A[5,6]^2 + A[6,6]^2 + A[7,6]^2 + A[8,6]^2
+	rows.SetRow(27, 1, -1)
+	// 1 in element [0,7]: -Q0[0,7] = A[0,0]*A[0,7] + A[1,0]*A[1,7] + A[2,0]*A[2,7]
+	// + A[3,0]*A[3,7] + A[4,0]*A[4,7] + A[5,0]*A[5,7] + A[6,0]*A[6,7]
+	// + A[7,0]*A[7,7] + A[8,0]*A[8,7]
+	rows.SetRow(28, -1)
+	// 1 in element [1,7]: -Q0[1,7] = A[0,1]*A[0,7] + A[1,1]*A[1,7] + A[2,1]*A[2,7]
+	// + A[3,1]*A[3,7] + A[4,1]*A[4,7] + A[5,1]*A[5,7] + A[6,1]*A[6,7]
+	// + A[7,1]*A[7,7] + A[8,1]*A[8,7]
+	rows.SetRow(29, -1)
+	// 1 in element [2,7]: -Q0[2,7] = A[0,2]*A[0,7] + A[1,2]*A[1,7] + A[2,2]*A[2,7]
+	// + A[3,2]*A[3,7] + A[4,2]*A[4,7] + A[5,2]*A[5,7] + A[6,2]*A[6,7]
+	// + A[7,2]*A[7,7] + A[8,2]*A[8,7]
+	rows.SetRow(30, -1)
+	// 1 in element [3,7]: -Q0[3,7] = A[0,3]*A[0,7] + A[1,3]*A[1,7] + A[2,3]*A[2,7]
+	// + A[3,3]*A[3,7] + A[4,3]*A[4,7] + A[5,3]*A[5,7] + A[6,3]*A[6,7]
+	// + A[7,3]*A[7,7] + A[8,3]*A[8,7]
+	rows.SetRow(31, -1)
+	// 1 in element [4,7]: -Q0[4,7] = A[0,4]*A[0,7] + A[1,4]*A[1,7] + A[2,4]*A[2,7]
+	// + A[3,4]*A[3,7] + A[4,4]*A[4,7] + A[5,4]*A[5,7] + A[6,4]*A[6,7]
+	// + A[7,4]*A[7,7] + A[8,4]*A[8,7]
+	rows.SetRow(32, -1)
+	// 1 in element [5,7]: -Q0[5,7] = A[0,5]*A[0,7] + A[1,5]*A[1,7] + A[2,5]*A[2,7]
+	// + A[3,5]*A[3,7] + A[4,5]*A[4,7] + A[5,5]*A[5,7] + A[6,5]*A[6,7]
+	// + A[7,5]*A[7,7] + A[8,5]*A[8,7]
+	rows.SetRow(33, -1)
+	// 1 in element [6,7]: -Q0[6,7] = A[0,6]*A[0,7] + A[1,6]*A[1,7] + A[2,6]*A[2,7]
+	// + A[3,6]*A[3,7] + A[4,6]*A[4,7] + A[5,6]*A[5,7] + A[6,6]*A[6,7]
+	// + A[7,6]*A[7,7] + A[8,6]*A[8,7]
+	rows.SetRow(34, -1)
+	// 1 in element [7,7]: T - Q0[7,7] = A[0,7]^2 + A[1,7]^2 + A[2,7]^2 + A[3,7]^2
+	// + A[4,7]^2 + A[5,7]^2 + A[6,7]^2 + A[7,7]^2 + A[8,7]^2
+	rows.SetRow(35, 1, -1)
+	// 1 in element [0,8]: -Q0[0,8] = A[0,0]*A[0,8] + A[1,0]*A[1,8] + A[2,0]*A[2,8]
+	// + A[3,0]*A[3,8] + A[4,0]*A[4,8] + A[5,0]*A[5,8] + A[6,0]*A[6,8]
+	// + A[7,0]*A[7,8] + A[8,0]*A[8,8]
+	rows.SetRow(36, -1)
+	// 1 in element [1,8]: -Q0[1,8] = A[0,1]*A[0,8] + A[1,1]*A[1,8] + A[2,1]*A[2,8]
+	// + A[3,1]*A[3,8] + A[4,1]*A[4,8] + A[5,1]*A[5,8] + A[6,1]*A[6,8]
+	// + A[7,1]*A[7,8] + A[8,1]*A[8,8]
+	rows.SetRow(37, -1)
+	// 1 in element [2,8]: -Q0[2,8] = A[0,2]*A[0,8] + A[1,2]*A[1,8] + A[2,2]*A[2,8]
+	// + A[3,2]*A[3,8] + A[4,2]*A[4,8] + A[5,2]*A[5,8] + A[6,2]*A[6,8]
+	// + A[7,2]*A[7,8] + A[8,2]*A[8,8]
+	rows.SetRow(38, -1)
+	// 1 in element [3,8]: -Q0[3,8] = A[0,3]*A[0,8] + A[1,3]*A[1,8] + A[2,3]*A[2,8]
+	// + A[3,3]*A[3,8] + A[4,3]*A[4,8] + A[5,3]*A[5,8] + A[6,3]*A[6,8]
+	// + A[7,3]*A[7,8] + A[8,3]*A[8,8]
+	rows.SetRow(39, -1)
+	// 1 in element [4,8]: -Q0[4,8] = A[0,4]*A[0,8] + A[1,4]*A[1,8] + A[2,4]*A[2,8]
+	// + A[3,4]*A[3,8] + A[4,4]*A[4,8] + A[5,4]*A[5,8] + A[6,4]*A[6,8]
+	// + A[7,4]*A[7,8] + A[8,4]*A[8,8]
+	rows.SetRow(40, -1)
+	// 1 in element [5,8]: -Q0[5,8] = A[0,5]*A[0,8] + A[1,5]*A[1,8] + A[2,5]*A[2,8]
+	// + A[3,5]*A[3,8] + A[4,5]*A[4,8] + A[5,5]*A[5,8] + A[6,5]*A[6,8]
+	// + A[7,5]*A[7,8] + A[8,5]*A[8,8]
+	rows.SetRow(41, -1)
+	// 1 in element [6,8]: -Q0[6,8] = A[0,6]*A[0,8] + A[1,6]*A[1,8] + A[2,6]*A[2,8]
+	// + A[3,6]*A[3,8] + A[4,6]*A[4,8] + A[5,6]*A[5,8] + A[6,6]*A[6,8]
+	// + A[7,6]*A[7,8] + A[8,6]*A[8,8]
+	rows.SetRow(42, -1)
+	// 1 in element [7,8]: -Q0[7,8] = A[0,7]*A[0,8] + A[1,7]*A[1,8] + A[2,7]*A[2,8]
+	// + A[3,7]*A[3,8] + A[4,7]*A[4,8] + A[5,7]*A[5,8] + A[6,7]*A[6,8]
+	// + A[7,7]*A[7,8] + A[8,7]*A[8,8]
+	rows.SetRow(43, -1)
+	// 1 in element [8,8]: T - Q0[8,8] = A[0,8]^2 + A[1,8]^2 + A[2,8]^2 + A[3,8]^2
+	// + A[4,8]^2 + A[5,8]^2 + A[6,8]^2 + A[7,8]^2 + A[8,8]^2
+	rows.SetRow(44, 1, -1)
 }
 
 // readWide gives each decision its Go type.
@@ -494,6 +1636,253 @@ func readWide(r model.Result) WideSolution {
 		T:      r.Float("T"),
 	}
 }
+
+var wideCode = &model.Code[WideParams, WideSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Wide](),
+	Fingerprint: "141026127abebcf24cb3226e",
+	Listing:     wideTables,
+	Bases:       []monomial.Basis{wideAboveQ0Basis},
+	Checksum:    0x25453815,
+	Assemble:    assembleWide,
+	Read:        readWide,
+}
+
+// wideTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const wideTables = `
+model 2 "Wide" "Wide has more terms and defaults than are written out."
+ints 0
+parameters 1
+- "A" "" 5 0 0 9 9 0 0 0 1 81 1 0 0 0 0 0 0 0 0 0 1 0 0 0 0 0 0 0 0 0 1 0 0 0 0 0 0 0 0 0 1 0 0 0 0 0 0 0 0 0 1
+    0 0 0 0 0 0 0 0 0 1 0 0 0 0 0 0 0 0 0 1 0 0 0 0 0 0 0 0 0 1 0 0 0 0 0 0 0 0 0 1
+decisions 1
+- "T" "" 1 0 0 1 1 0 1 0 0 1 0 0 0 0 0 0 -1 1 0 0 0
+options 0 0
+constants 4 0 1 -1 -2
+terms 487 0 0 0 "" 1 0 0 "A[0,0]" 1 0 0 "A[0,1]" 1 0 0 "A[0,2]" 1 0 0 "A[0,3]" 1 0 0 "A[0,4]" 1 0 0 "A[0,5]" 1
+    0 0 "A[0,6]" 1 0 0 "A[0,7]" 1 0 0 "A[0,8]" 1 0 0 "A[1,0]" 1 0 0 "A[1,1]" 1 0 0 "A[1,2]" 1 0 0 "A[1,3]" 1 0
+    0 "A[1,4]" 1 0 0 "A[1,5]" 1 0 0 "A[1,6]" 1 0 0 "A[1,7]" 1 0 0 "A[1,8]" 1 0 0 "A[2,0]" 1 0 0 "A[2,1]" 1 0 0
+    "A[2,2]" 1 0 0 "A[2,3]" 1 0 0 "A[2,4]" 1 0 0 "A[2,5]" 1 0 0 "A[2,6]" 1 0 0 "A[2,7]" 1 0 0 "A[2,8]" 1 0 0
+    "A[3,0]" 1 0 0 "A[3,1]" 1 0 0 "A[3,2]" 1 0 0 "A[3,3]" 1 0 0 "A[3,4]" 1 0 0 "A[3,5]" 1 0 0 "A[3,6]" 1 0 0
+    "A[3,7]" 1 0 0 "A[3,8]" 1 0 0 "A[4,0]" 1 0 0 "A[4,1]" 1 0 0 "A[4,2]" 1 0 0 "A[4,3]" 1 0 0 "A[4,4]" 1 0 0
+    "A[4,5]" 1 0 0 "A[4,6]" 1 0 0 "A[4,7]" 1 0 0 "A[4,8]" 1 0 0 "A[5,0]" 1 0 0 "A[5,1]" 1 0 0 "A[5,2]" 1 0 0
+    "A[5,3]" 1 0 0 "A[5,4]" 1 0 0 "A[5,5]" 1 0 0 "A[5,6]" 1 0 0 "A[5,7]" 1 0 0 "A[5,8]" 1 0 0 "A[6,0]" 1 0 0
+    "A[6,1]" 1 0 0 "A[6,2]" 1 0 0 "A[6,3]" 1 0 0 "A[6,4]" 1 0 0 "A[6,5]" 1 0 0 "A[6,6]" 1 0 0 "A[6,7]" 1 0 0
+    "A[6,8]" 1 0 0 "A[7,0]" 1 0 0 "A[7,1]" 1 0 0 "A[7,2]" 1 0 0 "A[7,3]" 1 0 0 "A[7,4]" 1 0 0 "A[7,5]" 1 0 0
+    "A[7,6]" 1 0 0 "A[7,7]" 1 0 0 "A[7,8]" 1 0 0 "A[8,0]" 1 0 0 "A[8,1]" 1 0 0 "A[8,2]" 1 0 0 "A[8,3]" 1 0 0
+    "A[8,4]" 1 0 0 "A[8,5]" 1 0 0 "A[8,6]" 1 0 0 "A[8,7]" 1 0 0 "A[8,8]" 2 1 1 "" 2 1 2 "" 2 1 3 "" 2 1 4 "" 2
+    1 5 "" 2 1 6 "" 2 1 7 "" 2 1 8 "" 2 1 9 "" 2 2 2 "" 2 2 3 "" 2 2 4 "" 2 2 5 "" 2 2 6 "" 2 2 7 "" 2 2 8 "" 2
+    2 9 "" 2 3 3 "" 2 3 4 "" 2 3 5 "" 2 3 6 "" 2 3 7 "" 2 3 8 "" 2 3 9 "" 2 4 4 "" 2 4 5 "" 2 4 6 "" 2 4 7 "" 2
+    4 8 "" 2 4 9 "" 2 5 5 "" 2 5 6 "" 2 5 7 "" 2 5 8 "" 2 5 9 "" 2 6 6 "" 2 6 7 "" 2 6 8 "" 2 6 9 "" 2 7 7 "" 2
+    7 8 "" 2 7 9 "" 2 8 8 "" 2 8 9 "" 2 9 9 "" 2 10 10 "" 2 10 11 "" 2 10 12 "" 2 10 13 "" 2 10 14 "" 2 10 15
+    "" 2 10 16 "" 2 10 17 "" 2 10 18 "" 2 11 11 "" 2 11 12 "" 2 11 13 "" 2 11 14 "" 2 11 15 "" 2 11 16 "" 2 11
+    17 "" 2 11 18 "" 2 12 12 "" 2 12 13 "" 2 12 14 "" 2 12 15 "" 2 12 16 "" 2 12 17 "" 2 12 18 "" 2 13 13 "" 2
+    13 14 "" 2 13 15 "" 2 13 16 "" 2 13 17 "" 2 13 18 "" 2 14 14 "" 2 14 15 "" 2 14 16 "" 2 14 17 "" 2 14 18 ""
+    2 15 15 "" 2 15 16 "" 2 15 17 "" 2 15 18 "" 2 16 16 "" 2 16 17 "" 2 16 18 "" 2 17 17 "" 2 17 18 "" 2 18 18
+    "" 2 19 19 "" 2 19 20 "" 2 19 21 "" 2 19 22 "" 2 19 23 "" 2 19 24 "" 2 19 25 "" 2 19 26 "" 2 19 27 "" 2 20
+    20 "" 2 20 21 "" 2 20 22 "" 2 20 23 "" 2 20 24 "" 2 20 25 "" 2 20 26 "" 2 20 27 "" 2 21 21 "" 2 21 22 "" 2
+    21 23 "" 2 21 24 "" 2 21 25 "" 2 21 26 "" 2 21 27 "" 2 22 22 "" 2 22 23 "" 2 22 24 "" 2 22 25 "" 2 22 26 ""
+    2 22 27 "" 2 23 23 "" 2 23 24 "" 2 23 25 "" 2 23 26 "" 2 23 27 "" 2 24 24 "" 2 24 25 "" 2 24 26 "" 2 24 27
+    "" 2 25 25 "" 2 25 26 "" 2 25 27 "" 2 26 26 "" 2 26 27 "" 2 27 27 "" 2 28 28 "" 2 28 29 "" 2 28 30 "" 2 28
+    31 "" 2 28 32 "" 2 28 33 "" 2 28 34 "" 2 28 35 "" 2 28 36 "" 2 29 29 "" 2 29 30 "" 2 29 31 "" 2 29 32 "" 2
+    29 33 "" 2 29 34 "" 2 29 35 "" 2 29 36 "" 2 30 30 "" 2 30 31 "" 2 30 32 "" 2 30 33 "" 2 30 34 "" 2 30 35 ""
+    2 30 36 "" 2 31 31 "" 2 31 32 "" 2 31 33 "" 2 31 34 "" 2 31 35 "" 2 31 36 "" 2 32 32 "" 2 32 33 "" 2 32 34
+    "" 2 32 35 "" 2 32 36 "" 2 33 33 "" 2 33 34 "" 2 33 35 "" 2 33 36 "" 2 34 34 "" 2 34 35 "" 2 34 36 "" 2 35
+    35 "" 2 35 36 "" 2 36 36 "" 2 37 37 "" 2 37 38 "" 2 37 39 "" 2 37 40 "" 2 37 41 "" 2 37 42 "" 2 37 43 "" 2
+    37 44 "" 2 37 45 "" 2 38 38 "" 2 38 39 "" 2 38 40 "" 2 38 41 "" 2 38 42 "" 2 38 43 "" 2 38 44 "" 2 38 45 ""
+    2 39 39 "" 2 39 40 "" 2 39 41 "" 2 39 42 "" 2 39 43 "" 2 39 44 "" 2 39 45 "" 2 40 40 "" 2 40 41 "" 2 40 42
+    "" 2 40 43 "" 2 40 44 "" 2 40 45 "" 2 41 41 "" 2 41 42 "" 2 41 43 "" 2 41 44 "" 2 41 45 "" 2 42 42 "" 2 42
+    43 "" 2 42 44 "" 2 42 45 "" 2 43 43 "" 2 43 44 "" 2 43 45 "" 2 44 44 "" 2 44 45 "" 2 45 45 "" 2 46 46 "" 2
+    46 47 "" 2 46 48 "" 2 46 49 "" 2 46 50 "" 2 46 51 "" 2 46 52 "" 2 46 53 "" 2 46 54 "" 2 47 47 "" 2 47 48 ""
+    2 47 49 "" 2 47 50 "" 2 47 51 "" 2 47 52 "" 2 47 53 "" 2 47 54 "" 2 48 48 "" 2 48 49 "" 2 48 50 "" 2 48 51
+    "" 2 48 52 "" 2 48 53 "" 2 48 54 "" 2 49 49 "" 2 49 50 "" 2 49 51 "" 2 49 52 "" 2 49 53 "" 2 49 54 "" 2 50
+    50 "" 2 50 51 "" 2 50 52 "" 2 50 53 "" 2 50 54 "" 2 51 51 "" 2 51 52 "" 2 51 53 "" 2 51 54 "" 2 52 52 "" 2
+    52 53 "" 2 52 54 "" 2 53 53 "" 2 53 54 "" 2 54 54 "" 2 55 55 "" 2 55 56 "" 2 55 57 "" 2 55 58 "" 2 55 59 ""
+    2 55 60 "" 2 55 61 "" 2 55 62 "" 2 55 63 "" 2 56 56 "" 2 56 57 "" 2 56 58 "" 2 56 59 "" 2 56 60 "" 2 56 61
+    "" 2 56 62 "" 2 56 63 "" 2 57 57 "" 2 57 58 "" 2 57 59 "" 2 57 60 "" 2 57 61 "" 2 57 62 "" 2 57 63 "" 2 58
+    58 "" 2 58 59 "" 2 58 60 "" 2 58 61 "" 2 58 62 "" 2 58 63 "" 2 59 59 "" 2 59 60 "" 2 59 61 "" 2 59 62 "" 2
+    59 63 "" 2 60 60 "" 2 60 61 "" 2 60 62 "" 2 60 63 "" 2 61 61 "" 2 61 62 "" 2 61 63 "" 2 62 62 "" 2 62 63 ""
+    2 63 63 "" 2 64 64 "" 2 64 65 "" 2 64 66 "" 2 64 67 "" 2 64 68 "" 2 64 69 "" 2 64 70 "" 2 64 71 "" 2 64 72
+    "" 2 65 65 "" 2 65 66 "" 2 65 67 "" 2 65 68 "" 2 65 69 "" 2 65 70 "" 2 65 71 "" 2 65 72 "" 2 66 66 "" 2 66
+    67 "" 2 66 68 "" 2 66 69 "" 2 66 70 "" 2 66 71 "" 2 66 72 "" 2 67 67 "" 2 67 68 "" 2 67 69 "" 2 67 70 "" 2
+    67 71 "" 2 67 72 "" 2 68 68 "" 2 68 69 "" 2 68 70 "" 2 68 71 "" 2 68 72 "" 2 69 69 "" 2 69 70 "" 2 69 71 ""
+    2 69 72 "" 2 70 70 "" 2 70 71 "" 2 70 72 "" 2 71 71 "" 2 71 72 "" 2 72 72 "" 2 73 73 "" 2 73 74 "" 2 73 75
+    "" 2 73 76 "" 2 73 77 "" 2 73 78 "" 2 73 79 "" 2 73 80 "" 2 73 81 "" 2 74 74 "" 2 74 75 "" 2 74 76 "" 2 74
+    77 "" 2 74 78 "" 2 74 79 "" 2 74 80 "" 2 74 81 "" 2 75 75 "" 2 75 76 "" 2 75 77 "" 2 75 78 "" 2 75 79 "" 2
+    75 80 "" 2 75 81 "" 2 76 76 "" 2 76 77 "" 2 76 78 "" 2 76 79 "" 2 76 80 "" 2 76 81 "" 2 77 77 "" 2 77 78 ""
+    2 77 79 "" 2 77 80 "" 2 77 81 "" 2 78 78 "" 2 78 79 "" 2 78 80 "" 2 78 81 "" 2 79 79 "" 2 79 80 "" 2 79 81
+    "" 2 80 80 "" 2 80 81 "" 2 81 81 ""
+forms 810 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1
+    -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1
+    1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1
+    -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1
+    -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1
+    1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1
+    -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1
+    -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1
+    1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1
+    -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1
+    1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1
+    -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1
+    -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1
+    1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1
+    -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1
+    -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1
+    1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1
+    -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1
+    1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1 -1 -1 -1 -1 -1 -1 -1 -1 -1 1 1 1 1 1 1 1 1 1
+    91 0 9 18 27 36 45 54 63 72 81 90 99 108 117 126 135 144 153 162 171 180 189 198 207 216 225 234 243 252
+    261 270 279 288 297 306 315 324 333 342 351 360 369 378 387 396 405 414 423 432 441 450 459 468 477 486 495
+    504 513 522 531 540 549 558 567 576 585 594 603 612 621 630 639 648 657 666 675 684 693 702 711 720 729 738
+    747 756 765 774 783 792 801 810 810 82 127 172 217 262 307 352 397 442 82 127 172 217 262 307 352 397 442
+    83 128 173 218 263 308 353 398 443 83 128 173 218 263 308 353 398 443 91 136 181 226 271 316 361 406 451 91
+    136 181 226 271 316 361 406 451 84 129 174 219 264 309 354 399 444 84 129 174 219 264 309 354 399 444 92
+    137 182 227 272 317 362 407 452 92 137 182 227 272 317 362 407 452 99 144 189 234 279 324 369 414 459 99
+    144 189 234 279 324 369 414 459 85 130 175 220 265 310 355 400 445 85 130 175 220 265 310 355 400 445 93
+    138 183 228 273 318 363 408 453 93 138 183 228 273 318 363 408 453 100 145 190 235 280 325 370 415 460 100
+    145 190 235 280 325 370 415 460 106 151 196 241 286 331 376 421 466 106 151 196 241 286 331 376 421 466 86
+    131 176 221 266 311 356 401 446 86 131 176 221 266 311 356 401 446 94 139 184 229 274 319 364 409 454 94
+    139 184 229 274 319 364 409 454 101 146 191 236 281 326 371 416 461 101 146 191 236 281 326 371 416 461 107
+    152 197 242 287 332 377 422 467 107 152 197 242 287 332 377 422 467 112 157 202 247 292 337 382 427 472 112
+    157 202 247 292 337 382 427 472 87 132 177 222 267 312 357 402 447 87 132 177 222 267 312 357 402 447 95
+    140 185 230 275 320 365 410 455 95 140 185 230 275 320 365 410 455 102 147 192 237 282 327 372 417 462 102
+    147 192 237 282 327 372 417 462 108 153 198 243 288 333 378 423 468 108 153 198 243 288 333 378 423 468 113
+    158 203 248 293 338 383 428 473 113 158 203 248 293 338 383 428 473 117 162 207 252 297 342 387 432 477 117
+    162 207 252 297 342 387 432 477 88 133 178 223 268 313 358 403 448 88 133 178 223 268 313 358 403 448 96
+    141 186 231 276 321 366 411 456 96 141 186 231 276 321 366 411 456 103 148 193 238 283 328 373 418 463 103
+    148 193 238 283 328 373 418 463 109 154 199 244 289 334 379 424 469 109 154 199 244 289 334 379 424 469 114
+    159 204 249 294 339 384 429 474 114 159 204 249 294 339 384 429 474 118 163 208 253 298 343 388 433 478 118
+    163 208 253 298 343 388 433 478 121 166 211 256 301 346 391 436 481 121 166 211 256 301 346 391 436 481 89
+    134 179 224 269 314 359 404 449 89 134 179 224 269 314 359 404 449 97 142 187 232 277 322 367 412 457 97
+    142 187 232 277 322 367 412 457 104 149 194 239 284 329 374 419 464 104 149 194 239 284 329 374 419 464 110
+    155 200 245 290 335 380 425 470 110 155 200 245 290 335 380 425 470 115 160 205 250 295 340 385 430 475 115
+    160 205 250 295 340 385 430 475 119 164 209 254 299 344 389 434 479 119 164 209 254 299 344 389 434 479 122
+    167 212 257 302 347 392 437 482 122 167 212 257 302 347 392 437 482 124 169 214 259 304 349 394 439 484 124
+    169 214 259 304 349 394 439 484 90 135 180 225 270 315 360 405 450 90 135 180 225 270 315 360 405 450 98
+    143 188 233 278 323 368 413 458 98 143 188 233 278 323 368 413 458 105 150 195 240 285 330 375 420 465 105
+    150 195 240 285 330 375 420 465 111 156 201 246 291 336 381 426 471 111 156 201 246 291 336 381 426 471 116
+    161 206 251 296 341 386 431 476 116 161 206 251 296 341 386 431 476 120 165 210 255 300 345 390 435 480 120
+    165 210 255 300 345 390 435 480 123 168 213 258 303 348 393 438 483 123 168 213 258 303 348 393 438 483 125
+    170 215 260 305 350 395 440 485 125 170 215 260 305 350 395 440 485 126 171 216 261 306 351 396 441 486 126
+    171 216 261 306 351 396 441 486
+columns 46 0 2 3 5 6 7 9 10 11 12 14 15 16 17 18 20 21 22 23 24 25 27 28 29 30 31 32 33 35 36 37 38 39 40 41 42
+    44 45 46 47 48 49 50 51 52 54 54 0 1 2 0 3 4 5 0 6 7 8 9 0 10 11 12 13 14 0 15 16 17 18 19 20 0 21 22 23 24
+    25 26 27 0 28 29 30 31 32 33 34 35 0 36 37 38 39 40 41 42 43 44 0 45
+slots 54 1 2 2 1 2 2 2 1 2 2 2 2 1 2 2 2 2 2 1 2 2 2 2 2 2 1 2 2 2 2 2 2 2 1 2 2 2 2 2 2 2 2 1 2 2 2 2 2 2 2 2
+    2 1 2 45 -2 -4 -6 -8 -10 -12 -14 -16 -18 -20 -22 -24 -26 -28 -30 -32 -34 -36 -38 -40 -42 -44 -46 -48 -50
+    -52 -54 -56 -58 -60 -62 -64 -66 -68 -70 -72 -74 -76 -78 -80 -82 -84 -86 -88 -90
+costs 1 0 1 1
+rows 45 0 1 10 2 11 20 3 12 21 30 4 13 22 31 40 5 14 23 32 41 50 6 15 24 33 42 51 60 7 16 25 34 43 52 61 70 8
+    17 26 35 44 53 62 71 80 45 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0
+free 1 1
+probe 11 0 9 10 11 12 13 14 15 16 17 18 18 0 2 5 9 14 20 27 35 44 0 2 5 9 14 20 27 35 44 18 1 1 1 1 1 1 1 1 1 2
+    2 2 2 2 2 2 2 2
+objective 0 1
+sizes 1 0 1 9 1 0 1 9 45 54 1 46
+constraints 1
+- "Above" "" "" "" 0 1 0 0 0 0 0
+identities 1
+- 0 9 9 0 0 45 0 0 0 0 1 -1 0 0 0 9 0 1 2 3 4 5 6 7 8 9 0 0 0 0 0 0 0 0 0 0
+grams 1
+- 2 9 0 1 1 9 0 1 2 3 4 5 6 7 8
+pivots 0
+source 1 0
+lets 0
+relations 1
+- "A'*A <= T*eye(9)" "" "" 0 0 0 0 0 1 0
+goal "" "T" 0 0
+enclosure 1 "" 487 0 0 0 "" 1 1 0 "" 2 1 1 "" 1 10 0 "" 2 3 3 "" 1 19 0 "" 2 5 5 "" 1 28 0 "" 2 7 7 "" 1 37 0
+    "" 2 9 9 "" 1 46 0 "" 2 11 11 "" 1 55 0 "" 2 13 13 "" 1 64 0 "" 2 15 15 "" 1 73 0 "" 2 17 17 "" 1 2 0 "" 2
+    1 19 "" 1 11 0 "" 2 3 21 "" 1 20 0 "" 2 5 23 "" 1 29 0 "" 2 7 25 "" 1 38 0 "" 2 9 27 "" 1 47 0 "" 2 11 29
+    "" 1 56 0 "" 2 13 31 "" 1 65 0 "" 2 15 33 "" 1 74 0 "" 2 17 35 "" 2 19 19 "" 2 21 21 "" 2 23 23 "" 2 25 25
+    "" 2 27 27 "" 2 29 29 "" 2 31 31 "" 2 33 33 "" 2 35 35 "" 1 3 0 "" 2 1 46 "" 1 12 0 "" 2 3 48 "" 1 21 0 ""
+    2 5 50 "" 1 30 0 "" 2 7 52 "" 1 39 0 "" 2 9 54 "" 1 48 0 "" 2 11 56 "" 1 57 0 "" 2 13 58 "" 1 66 0 "" 2 15
+    60 "" 1 75 0 "" 2 17 62 "" 2 19 46 "" 2 21 48 "" 2 23 50 "" 2 25 52 "" 2 27 54 "" 2 29 56 "" 2 31 58 "" 2
+    33 60 "" 2 35 62 "" 2 46 46 "" 2 48 48 "" 2 50 50 "" 2 52 52 "" 2 54 54 "" 2 56 56 "" 2 58 58 "" 2 60 60 ""
+    2 62 62 "" 1 4 0 "" 2 1 82 "" 1 13 0 "" 2 3 84 "" 1 22 0 "" 2 5 86 "" 1 31 0 "" 2 7 88 "" 1 40 0 "" 2 9 90
+    "" 1 49 0 "" 2 11 92 "" 1 58 0 "" 2 13 94 "" 1 67 0 "" 2 15 96 "" 1 76 0 "" 2 17 98 "" 2 19 82 "" 2 21 84
+    "" 2 23 86 "" 2 25 88 "" 2 27 90 "" 2 29 92 "" 2 31 94 "" 2 33 96 "" 2 35 98 "" 2 46 82 "" 2 48 84 "" 2 50
+    86 "" 2 52 88 "" 2 54 90 "" 2 56 92 "" 2 58 94 "" 2 60 96 "" 2 62 98 "" 2 82 82 "" 2 84 84 "" 2 86 86 "" 2
+    88 88 "" 2 90 90 "" 2 92 92 "" 2 94 94 "" 2 96 96 "" 2 98 98 "" 1 5 0 "" 2 1 127 "" 1 14 0 "" 2 3 129 "" 1
+    23 0 "" 2 5 131 "" 1 32 0 "" 2 7 133 "" 1 41 0 "" 2 9 135 "" 1 50 0 "" 2 11 137 "" 1 59 0 "" 2 13 139 "" 1
+    68 0 "" 2 15 141 "" 1 77 0 "" 2 17 143 "" 2 19 127 "" 2 21 129 "" 2 23 131 "" 2 25 133 "" 2 27 135 "" 2 29
+    137 "" 2 31 139 "" 2 33 141 "" 2 35 143 "" 2 46 127 "" 2 48 129 "" 2 50 131 "" 2 52 133 "" 2 54 135 "" 2 56
+    137 "" 2 58 139 "" 2 60 141 "" 2 62 143 "" 2 82 127 "" 2 84 129 "" 2 86 131 "" 2 88 133 "" 2 90 135 "" 2 92
+    137 "" 2 94 139 "" 2 96 141 "" 2 98 143 "" 2 127 127 "" 2 129 129 "" 2 131 131 "" 2 133 133 "" 2 135 135 ""
+    2 137 137 "" 2 139 139 "" 2 141 141 "" 2 143 143 "" 1 6 0 "" 2 1 181 "" 1 15 0 "" 2 3 183 "" 1 24 0 "" 2 5
+    185 "" 1 33 0 "" 2 7 187 "" 1 42 0 "" 2 9 189 "" 1 51 0 "" 2 11 191 "" 1 60 0 "" 2 13 193 "" 1 69 0 "" 2 15
+    195 "" 1 78 0 "" 2 17 197 "" 2 19 181 "" 2 21 183 "" 2 23 185 "" 2 25 187 "" 2 27 189 "" 2 29 191 "" 2 31
+    193 "" 2 33 195 "" 2 35 197 "" 2 46 181 "" 2 48 183 "" 2 50 185 "" 2 52 187 "" 2 54 189 "" 2 56 191 "" 2 58
+    193 "" 2 60 195 "" 2 62 197 "" 2 82 181 "" 2 84 183 "" 2 86 185 "" 2 88 187 "" 2 90 189 "" 2 92 191 "" 2 94
+    193 "" 2 96 195 "" 2 98 197 "" 2 127 181 "" 2 129 183 "" 2 131 185 "" 2 133 187 "" 2 135 189 "" 2 137 191
+    "" 2 139 193 "" 2 141 195 "" 2 143 197 "" 2 181 181 "" 2 183 183 "" 2 185 185 "" 2 187 187 "" 2 189 189 ""
+    2 191 191 "" 2 193 193 "" 2 195 195 "" 2 197 197 "" 1 7 0 "" 2 1 244 "" 1 16 0 "" 2 3 246 "" 1 25 0 "" 2 5
+    248 "" 1 34 0 "" 2 7 250 "" 1 43 0 "" 2 9 252 "" 1 52 0 "" 2 11 254 "" 1 61 0 "" 2 13 256 "" 1 70 0 "" 2 15
+    258 "" 1 79 0 "" 2 17 260 "" 2 19 244 "" 2 21 246 "" 2 23 248 "" 2 25 250 "" 2 27 252 "" 2 29 254 "" 2 31
+    256 "" 2 33 258 "" 2 35 260 "" 2 46 244 "" 2 48 246 "" 2 50 248 "" 2 52 250 "" 2 54 252 "" 2 56 254 "" 2 58
+    256 "" 2 60 258 "" 2 62 260 "" 2 82 244 "" 2 84 246 "" 2 86 248 "" 2 88 250 "" 2 90 252 "" 2 92 254 "" 2 94
+    256 "" 2 96 258 "" 2 98 260 "" 2 127 244 "" 2 129 246 "" 2 131 248 "" 2 133 250 "" 2 135 252 "" 2 137 254
+    "" 2 139 256 "" 2 141 258 "" 2 143 260 "" 2 181 244 "" 2 183 246 "" 2 185 248 "" 2 187 250 "" 2 189 252 ""
+    2 191 254 "" 2 193 256 "" 2 195 258 "" 2 197 260 "" 2 244 244 "" 2 246 246 "" 2 248 248 "" 2 250 250 "" 2
+    252 252 "" 2 254 254 "" 2 256 256 "" 2 258 258 "" 2 260 260 "" 1 8 0 "" 2 1 316 "" 1 17 0 "" 2 3 318 "" 1
+    26 0 "" 2 5 320 "" 1 35 0 "" 2 7 322 "" 1 44 0 "" 2 9 324 "" 1 53 0 "" 2 11 326 "" 1 62 0 "" 2 13 328 "" 1
+    71 0 "" 2 15 330 "" 1 80 0 "" 2 17 332 "" 2 19 316 "" 2 21 318 "" 2 23 320 "" 2 25 322 "" 2 27 324 "" 2 29
+    326 "" 2 31 328 "" 2 33 330 "" 2 35 332 "" 2 46 316 "" 2 48 318 "" 2 50 320 "" 2 52 322 "" 2 54 324 "" 2 56
+    326 "" 2 58 328 "" 2 60 330 "" 2 62 332 "" 2 82 316 "" 2 84 318 "" 2 86 320 "" 2 88 322 "" 2 90 324 "" 2 92
+    326 "" 2 94 328 "" 2 96 330 "" 2 98 332 "" 2 127 316 "" 2 129 318 "" 2 131 320 "" 2 133 322 "" 2 135 324 ""
+    2 137 326 "" 2 139 328 "" 2 141 330 "" 2 143 332 "" 2 181 316 "" 2 183 318 "" 2 185 320 "" 2 187 322 "" 2
+    189 324 "" 2 191 326 "" 2 193 328 "" 2 195 330 "" 2 197 332 "" 2 244 316 "" 2 246 318 "" 2 248 320 "" 2 250
+    322 "" 2 252 324 "" 2 254 326 "" 2 256 328 "" 2 258 330 "" 2 260 332 "" 2 316 316 "" 2 318 318 "" 2 320 320
+    "" 2 322 322 "" 2 324 324 "" 2 326 326 "" 2 328 328 "" 2 330 330 "" 2 332 332 "" 1 9 0 "" 2 1 397 "" 1 18 0
+    "" 2 3 399 "" 1 27 0 "" 2 5 401 "" 1 36 0 "" 2 7 403 "" 1 45 0 "" 2 9 405 "" 1 54 0 "" 2 11 407 "" 1 63 0
+    "" 2 13 409 "" 1 72 0 "" 2 15 411 "" 1 81 0 "" 2 17 413 "" 2 19 397 "" 2 21 399 "" 2 23 401 "" 2 25 403 ""
+    2 27 405 "" 2 29 407 "" 2 31 409 "" 2 33 411 "" 2 35 413 "" 2 46 397 "" 2 48 399 "" 2 50 401 "" 2 52 403 ""
+    2 54 405 "" 2 56 407 "" 2 58 409 "" 2 60 411 "" 2 62 413 "" 2 82 397 "" 2 84 399 "" 2 86 401 "" 2 88 403 ""
+    2 90 405 "" 2 92 407 "" 2 94 409 "" 2 96 411 "" 2 98 413 "" 2 127 397 "" 2 129 399 "" 2 131 401 "" 2 133
+    403 "" 2 135 405 "" 2 137 407 "" 2 139 409 "" 2 141 411 "" 2 143 413 "" 2 181 397 "" 2 183 399 "" 2 185 401
+    "" 2 187 403 "" 2 189 405 "" 2 191 407 "" 2 193 409 "" 2 195 411 "" 2 197 413 "" 2 244 397 "" 2 246 399 ""
+    2 248 401 "" 2 250 403 "" 2 252 405 "" 2 254 407 "" 2 256 409 "" 2 258 411 "" 2 260 413 "" 2 316 397 "" 2
+    318 399 "" 2 320 401 "" 2 322 403 "" 2 324 405 "" 2 326 407 "" 2 328 409 "" 2 330 411 "" 2 332 413 "" 2 397
+    397 "" 2 399 399 "" 2 401 401 "" 2 403 403 "" 2 405 405 "" 2 407 407 "" 2 409 409 "" 2 411 411 "" 2 413 413
+    "" 405 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1
+    1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 1 405 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
+    0 0 0 0 0 0 0 46 0 9 18 27 36 45 54 63 72 81 90 99 108 117 126 135 144 153 162 171 180 189 198 207 216 225
+    234 243 252 261 270 279 288 297 306 315 324 333 342 351 360 369 378 387 396 405 405 2 4 6 8 10 12 14 16 18
+    20 22 24 26 28 30 32 34 36 37 38 39 40 41 42 43 44 45 47 49 51 53 55 57 59 61 63 64 65 66 67 68 69 70 71 72
+    73 74 75 76 77 78 79 80 81 83 85 87 89 91 93 95 97 99 100 101 102 103 104 105 106 107 108 109 110 111 112
+    113 114 115 116 117 118 119 120 121 122 123 124 125 126 128 130 132 134 136 138 140 142 144 145 146 147 148
+    149 150 151 152 153 154 155 156 157 158 159 160 161 162 163 164 165 166 167 168 169 170 171 172 173 174 175
+    176 177 178 179 180 182 184 186 188 190 192 194 196 198 199 200 201 202 203 204 205 206 207 208 209 210 211
+    212 213 214 215 216 217 218 219 220 221 222 223 224 225 226 227 228 229 230 231 232 233 234 235 236 237 238
+    239 240 241 242 243 245 247 249 251 253 255 257 259 261 262 263 264 265 266 267 268 269 270 271 272 273 274
+    275 276 277 278 279 280 281 282 283 284 285 286 287 288 289 290 291 292 293 294 295 296 297 298 299 300 301
+    302 303 304 305 306 307 308 309 310 311 312 313 314 315 317 319 321 323 325 327 329 331 333 334 335 336 337
+    338 339 340 341 342 343 344 345 346 347 348 349 350 351 352 353 354 355 356 357 358 359 360 361 362 363 364
+    365 366 367 368 369 370 371 372 373 374 375 376 377 378 379 380 381 382 383 384 385 386 387 388 389 390 391
+    392 393 394 395 396 398 400 402 404 406 408 410 412 414 415 416 417 418 419 420 421 422 423 424 425 426 427
+    428 429 430 431 432 433 434 435 436 437 438 439 440 441 442 443 444 445 446 447 448 449 450 451 452 453 454
+    455 456 457 458 459 460 461 462 463 464 465 466 467 468 469 470 471 472 473 474 475 476 477 478 479 480 481
+    482 483 484 485 486 45 -2 -4 -6 -8 -10 -12 -14 -16 -18 -20 -22 -24 -26 -28 -30 -32 -34 -36 -38 -40 -42 -44
+    -46 -48 -50 -52 -54 -56 -58 -60 -62 -64 -66 -68 -70 -72 -74 -76 -78 -80 -82 -84 -86 -88 -90 45 0 1 2 3 4 5
+    6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39 40 41 42
+    43 44 0
+`
 
 // BareParams holds the parameters of [Bare].
 type BareParams struct{}
@@ -517,20 +1906,7 @@ func NewBare() *model.Program[BareParams, BareSolution] {
 	return bareCode.New()
 }
 
-//go:embed golden_sos.6.bin
-var bareTables []byte
-
-var bareCode = &model.Code[BareParams, BareSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Bare](),
-	Fingerprint: "1ccc5e755203fd3571cb87ef",
-	Tables:      bareTables,
-	Checksum:    0x16f5da33,
-	Assemble:    assembleBare,
-	Read:        readBare,
-}
-
-// assembleBare writes the parts of the SDP that depend on p.
+// assembleBare writes the SDP for the parameters p.
 func assembleBare(a *model.Assembly, p *BareParams) {
 	a.Derive()
 	a.Combine()
@@ -542,6 +1918,47 @@ func readBare(r model.Result) BareSolution {
 		Result: r,
 	}
 }
+
+var bareCode = &model.Code[BareParams, BareSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Bare](),
+	Fingerprint: "1ccc5e755203fd3571cb87ef",
+	Listing:     bareTables,
+	Checksum:    0x16f5da33,
+	Assemble:    assembleBare,
+	Read:        readBare,
+}
+
+// bareTables is what the solver and the verifier need beside the code above:
+// the column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const bareTables = `
+model 2 "Bare" "Bare has no parameter, decision or constraint."
+ints 0
+parameters 0
+decisions 0
+options 0 0
+constants 1 0
+terms 1 0 0 0 ""
+forms 0 1 0 0
+columns 1 0 0
+slots 0 0
+costs 0 0
+rows 0 0
+free 0
+probe 1 0 0 0
+objective 0 0
+sizes 0 0 0 0 0 0 0 0 0 0
+constraints 0
+identities 0
+grams 0
+pivots
+source 1 1 "X" 1 1 1 "X"
+lets 0
+relations 0
+goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+enclosure 1 "" 1 0 0 0 "" 0 0 0 1 0 0 0 0 0
+`
 
 // DipParams holds the parameters of [Dip].
 type DipParams struct {
@@ -575,20 +1992,7 @@ func NewDip() *model.Program[DipParams, DipSolution] {
 	return dipCode.New()
 }
 
-//go:embed golden_sos.7.bin
-var dipTables []byte
-
-var dipCode = &model.Code[DipParams, DipSolution]{
-	Format:      2,
-	Model:       reflect.TypeFor[Dip](),
-	Fingerprint: "d452d9f6f5d244cd1c8c34aa",
-	Tables:      dipTables,
-	Checksum:    0x3246075d,
-	Assemble:    assembleDip,
-	Read:        readDip,
-}
-
-// assembleDip writes the parts of the SDP that depend on p.
+// assembleDip writes the SDP for the parameters p.
 func assembleDip(a *model.Assembly, p *DipParams) {
 	a.Number(0, p.Centre)
 	a.Number(1, p.Gain)
@@ -602,14 +2006,36 @@ func assembleDip(a *model.Assembly, p *DipParams) {
 	t[8] = t[1] * t[6] // Centre^3
 
 	a.Combine()
-	assembleDipAbove(a)
+	assembleDipAbove(a.Table(0))
 }
+
+// dipAboveTerms holds the monomials of Above. One that has no row matches by
+// itself.
+var dipAboveTerms = monomial.Named("1", "X", "X^2", "X^3", "X^4")
+
+// dipAboveQ0Basis is the basis of Q0 in Above.
+var dipAboveQ0Basis = monomial.Named("1", "X", "X^2")
 
 // assembleDipAbove writes the 5 rows of the constraint Above.
 //
 //	require (X - Centre)^4 + Gain*Level >= Floor
-func assembleDipAbove(a *model.Assembly) {
-	dpvar.Gather(a.Table(0))
+//
+// The greater side less the lesser, less each of these parts, must be zero.
+// Each row says that of one coefficient. Each Q is positive semidefinite, and
+// its entries that no row mentions are zero.
+//
+//	z'*Q0*z, for z in dipAboveQ0Basis
+func assembleDipAbove(rows *dpvar.Table) {
+	// 1: -Q0[1,1] = Floor - Gain*Level - Centre^4
+	rows.SetRow(0, -1)
+	// X: -2*Q0[1,X] = 4*Centre^3
+	rows.SetRow(1, -2)
+	// X^2: -Q0[X,X] - 2*Q0[1,X^2] = -6*Centre^2
+	rows.SetRow(2, -1, -2)
+	// X^3: -2*Q0[X,X^2] = 4*Centre
+	rows.SetRow(3, -2)
+	// X^4: -Q0[X^2,X^2] = -1
+	rows.SetRow(4, -1)
 }
 
 // readDip gives each decision its Go type.
@@ -618,3 +2044,54 @@ func readDip(r model.Result) DipSolution {
 		Result: r,
 	}
 }
+
+var dipCode = &model.Code[DipParams, DipSolution]{
+	Format:      2,
+	Model:       reflect.TypeFor[Dip](),
+	Fingerprint: "d452d9f6f5d244cd1c8c34aa",
+	Listing:     dipTables,
+	Bases:       []monomial.Basis{dipAboveTerms, dipAboveQ0Basis},
+	Checksum:    0x3246075d,
+	Assemble:    assembleDip,
+	Read:        readDip,
+}
+
+// dipTables is what the solver and the verifier need beside the code above: the
+// column of each coefficient, the model's text, and the bounds on rounding
+// errors.
+const dipTables = `
+model 2 "Dip" "Dip holds if Gain·Level is at least Floor, and otherwise fails at Centre."
+ints 0
+parameters 4
+- "Centre" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 1 1 1
+- "Gain" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 2 1 1
+- "Level" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 3 1 1
+- "Floor" "" 1 0 0 1 1 0 0 -1 2 0 0 0 0 4 1 1
+decisions 0
+options 0 0
+constants 4 0 1 -1 -2
+terms 9 0 0 0 "" 1 0 0 "Centre" 1 0 0 "Gain" 1 0 0 "Level" 1 0 0 "Floor" 2 2 3 "" 2 1 1 "" 2 6 6 "" 2 1 6 ""
+forms 9 -1 1 1 1 -1 -1 4 -6 4 6 0 3 6 7 8 9 9 4 5 7 4 5 7 8 6 1
+columns 6 0 1 2 4 5 6 6 0 1 2 3 4 5
+slots 6 2 3 2 3 3 2 5 -2 -3 -4 -5 2
+costs 0 0
+rows 5 0 0 0 0 0 5 0 1 2 3 4
+free 0
+probe 4 0 1 2 3 3 0 2 4 3 2 2 2
+objective 0 0
+sizes 0 0 1 3 0 0 1 3 5 6 0 6
+constraints 1
+- "Above" "" "" "" 0 1 0 0 0 0 0
+identities 1
+- 0 1 1 4 0 5 0 1 "X" 0 0 1 -1 0 1 "X" 1 3 0 0 0 3 0 1 2 0
+grams 1
+- 1 3 0 1 0 3 0 1 2
+pivots 0
+source 1 1 "X" 1 1 1 "X"
+lets 0
+relations 1
+- "(X - Centre)^4 + Gain*Level >= Floor" "" "" 0 0 0 0 0 1 0
+goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+enclosure 1 "" 9 0 0 0 "" 1 1 0 "" 2 1 1 "" 2 2 2 "" 1 2 0 "" 1 3 0 "" 2 4 5 "" 1 4 0 "" 2 1 2 "" 6 -1 -1 1 4
+    -6 4 6 0 0 0 0 0 0 0 5 0 3 4 5 6 6 3 6 7 8 2 1 4 -2 -3 -4 -5 4 0 1 2 3 0
+`

@@ -102,12 +102,14 @@ func (s *Scaler) guessWidths(v plan.Values, trust float64) {
 func (s *Scaler) Adjustable() bool { return slices.Contains(s.bounded, false) }
 
 // Widths returns the size of each variable of identity k's basis.
-func (s *Scaler) Widths(k int) []float64 {
-	widths := slices.Clone(s.width[s.firstAxis[k]:s.firstAxis[k+1]])
-	for i, w := range widths {
-		widths[i] = math.Exp2(w)
+func (s *Scaler) Widths(k int) []float64 { return s.AppendWidths(nil, k) }
+
+// AppendWidths appends them to dst.
+func (s *Scaler) AppendWidths(dst []float64, k int) []float64 {
+	for _, w := range s.width[s.firstAxis[k]:s.firstAxis[k+1]] {
+		dst = append(dst, math.Exp2(w))
 	}
-	return widths
+	return dst
 }
 
 // Interval returns bounds on a variable, in the user's units, on the domain of constraint k at

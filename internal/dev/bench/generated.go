@@ -33,7 +33,7 @@ func benchGenerated(ctx context.Context, r *report) error {
 	if err != nil {
 		return err
 	}
-	models, err := os.ReadFile(filepath.Join(checkout, "internal", "paper", "paper.go"))
+	models, err := os.ReadFile(filepath.Join(checkout, "internal", "dev", "paper", "paper.go"))
 	if err != nil {
 		return err
 	}
@@ -127,7 +127,7 @@ func (g generated) use(ctx context.Context, r *report) error {
 	}
 	name := g.String() + ": "
 	r.add(figure{name: name + "first use", unit: inSeconds, value: least["first"], baseline: least["compile"], against: "`model.Compile`", target: atMost(1.0 / 3)})
-	r.add(figure{name: name + "`Assemble`", unit: inSeconds, value: least["near"], baseline: least["copy"], against: "copying the values", target: atMost(10)})
+	r.add(figure{name: name + "`Assemble`", unit: inSeconds, value: least["near"], baseline: least["copy"], against: "copying the values", target: atMost(2)})
 	r.add(figure{name: name + "`Assemble`, scaled anew", unit: inSeconds, value: least["far"], baseline: least["copy"], against: "copying the values", target: atMost(10)})
 	r.add(figure{name: name + "allocations of `Assemble`", unit: plain, value: least["allocations"], target: atMost(0)})
 	return nil

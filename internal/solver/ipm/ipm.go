@@ -4,9 +4,9 @@
 // path.go is the algorithm: Mehrotra's predictor-corrector method on the homogeneous self-dual
 // embedding (Ye, Todd and Mizuno, 1994). Its loop leaves cones and factorisations to the
 // packages cone, kkt and newton. quality.go measures an iterate, project.go holds the short cuts
-// to an answer, and verdict.go turns the best iterates into a status.
+// to an answer, warm.go starts from the last one, and verdict.go turns the best iterates into a status.
 //
-// Values are equilibrated unless noted. A solve depends on its problem alone, and repeating one
+// Values are equilibrated unless noted. A cold solve depends on its problem alone, and repeating one
 // of the same pattern allocates nothing.
 package ipm
 
@@ -42,21 +42,33 @@ func (it Iteration) String() string {
 type Workspace struct {
 	la   *dense.Context
 	path *path
+	// other is the path of the first problem for an answer while later ones are solved, and the reverse.
+	// again tells which path is. A small one is kept, so that neither its analysis nor its iterate is lost.
+	other *path
+	again bool
 	// limit is the memory that path was planned for.
 	limit int64
 }
 
 // prepare analyses p, unless the last problem had its pattern.
 func (s *Workspace) prepare(ctx context.Context, p *solverio.Problem, set *conic.Settings) (err error) {
-	if s.la == nil || s.la.Threads() != set.Threads {
-		s.la, s.path = dense.NewContext(set.Threads), nil
+	if s.la == nil || s.la.Threads() != set.Threads || s.limit != set.MemoryLimit {
+		*s = Workspace{la: dense.NewContext(set.Threads), limit: set.MemoryLimit}
 	}
-	if s.path == nil || s.limit != set.MemoryLimit || !s.path.Matches(p) {
-		s.path, s.limit = nil, set.MemoryLimit // The old storage may be needed for the new.
+	if len(p.B) > smallRows || len(p.C) > smallRows*smallRows/10 {
+		s.other = nil
+	} else if s.again != set.Again {
+		s.path, s.other, s.again = s.other, s.path, set.Again
+	}
+	if s.path == nil || !s.path.Matches(p) {
+		s.path = nil // The old storage may be needed for the new.
 		s.path, err = newPath(ctx, p, s.la, set)
 	}
 	return err
 }
+
+// smallRows is the most rows of a problem whose storage, some megabytes, is not worth saving.
+const smallRows = 1000
 
 // Solve solves a valid p. progress may be nil. The next call overwrites the Solution.
 func (s *Workspace) Solve(ctx context.Context, p *solverio.Problem, set conic.Settings, progress func(Iteration)) (sol *solverio.Solution, err error) {

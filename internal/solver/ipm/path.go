@@ -26,6 +26,8 @@ type path struct {
 	pointError, rayError float64
 	// rough is set if rounding errors spoilt the last direction.
 	rough bool
+	// resumable is set if the iterate led to the last solution, and projected if a projection did that.
+	resumable, projected bool
 	// extendedWork counts the multiplications in double-double arithmetic.
 	extendedWork float64
 
@@ -35,13 +37,13 @@ type path struct {
 	work, u, res []float64
 }
 
-// follow follows the central path from one start, and returns why it stopped. With persist set,
-// it may use double-double arithmetic though a ray is in sight.
-func (w *path) follow(at origin, persist bool) stop {
+// follow follows the central path from the iterate, if that is inside the cone, and returns why it
+// stopped. With persist set, it may use double-double arithmetic though a ray is in sight.
+func (w *path) follow(inside, persist bool) stop {
 	tolerance, watch, step := w.settings.Tolerance, newWatch(), 0.0
-	w.rough = false
+	w.rough, w.projected = false, false
 	w.Use(0)
-	for ok := w.Start(at.slack, at.tau); ok; ok = step > 0 {
+	for ; inside; inside = step > 0 {
 		now, before := w.measure(step), w.pointError
 		w.keep(&now)
 		switch {
@@ -57,6 +59,7 @@ func (w *path) follow(at origin, persist bool) stop {
 		}
 		w.iterations++
 		if w.Factor(); w.project(&now) {
+			w.projected = true
 			break
 		}
 		step = w.step(w.topLevel(&now, persist))

@@ -44,8 +44,13 @@ func (s stop) give(sol *solverio.Solution, status solverio.Status) *solverio.Sol
 
 // solve returns a solution that w owns.
 func (w *path) solve() *solverio.Solution {
-	w.iterations = 0
-	sol := w.decide(true)
+	var sol *solverio.Solution
+	if w.iterations = 0; w.settings.Warm && !w.settings.Again && w.resumable {
+		sol = w.resume()
+	}
+	if sol == nil {
+		sol = w.decide(true)
+	}
 	if sol.Status == solverio.Unbounded {
 		// A ray shows only that the dual is infeasible. The primal may be too.
 		copy(w.savedRay, sol.X)
@@ -60,7 +65,7 @@ func (w *path) solve() *solverio.Solution {
 			}
 		}
 	}
-	sol.Iterations = w.iterations
+	sol.Iterations, w.resumable = w.iterations, sol == &w.point && sol.Status == solverio.Solved
 	return sol
 }
 
@@ -107,17 +112,16 @@ func (w *path) examine(objective bool) (sol *solverio.Solution, why stop) {
 	if w.trivialRay() {
 		return &w.ray, why
 	}
-	tolerance := w.settings.Tolerance
-	w.point.Interior = w.point.Interior[:0]
-	w.pointError, w.rayError, w.extendedWork = math.Inf(1), math.Inf(1), 0
+	w.forget()
 	for attempt, at := range w.origins() {
-		if why = w.follow(at, attempt > 0); why != stalled || w.pointError <= max(tolerance, retryAbove) || w.rayError <= rayLimit {
+		why = w.follow(w.Start(at.slack, at.tau), attempt > 0)
+		if why != stalled || w.pointError <= max(w.settings.Tolerance, retryAbove) || w.rayError <= rayLimit {
 			break
 		}
 	}
 
 	switch sol = &w.point; {
-	case w.pointError <= tolerance && (!objective || conic.Measure(w.problem, sol, w.work) <= tolerance):
+	case w.isSolved(objective):
 		return stop{}.give(sol, solverio.Solved), why
 	case w.rayError <= rayAim, w.rayError <= rayLimit && why == stalled && w.pointError > nearSolution:
 		return &w.ray, why
@@ -131,6 +135,17 @@ func (w *path) examine(objective bool) (sol *solverio.Solution, why stop) {
 		return overflowed.give(sol, solverio.Unsolved), why
 	}
 	return why.give(sol, solverio.Unsolved), why
+}
+
+// forget drops the best point and the best ray.
+func (w *path) forget() {
+	w.point.Interior = w.point.Interior[:0]
+	w.pointError, w.rayError, w.extendedWork = math.Inf(1), math.Inf(1), 0
+}
+
+// isSolved reports whether the best point meets the tolerance.
+func (w *path) isSolved(objective bool) bool {
+	return w.pointError <= w.settings.Tolerance && (!objective || conic.Measure(w.problem, &w.point, w.work) <= w.settings.Tolerance)
 }
 
 // keep stores the iterate if it is the best point or the best ray so far.

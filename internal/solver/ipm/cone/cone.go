@@ -27,6 +27,8 @@ type Cone interface {
 	Degree() int
 	// Reset sets x and z to the identity. The caller has cleared the Vectors.
 	Reset()
+	// AimInside sets dx and dz to a central pair of size 1. The caller has cleared DX and DZ.
+	AimInside()
 	// Try reports whether x + α·dx and the trial z in In are inside the cone.
 	Try(la *dense.Context, alpha float64) bool
 	// Accept moves x to the point last tried, and finds H. The caller has moved Z.

@@ -27,6 +27,12 @@ func (c *nonneg) Reset() {
 	}
 }
 
+func (c *nonneg) AimInside() {
+	for k := c.first; k < c.end; k++ {
+		c.DX[k], c.DZ[k] = 1, 1
+	}
+}
+
 func (c *nonneg) positive(v []float64) bool {
 	return !slices.ContainsFunc(v[c.first:c.end], func(value float64) bool { return !(value > 0) })
 }

@@ -147,13 +147,19 @@ func (b *psd) product(la *dense.Context, out []float64) {
 }
 
 func (b *psd) Reset() {
-	clear(b.x.Data)
 	clear(b.dx.Data)
-	z := b.Part(b.Z)
+	b.setIdentity(b.x, b.Z)
+}
+
+func (b *psd) AimInside() { b.setIdentity(b.dx, b.DZ) }
+
+// setIdentity sets x to the identity, and the block's part of z, which is clear.
+func (b *psd) setIdentity(x dense.Matrix, z []float64) {
+	clear(x.Data)
 	for k, at := range b.Cells {
 		if at.R == at.C {
-			b.x.Set(int(at.R), int(at.R), 1)
-			z[k] = 1
+			x.Set(int(at.R), int(at.R), 1)
+			b.Part(z)[k] = 1
 		}
 	}
 }

@@ -135,10 +135,19 @@ func determinant(v []float64) float64 {
 }
 
 func (c *secondOrder) Reset() {
-	clear(c.u)
-	c.u[0], c.skew = math.Sqrt2, 1
-	copy(c.Part(c.X), c.fromLorentz(c.u))
-	copy(c.Part(c.Z), c.u)
+	c.skew = 1
+	c.setIdentity(c.X, c.Z)
+}
+
+func (c *secondOrder) AimInside() { c.setIdentity(c.DX, c.DZ) }
+
+// setIdentity sets the cone's parts of x and z, which are clear, to the identity.
+func (c *secondOrder) setIdentity(x, z []float64) {
+	for _, v := range [...][]float64{c.Part(x), c.Part(z)} {
+		if v[0] = math.Sqrt2; c.Kind != layout.SecondOrder {
+			v[0], v[c.second()] = 1, 1
+		}
+	}
 }
 
 func (c *secondOrder) Inside(_ *dense.Context, alpha float64) bool {

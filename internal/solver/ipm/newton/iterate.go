@@ -87,14 +87,33 @@ func (w *Iterate) Move(alpha float64) bool {
 	w.Tau += alpha * w.DTau
 	w.Kappa += alpha * w.DKappa
 	w.Cones.Accept(alpha)
+	w.UpdateResiduals()
+	return !w.la.Canceled()
+}
 
+// MoveInside adds the given multiple of the identity to X and Z, after new data have been loaded.
+func (w *Iterate) MoveInside(alpha float64) bool {
+	for _, v := range [...][]float64{w.DX, w.DY, w.DZ} {
+		clear(v)
+	}
+	for c := range w.Cones.All() {
+		c.AimInside()
+	}
+	for _, b := range w.Cones.Blocks {
+		b.Load()
+	}
+	w.DTau, w.DKappa = 1, 1
+	return w.Move(alpha)
+}
+
+// UpdateResiduals computes those of the iterate, and its complementarity.
+func (w *Iterate) UpdateResiduals() {
 	dense.ScaleTo(w.Primal, w.Tau, w.B)
 	w.AddAx(w.Primal, -1, w.X)
 	dense.ScaleTo(w.Dual, w.Tau, w.C)
 	w.SubAty(w.Dual, w.Y)
 	dense.Axpy(-1, w.Z, w.Dual)
 	w.Complementarity = dense.Dot(w.X, w.Z) + w.Tau*w.Kappa
-	return !w.la.Canceled()
 }
 
 // Scale sets Out = H(In), with zeros in the free elements.
