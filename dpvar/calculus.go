@@ -100,9 +100,9 @@ func slopes(z monomial.Basis, vars []monomial.Var) (dz monomial.Basis, start []i
 	return dz, start, list
 }
 
-// derivatives returns the matrix whose row e holds the derivatives of element e
+// partials returns the matrix whose row e holds the derivatives of element e
 // of m. Differentiating keeps monomials apart and in order, so no terms merge.
-func (m *matrix) derivatives(vars []monomial.Var) *matrix {
+func (m *matrix) partials(vars []monomial.Var) *matrix {
 	dz, start, list := slopes(m.z, vars)
 	of := func(t int32) []slope { return list[start[m.mono[t]]:start[m.mono[t]+1]] }
 	terms, entries := 0, 0

@@ -1,6 +1,7 @@
 package dpvar
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -17,10 +18,16 @@ func (p Poly) Eval(point map[monomial.Var]float64) *mat.Dense {
 	}
 	x := make([]float64, len(m.z.Vars()))
 	for k, v := range m.z.Vars() {
-		var ok bool
-		if x[k], ok = point[v]; !ok {
+		value, given := point[v]
+		if angle, ok := point[v.Angle()]; !given && ok && v.Angle() != "" {
+			if value, given = math.Sin(angle), true; v == monomial.Cos(v.Angle()) {
+				value = math.Cos(angle)
+			}
+		}
+		if !given {
 			fail("the variable %s has no value; give one for each of Vars", v)
 		}
+		x[k] = value
 	}
 	values := make([]float64, m.size())
 	t, _ := m.tapes(m.z.Vars(), false)
@@ -36,7 +43,7 @@ func (p Poly) Eval(point map[monomial.Var]float64) *mat.Dense {
 type Evaluator struct{ value, slope tape }
 
 // Evaluator prepares p for evaluation in vars, which must include those of p.
-// With no vars, they are p.Vars().
+// An angle x stands for cos(x) and sin(x). With no vars, they are p.Vars().
 func (p Poly) Evaluator(vars ...monomial.Var) *Evaluator {
 	m := p.get()
 	if len(vars) == 0 {
@@ -89,14 +96,14 @@ type tape struct {
 
 // axis returns that of a variable whose powers stand for Chebyshev polynomials, or nil.
 func (p *tape) axis(variable int32) *Axis {
-	if len(p.axes) == 0 || p.axes[variable].Width == 0 {
+	if int(variable) >= len(p.axes) || p.axes[variable].Width == 0 {
 		return nil
 	}
 	return &p.axes[variable]
 }
 
 func newTape(m *matrix, vars []monomial.Var) tape {
-	at := positions(m.z, vars)
+	at := inputs(m.z, vars)
 	if k := slices.Index(at, nowhere); k >= 0 {
 		fail("the variable %s is not listed; list every variable of the polynomial", m.z.Vars()[k])
 	}
@@ -125,7 +132,7 @@ func (p *tape) run(dst, x []float64) {
 				if a := p.axis(f.Index); a != nil {
 					y *= a.chebyshevAt(int(f.Exp), x[f.Index])
 				} else {
-					y *= power(x[f.Index], f.Exp)
+					y *= power(input(x, f.Index), f.Exp)
 				}
 			}
 			sum += y

@@ -15,7 +15,7 @@ import (
 )
 
 // GoFunc returns the source of a Go function that evaluates p and needs no
-// imports. Its argument is an array with a value for each of vars, which must
+// imports, but math if one of vars is an angle. Its argument is an array with a value for each of vars, which must
 // include those of p; with no vars, they are p.Vars(). Its result is a float64,
 // or [m]float64 for a column, or [m][n]float64. For the gradient, write out
 // p.Jacobian(vars).T().
@@ -38,16 +38,16 @@ func (p Poly) GoFunc(name string, vars ...monomial.Var) (string, error) {
 		target = func(e int) string { return fmt.Sprintf("y[%d]", e) }
 	}
 	value, _ := m.tapes(vars, false)
-	body := value.source("\t%s := %s\n", "\n", target)
+	body := value.source(goSyntax, target)
 	return fmt.Sprintf("// %s evaluates a polynomial. x holds the values of %s.\nfunc %[1]s(x [%[3]d]float64) (y %s) {\n%s\treturn y\n}\n", name, names, len(vars), result, body), nil
 }
 
 var cName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
 
 var cReserved = strings.Fields(`auto break case char const continue default do double else enum extern float for goto if inline int
-	long main register restrict return short signed sizeof static struct switch typedef union unsigned void volatile while`)
+	long main register restrict return short signed sin cos sizeof static struct switch typedef union unsigned void volatile while`)
 
-// CFunc returns the source of two C99 functions that need no header, no library and no heap.
+// CFunc returns the source of two C99 functions that need no heap, and no library but <math.h> for an angle.
 // For a scalar p in n variables they are
 //
 //	double name(const double x[n]);
@@ -67,7 +67,7 @@ func (p Poly) CFunc(name string, vars ...monomial.Var) (string, error) {
 	// An array cannot be empty in C.
 	x := fmt.Sprintf("const double x[%d]", max(len(vars), 1))
 	body := func(t tape, target func(int) string) string {
-		return "\t(void)x;\n" + t.source("\tconst double %s = %s;\n", ";\n", target)
+		return "\t(void)x;\n" + t.source(cSyntax, target)
 	}
 	fill := func(function, result string, t tape) string {
 		n := len(t.elem) - 1
@@ -79,7 +79,11 @@ func (p Poly) CFunc(name string, vars ...monomial.Var) (string, error) {
 	if m.isScalar() {
 		first = fmt.Sprintf("double %s(%s) {\n\tdouble y = 0;\n%s\treturn y;\n}\n", name, x, body(value, func(int) string { return "y" }))
 	}
-	return fmt.Sprintf("// %s evaluates a polynomial. x holds the values of %s.\n%s\n// %[1]s_gradient sets g to its derivatives by those.\n%[4]s",
+	header := ""
+	if slices.ContainsFunc(value.factors, func(f monomial.Factor) bool { return int(f.Index) >= len(vars) }) {
+		header = "#include <math.h>\n\n"
+	}
+	return header + fmt.Sprintf("// %s evaluates a polynomial. x holds the values of %s.\n%s\n// %[1]s_gradient sets g to its derivatives by those.\n%[4]s",
 		name, names, first, fill(name+"_gradient", "g", slope)), nil
 }
 
@@ -91,7 +95,7 @@ func (m *matrix) arguments(language string, vars []monomial.Var) (_ []monomial.V
 	if !m.held().finite() {
 		return nil, "", errors.New("a polynomial with a NaN or infinite coefficient has no " + language + " form")
 	}
-	if k := slices.Index(positions(m.z, vars), nowhere); k >= 0 {
+	if k := slices.Index(inputs(m.z, vars), nowhere); k >= 0 {
 		return nil, "", fmt.Errorf("the variable %s is not listed; list every variable of the polynomial", m.z.Vars()[k])
 	}
 	names := make([]string, len(vars))
@@ -102,10 +106,21 @@ func (m *matrix) arguments(language string, vars []monomial.Var) (_ []monomial.V
 	return vars, cmp.Or(strings.Join(names, ", "), "no variables"), nil
 }
 
-// source returns the statements that add each element of t to its target. declare is the format
-// of a local variable, and end ends any other statement.
-func (t *tape) source(declare, end string, target func(element int) string) string {
-	powers := powerTable{tape: t, format: declare, declared: make(map[monomial.Factor]bool)}
+// A syntax is what Go and C write differently: the format of a local variable, the end of any
+// other statement, and the cosine and the sine.
+type syntax struct {
+	declare, end string
+	circular     [2]string
+}
+
+var (
+	goSyntax = syntax{"\t%s := %s\n", "\n", [2]string{"math.Cos", "math.Sin"}}
+	cSyntax  = syntax{"\tconst double %s = %s;\n", ";\n", [2]string{"cos", "sin"}}
+)
+
+// source returns the statements that add each element of t to its target.
+func (t *tape) source(s syntax, target func(element int) string) string {
+	powers := powerTable{tape: t, syntax: s, declared: make(map[monomial.Factor]bool)}
 	var body strings.Builder
 	for e := range len(t.elem) - 1 {
 		for k := t.elem[e]; k < t.elem[e+1]; k++ {
@@ -120,7 +135,7 @@ func (t *tape) source(declare, end string, target func(element int) string) stri
 			for _, f := range t.factors[t.ptr[k]:t.ptr[k+1]] {
 				factors = append(factors, powers.name(f))
 			}
-			fmt.Fprintf(&body, "\t%s %s %s%s", target(e), op, strings.Join(factors, " * "), end)
+			fmt.Fprintf(&body, "\t%s %s %s%s", target(e), op, strings.Join(factors, " * "), s.end)
 		}
 	}
 	return powers.source.String() + body.String()
@@ -129,7 +144,7 @@ func (t *tape) source(declare, end string, target func(element int) string) stri
 // A powerTable declares a local variable for each power, when it is first needed.
 type powerTable struct {
 	*tape
-	format   string
+	syntax
 	declared map[monomial.Factor]bool
 	source   strings.Builder
 }
@@ -145,10 +160,13 @@ func (p *powerTable) name(f monomial.Factor) string {
 	switch {
 	case f.Exp == 0:
 		return "1"
-	case f.Exp == 1 && axis == nil:
-		return x
 	case p.declared[f]:
 		return name
+	case f.Exp == 1 && int(f.Index) >= p.vars:
+		past := int(f.Index) - p.vars
+		value = fmt.Sprintf("%s(x[%d])", p.circular[past%2], past/2)
+	case f.Exp == 1 && axis == nil:
+		return x
 	case axis == nil:
 		value = lower(f.Exp-f.Exp/2) + " * " + lower(f.Exp/2)
 	case f.Exp == 1:
@@ -157,6 +175,6 @@ func (p *powerTable) name(f monomial.Factor) string {
 		value = "2*" + lower(1) + "*" + lower(f.Exp-1) + " - " + lower(f.Exp-2)
 	}
 	p.declared[f] = true
-	fmt.Fprintf(&p.source, p.format, name, value)
+	fmt.Fprintf(&p.source, p.declare, name, value)
 	return name
 }

@@ -149,6 +149,11 @@ func (r *reader) value(n expr.Node) *matrix {
 			r.spend(n, budget.Cost{Rows: max(float64(rows), 1), Cols: max(float64(cols), 1)})
 			return Zeros(rows, cols).m
 		}
+		if (n.Func == "cos" || n.Func == "sin") && len(n.Args) == 1 {
+			if x := r.read(n.Args[0]); len(x.z.Vars()) == 1 && (Poly{x}).Equal(Variable(x.z.Vars()[0])) {
+				return Variable(monomial.Var(n.Func) + "(" + x.z.Vars()[0] + ")").m
+			}
+		}
 		if n.Func == "chebyshev" && len(n.Args) == 2 {
 			return r.chebyshev(n)
 		}

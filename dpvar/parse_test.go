@@ -34,7 +34,7 @@ var badTexts = map[string]string{
 	"(-1)^0.5":               "cannot be an exponent",
 	"0^-1":                   "not finite",
 	"(1e200*x)^2":            "not finite",
-	"sin(x)":                 "calls a function",
+	"exp(x)":                 "calls a function",
 	"x[i]":                   "is not a variable",
 	"x[1:]":                  "is not a variable",
 	"1 + [x, y; 1]":          "column 5: [x, y; 1] has no value",

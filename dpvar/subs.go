@@ -200,3 +200,33 @@ func (e Expr) ResolveInto(old Poly, xi []float64) Poly {
 	}
 	return old
 }
+
+// Coefficient returns the coefficient of xᵏ in e, which is a polynomial in the other variables.
+func (e Expr) Coefficient(x monomial.Var, k int) Expr {
+	m := e.get()
+	v, list, kept := places(m.z, []monomial.Var{x})[0], monomialList{ptr: []int32{0}}, make([]int32, m.z.Len())
+	for i := range kept {
+		factors, exp := m.z.Factors(i), 0
+		at := slices.IndexFunc(factors, func(f monomial.Factor) bool { return f.Index == v })
+		if at >= 0 {
+			exp, factors = int(factors[at].Exp), slices.Delete(slices.Clone(factors), at, at+1)
+		}
+		if kept[i] = nowhere; exp == k {
+			kept[i], list.factors = int32(len(list.ptr)-1), append(list.factors, factors...)
+			list.end()
+		}
+	}
+	// Dividing by one monomial keeps the order of the others.
+	z, _ := monomial.FromFactors(m.z.Vars(), list.ptr, list.factors)
+	out := newMatrix(m.rows, m.cols, z, len(m.mono), 0)
+	for el := range m.size() {
+		for t := m.elem[el]; t < m.elem[el+1]; t++ {
+			if place := kept[m.mono[t]]; place != nowhere {
+				out.dec, out.val = append(out.dec, m.dec[m.ptr[t]:m.ptr[t+1]]...), append(out.val, m.val[m.ptr[t]:m.ptr[t+1]]...)
+				out.endTerm(place)
+			}
+		}
+		out.endElement(el)
+	}
+	return Expr{out.tighten()}
+}

@@ -40,7 +40,7 @@ func emit(pkg *source.Package, targets []*target, output, command string) (*Outp
 		}
 	}
 	for _, t := range targets {
-		for _, name := range namesFor(t.decl.Name).list() {
+		for _, name := range namesFor(t.Name).list() {
 			names.taken[name] = true
 		}
 	}
@@ -97,7 +97,7 @@ type emitter struct {
 }
 
 func newEmitter(file *jen.File, t *target, names *namer) *emitter {
-	name := t.decl.Name
+	name := t.Name
 	return &emitter{
 		target: t, publicNames: namesFor(name), file: file.Group, names: names,
 		code: names.free(unexport(name) + "Code"), tables: names.free(unexport(name) + "Tables"),
@@ -121,7 +121,17 @@ func (e *emitter) model(checksum uint32) {
 	e.declare(e.constructorDoc()).Func().Id(e.constructor).Params().Op("*").Qual(modelPath, "Program").Types(typeArgs...).Block(
 		jen.Return(jen.Id(e.code).Dot("New").Call()),
 	)
-	e.assembleFuncs()
+	e.assembleFuncs(e.plan, e.assemble)
+	var later []jen.Code
+	for p := range e.plan.Next.Turns() {
+		name := e.names.free(e.assemble + upperFirst(p.Turn))
+		later = append(later, jen.Id(name))
+		e.assembleFuncs(p, name)
+	}
+	turns := jen.Code(jen.Null())
+	if later != nil {
+		turns = keyed("Turns", jen.Index().Func().Params(jen.Op("*").Qual(modelPath, "Assembly"), jen.Op("*").Id(e.params)).Values(later...))
+	}
 	e.readFunc()
 
 	tables := keyed("Tables", jen.Id(e.tables))
@@ -130,12 +140,13 @@ func (e *emitter) model(checksum uint32) {
 	}
 	e.declare("").Var().Id(e.code).Op("=").Op("&").Qual(modelPath, "Code").Types(typeArgs...).Custom(lines,
 		keyed("Format", jen.Lit(plan.Format)),
-		keyed("Model", jen.Qual("reflect", "TypeFor").Types(jen.Id(e.decl.Name)).Call()),
-		keyed("Fingerprint", jen.Lit(e.decl.Fingerprint())),
+		keyed("Model", jen.Qual("reflect", "TypeFor").Types(jen.Id(e.Name)).Call()),
+		keyed("Fingerprint", jen.Lit(e.Fingerprint())),
 		tables,
 		e.basesField(),
 		keyed("Checksum", jen.Id(fmt.Sprintf("0x%08x", checksum))),
 		keyed("Assemble", jen.Id(e.assemble)),
+		turns,
 		keyed("Read", jen.Id(e.read)),
 	)
 	if e.written {
@@ -153,11 +164,14 @@ func (e *emitter) model(checksum uint32) {
 const maxWrittenBytes, maxWrittenOperands = 40_000, 8_000
 
 func fitsInGo(p *plan.Plan, tables []byte) bool {
-	operands := len(p.Slots)
-	for _, s := range p.Slots {
-		if s < 0 {
-			terms, _ := p.Form(^s)
-			operands += len(terms) - 1
+	operands := 0
+	for p := range p.Turns() {
+		operands += len(p.Slots)
+		for _, s := range p.Slots {
+			if s < 0 {
+				terms, _ := p.Form(^s)
+				operands += len(terms) - 1
+			}
 		}
 	}
 	return len(tables) <= maxWrittenBytes && operands <= maxWrittenOperands
@@ -189,6 +203,6 @@ func (e *emitter) constructorDoc() string {
 		columns = append(columns, fmt.Sprintf("%s of order at most %d", count(len(psd), "PSD block", "PSD blocks"), slices.Max(psd)))
 	}
 	last := len(columns) - 1
-	return paragraph("%s returns a program that solves [%s]%s. It is cheap, and each goroutine needs its own.", e.constructor, e.decl.Name, compiled) +
+	return paragraph("%s returns a program that solves [%s]%s. It is cheap, and each goroutine needs its own.", e.constructor, e.Name, compiled) +
 		"\n\n" + paragraph("The SDP has %s and %s.", strings.Join(columns[:last], ", "), columns[last])
 }

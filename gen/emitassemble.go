@@ -21,17 +21,21 @@ func assembly(method string, args ...jen.Code) *jen.Statement {
 
 func assemblyParam() jen.Code { return jen.Id("a").Op("*").Qual(modelPath, "Assembly") }
 
-func (e *emitter) assembleFuncs() {
-	p := e.plan
+// assembleFuncs writes the function with the given name for one turn, and those of its constraints.
+func (e *emitter) assembleFuncs(p *plan.Plan, assemble string) {
 	var funcs []string
 	for k := 0; k < len(p.Constraints) && len(p.Constraints) <= maxConstraints; k++ {
-		funcs = append(funcs, e.names.free(e.assemble+upperFirst(p.Constraints[k].Name)))
+		funcs = append(funcs, e.names.free(assemble+upperFirst(p.Constraints[k].Name)))
 	}
 	rows := newRowWriter(e, p)
-	e.declare(paragraph("%s writes the SDP for the parameters p.", e.assemble)).
-		Func().Id(e.assemble).Params(assemblyParam(), jen.Id("p").Op("*").Id(e.params)).BlockFunc(func(g *jen.Group) {
-		for k := range p.Params {
-			g.Add(setParam(k, &p.Params[k]))
+	doc := assemble + " writes the SDP for the parameters p."
+	if p.Turn != "" {
+		doc += fmt.Sprintf(" It is that of the turn %q, in which the decisions of other turns are parameters too.", p.Turn)
+	}
+	e.declare(paragraph("%s", doc)).
+		Func().Id(assemble).Params(assemblyParam(), jen.Id("p").Op("*").Id(e.params)).BlockFunc(func(g *jen.Group) {
+		for k, param := range p.Given() {
+			g.Add(setParam(k, param))
 		}
 		addTerms(g, &p.Coefficients, len(funcs) > 0 && rows.usesTerms(0, len(p.B)))
 		g.Add(assembly("Combine"))
@@ -78,7 +82,7 @@ func (e *emitter) constraintDoc(name string, p *plan.Plan, k int) string {
 	first, end := p.Rows(k)
 	var doc strings.Builder
 	doc.WriteString(paragraph("%s writes the %s of the constraint %s.", name, count(end-first, "row", "rows"), excerpt(c.Name)))
-	for _, f := range e.decl.Fields {
+	for _, f := range e.Fields {
 		if f.Name != c.Name || f.Kind != decl.Constraint {
 			continue
 		}

@@ -44,7 +44,7 @@ func (e *emitter) nameBasis(z monomial.Basis, suffix, doc string) string {
 	if k := slices.IndexFunc(e.bases, func(named monomial.Basis) bool { return plan.SameMonomials(named, z) }); k >= 0 {
 		return e.basisNames[k]
 	}
-	name := e.names.free(unexport(e.decl.Name) + suffix)
+	name := e.names.free(unexport(e.Name) + suffix)
 	e.bases, e.basisNames = append(e.bases, z), append(e.basisNames, name)
 	monomials := make([]string, z.Len())
 	for k := range monomials {

@@ -72,6 +72,8 @@ func addTerms(g *jen.Group, c *plan.Coefficients, needed bool) {
 func operands(c *plan.Coefficients) (n int) {
 	for _, step := range c.Terms {
 		switch {
+		case step.Op > plan.Abs:
+			return 0
 		case step.Op == plan.Mul:
 			n += 2
 		case step.Op > plan.Mul:

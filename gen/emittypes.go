@@ -38,27 +38,26 @@ func addField(g *jen.Group, s *plan.Shape) {
 }
 
 func (e *emitter) paramsType() {
-	e.declare(paragraph("%s holds the parameters of [%s].", e.params, e.decl.Name)).Type().Id(e.params).StructFunc(func(g *jen.Group) {
-		for k := range e.plan.Params {
-			addField(g, &e.plan.Params[k].Shape)
+	e.declare(paragraph("%s holds the parameters of [%s].", e.params, e.Name)).Type().Id(e.params).StructFunc(func(g *jen.Group) {
+		for _, p := range e.plan.Given() {
+			addField(g, &p.Shape)
 		}
 	})
 }
 
 func (e *emitter) defaultsFunc() {
 	var fields []jen.Code
-	for _, p := range e.plan.Params {
-		if p.Type.Form == decl.Poly || len(p.Default) > maxLiteral {
-			fields = nil
-			break
+	long := false
+	for _, p := range e.plan.Given() {
+		if long = long || p.Type.Form == decl.Poly || len(p.Default) > maxLiteral; !long {
+			fields = append(fields, keyed(p.Name, defaultLiteral(*p)))
 		}
-		fields = append(fields, keyed(p.Name, defaultLiteral(p)))
 	}
 	value := jen.Id(e.params).Custom(lines, fields...)
-	if len(fields) < len(e.plan.Params) {
+	if long {
 		value = jen.Id(e.code).Dot("Defaults").Call()
 	}
-	e.declare(paragraph("%s returns the defaults that [%s] states.", e.defaults, e.decl.Name)).
+	e.declare(paragraph("%s returns the defaults that [%s] states.", e.defaults, e.Name)).
 		Func().Id(e.defaults).Params().Id(e.params).Block(jen.Return(value))
 }
 
@@ -93,17 +92,12 @@ func defaultLiteral(p plan.Param) jen.Code {
 }
 
 // decisions returns those that are fields of the solution. Result has the rest by name.
-func (e *emitter) decisions() (list []*plan.Shape) {
-	for k := range e.plan.Fields {
-		if f := &e.plan.Fields[k]; isField(f.Name) {
-			list = append(list, &f.Shape)
-		}
-	}
-	return list
+func (e *emitter) decisions() []*plan.Shape {
+	return slices.DeleteFunc(e.plan.Outputs(), func(s *plan.Shape) bool { return !isField(s.Name) })
 }
 
 func (e *emitter) solutionType() {
-	doc := paragraph("%s is the outcome of solving [%s]. Unless the status is solved, its values are NaN.", e.solution, e.decl.Name)
+	doc := paragraph("%s is the outcome of solving [%s]. Unless the status is solved, its values are NaN.", e.solution, e.Name)
 	e.declare(doc).Type().Id(e.solution).StructFunc(func(g *jen.Group) {
 		g.Qual(modelPath, "Result")
 		for k, s := range e.decisions() {

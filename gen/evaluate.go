@@ -25,7 +25,7 @@ func (c *Config) evaluate(ctx context.Context, targets []*target) (Diagnostics, 
 	var faults Diagnostics
 	var defined []*target
 	for _, t := range targets {
-		if t.define != nil {
+		if t.HasDefine {
 			if _, list := t.pkg.Slice(t.roots(), pendingNames(t.pkg)); len(list) > 0 {
 				faults = append(faults, fromErrorList(list)...)
 			} else if unset := t.checkData(); len(unset) > 0 {
@@ -35,7 +35,7 @@ func (c *Config) evaluate(ctx context.Context, targets []*target) (Diagnostics, 
 			}
 			continue
 		}
-		p, err := c.compileTags(ctx, t.decl)
+		p, err := c.compileTags(ctx, t.Model)
 		if list, ok := errors.AsType[*decl.Diagnostics](err); ok {
 			faults = append(faults, t.placeAll(list.List)...)
 		} else if err != nil {
@@ -58,7 +58,9 @@ func (c *Config) compileTags(ctx context.Context, m *decl.Model) (*plan.Plan, er
 	go func() {
 		var err error
 		if p, err = compile.Run(m, compile.Options{Limits: budget.Limits(c.Limits)}); err == nil {
-			p.Enclosure, err = expand.Enclose(ctx, p)
+			for turn := p; turn != nil && err == nil; turn = turn.Next {
+				turn.Enclosure, err = expand.Enclose(ctx, turn)
+			}
 		}
 		done <- err
 	}()
@@ -73,18 +75,25 @@ func (c *Config) compileTags(ctx context.Context, m *decl.Model) (*plan.Plan, er
 // checkData reports the data that Define expects from its caller. Generation has
 // none to give, and a loop over no data states a model that proves nothing.
 func (t *target) checkData() (faults Diagnostics) {
-	for i, f := range t.decl.Fields {
-		if f.Kind != decl.Data && (f.Kind != decl.Int || t.vars[i].Exported()) {
+	for i, f := range t.Fields {
+		if f.Kind != decl.Data && (f.Kind != decl.Int || t.Vars[i].Exported()) {
 			continue
 		}
-		if pos := t.pkg.ReadUnset(t.define, t.obj.Type(), t.vars[i]); pos.IsValid() {
+		if pos := t.pkg.ReadUnset(t.roots()[1:], t.obj.Type(), t.Vars[i]); pos.IsValid() {
 			faults = append(faults, t.at(pos, "%s: Define reads this field, which is zero during generation; assign it in Define, make it a model.Param, or pass the data to model.Compile", f.Name))
 		}
 	}
 	return faults
 }
 
-func (t *target) roots() []types.Object { return []types.Object{t.obj, t.define} }
+// roots returns the type, and then its Define methods.
+func (t *target) roots() []types.Object {
+	roots := []types.Object{t.obj}
+	for _, define := range t.Defines {
+		roots = append(roots, define)
+	}
+	return roots
+}
 
 func (t *target) placeAll(list []decl.Diagnostic) (faults Diagnostics) {
 	for _, d := range list {
@@ -95,21 +104,24 @@ func (t *target) placeAll(list []decl.Diagnostic) (faults Diagnostics) {
 
 // setPlan adds the comments, which reflection cannot see.
 func (t *target) setPlan(p *plan.Plan) {
-	t.plan, p.Doc = p, t.decl.Doc
+	t.plan = p
 	docs := map[string]string{}
-	for _, f := range t.decl.Fields {
+	for _, f := range t.Fields {
 		if f.Kind != decl.Data {
 			docs[f.Name] = f.Doc
 		}
 	}
-	for k := range p.Params {
-		p.Params[k].Doc = docs[p.Params[k].Name]
-	}
-	for k := range p.Fields {
-		p.Fields[k].Doc = docs[p.Fields[k].Name]
-	}
-	for k := range p.Constraints {
-		p.Constraints[k].Doc = docs[p.Constraints[k].Name]
+	for p := range p.Turns() {
+		p.Doc = t.Doc
+		for k := range p.Params {
+			p.Params[k].Doc = docs[p.Params[k].Name]
+		}
+		for k := range p.Fields {
+			p.Fields[k].Doc = docs[p.Fields[k].Name]
+		}
+		for k := range p.Constraints {
+			p.Constraints[k].Doc = docs[p.Constraints[k].Name]
+		}
 	}
 }
 
@@ -132,7 +144,7 @@ func (c *Config) runDefine(ctx context.Context, targets []*target) (Diagnostics,
 	var models []*decl.Model
 	var names []string
 	for _, t := range targets {
-		roots, models, names = append(roots, t.roots()...), append(models, t.decl), append(names, t.decl.Name)
+		roots, models, names = append(roots, t.roots()...), append(models, t.Model), append(names, t.Name)
 	}
 	slice, list := pkg.Slice(roots, pendingNames(pkg))
 	if len(list) > 0 {
@@ -154,7 +166,7 @@ func (c *Config) runDefine(ctx context.Context, targets []*target) (Diagnostics,
 		err = json.Unmarshal(result, &outcomes)
 	}
 	if err != nil {
-		return Diagnostics{targets[0].at(targets[0].define.Pos(), "running Define of %s: %v", strings.Join(names, ", "), err)}, ctx.Err()
+		return Diagnostics{targets[0].at(targets[0].define().Pos(), "running Define of %s: %v", strings.Join(names, ", "), err)}, ctx.Err()
 	}
 	var faults Diagnostics
 	for i, t := range targets {

@@ -139,8 +139,8 @@ func (c *Config) outputPath() (string, error) {
 func (c *Config) setInts(targets []*target) (faults Diagnostics) {
 	var ints, params []string
 	for _, t := range targets {
-		for i := range t.decl.Fields {
-			switch f := &t.decl.Fields[i]; {
+		for i := range t.Fields {
+			switch f := &t.Fields[i]; {
 			case f.Kind == decl.Int && token.IsExported(f.Name):
 				f.Value, f.HasValue = c.Set[f.Name]
 				ints = append(ints, f.Name)

@@ -70,7 +70,7 @@ func declared(pkg *source.Package, name string) types.Object {
 func checkNames(pkg *source.Package, targets []*target) (faults Diagnostics) {
 	owners := map[string]string{}
 	for _, t := range targets {
-		model := t.decl.Name
+		model := t.Name
 		for _, name := range namesFor(model).list() {
 			if owner, ok := owners[name]; ok {
 				faults = append(faults, t.at(t.obj.Pos(), "%s and %s would both generate %s; rename one of them", owner, model, name))
@@ -100,18 +100,18 @@ func (t *target) checkFields() (faults Diagnostics) {
 		pos := t.obj.Pos()
 		if v := t.field(name); v != nil {
 			pos = v.Pos()
-		} else if t.define != nil {
-			pos = t.define.Pos()
+		} else if t.HasDefine {
+			pos = t.define().Pos()
 		}
 		faults = append(faults, t.at(pos, "%s: %s", name, msg))
 	}
-	names := namesFor(t.decl.Name)
-	for _, p := range t.plan.Params {
+	names := namesFor(t.Name)
+	for _, p := range t.plan.Given() {
 		if !isField(p.Name) {
 			add(p.Name, fmt.Sprintf("the parameter becomes a field of %s; start its name with a capital letter", names.params))
 		}
 	}
-	for _, f := range t.plan.Fields {
+	for _, f := range t.plan.Outputs() {
 		if f.Name == "Result" {
 			add(f.Name, fmt.Sprintf("%s embeds model.Result, which takes this name; rename the decision", names.solution))
 		}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/assemble"
+	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -28,20 +30,48 @@ func (e *ParamError) Error() string { return "parameter " + e.Field + " " + e.Ms
 // the rest of them, or calls Derive; calls Combine; and fills each constraint's
 // Table. The first bad parameter ends the work.
 type Assembly struct {
-	plan *plan.Plan
-	sdp  *assemble.Assembly
-	err  error
+	plan   *plan.Plan
+	engine *engine.Engine
+	sdp    *assemble.Assembly
+	err    error
 	// inputs holds each parameter as given, laid out as its default.
 	inputs  [][]float64
 	scratch monomial.Monomial
 }
 
-func newAssembly(sdp *assemble.Assembly) *Assembly {
-	a := &Assembly{plan: sdp.Plan, sdp: sdp}
+func newAssembly(e *engine.Engine) *Assembly {
+	a := &Assembly{plan: e.Assembly.Plan, engine: e, sdp: e.Assembly}
 	for k := range a.plan.Params {
 		a.inputs = append(a.inputs, make([]float64, len(a.plan.Params[k].Default)))
 	}
 	return a
+}
+
+// hold sets the decisions that are parameters in this turn.
+func (a *Assembly) hold(held engine.Held) {
+	for k := range a.inputs {
+		if p := &a.plan.Params[k]; p.Held && copy(a.inputs[k], held[p.Name]) == 0 {
+			copy(a.inputs[k], p.Default)
+		}
+	}
+}
+
+// start returns the first values of those, once the terms have been computed.
+func (a *Assembly) start() (engine.Held, error) {
+	held := make(engine.Held)
+	for k := range a.plan.Params {
+		p := &a.plan.Params[k]
+		if p.Range != nil {
+			held[p.Name] = p.Range[:1]
+		}
+		for _, slot := range p.Start {
+			held[p.Name] = append(held[p.Name], a.plan.At(slot, a.sdp.Terms))
+		}
+		if err := p.Check(held[p.Name]); err != nil {
+			return nil, cmp.Or[error](a.err, &ParamError{p.Name, "has a start that " + err.Error()})
+		}
+	}
+	return held, nil
 }
 
 func (a *Assembly) fail(k int, err error) {
@@ -135,11 +165,7 @@ func (a *Assembly) Combine() {
 	}
 	notFinite := func(x float64) bool { return x-x != 0 }
 	if t := slices.IndexFunc(a.sdp.Terms, notFinite); t >= 0 {
-		what := "a product"
-		if name := a.plan.Terms[t].Name; name != "" {
-			what = strings.Replace(name, "inv(", "1/(", 1)
-		}
-		a.err = &ParamError{a.plan.Behind(int32(t)), fmt.Sprintf("makes %s %v; give a value for which it is finite", what, a.sdp.Terms[t])}
+		a.err = &ParamError{a.plan.Behind(int32(t)), a.explain(t)}
 		return
 	}
 	a.plan.Combine(a.sdp.Values, a.sdp.Terms)
@@ -149,6 +175,21 @@ func (a *Assembly) Combine() {
 		return
 	}
 	a.sdp.Scale()
+}
+
+// explain says that term t is not finite.
+func (a *Assembly) explain(t int) string {
+	term := a.plan.Terms[t]
+	for next := t; term.Op >= plan.Solve && term.Name == ""; next++ {
+		term = a.plan.Terms[next]
+	}
+	switch call := term.Name[:max(strings.LastIndex(term.Name, "["), 0)]; term.Op {
+	case plan.Solve:
+		return "makes the equations of " + call + " singular; give a value for which they are not"
+	case plan.Riccati:
+		return "leaves " + call + " with no stabilising solution; give a value at which B can stabilise A, Q sees each undamped mode, and R is positive definite"
+	}
+	return fmt.Sprintf("makes %s %v; give a value for which it is finite", cmp.Or(strings.Replace(term.Name, "inv(", "1/(", 1), "a product"), a.sdp.Terms[t])
 }
 
 // Table returns the rows of constraint k.

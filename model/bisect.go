@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -20,8 +21,8 @@ type Bracket[P any, S Solution] struct {
 	// Beyond is the nearest point at which no certificate was found, or NaN if
 	// there is none.
 	Beyond float64
-	// BeyondStatus is the status at Beyond. Unless it is Infeasible, the true
-	// limit may lie further on.
+	// BeyondStatus is the status at Beyond. It is Infeasible only if Solve would say so too.
+	// Otherwise the true limit may lie further on.
 	BeyondStatus solverio.Status
 	// Solves counts the solves.
 	Solves int
@@ -34,7 +35,7 @@ type Bracket[P any, S Solution] struct {
 //
 // Only a solved status certifies a point: an inaccurate solve counts as a
 // failure, so At errs on the safe side. Once one point is verified, every later
-// one must be. If from is not certified, the error is
+// one must be, and gets about the work that that one needed. If from is not certified, the error is
 // that of its solve. If ctx ends or a solve cannot be run, Bisect returns the
 // error with the bracket so far, whose At is still certified unless it is NaN.
 func Bisect[P any, S Solution](ctx context.Context, prog *Program[P, S], at func(float64) P, from, to, tol float64, opts ...Option) (Bracket[P, S], error) {
@@ -42,38 +43,23 @@ func Bisect[P any, S Solution](ctx context.Context, prog *Program[P, S], at func
 	if !(math.Abs(from) <= math.MaxFloat64 && math.Abs(to) <= math.MaxFloat64 && tol >= 0) {
 		return b, fmt.Errorf("model: cannot bisect from %g to %g within %g; give finite ends and a tolerance of at least 0", from, to, tol)
 	}
-	try := func(x float64) error {
+	search := engine.Bisection{Probe: func(x float64, strict bool, like engine.Cost) (engine.Answer, error) {
 		params := at(x)
-		sol, err := prog.Solve(ctx, params, opts...)
-		b.Solves++
-		switch {
-		case err == nil && ResultOf(sol).Verified && !ResultOf(b.Solution).Verified:
-			// Nothing less may replace a verified point.
-			opts = append(slices.Clip(opts), Strict())
-			fallthrough
-		case err == nil:
+		sol, err := prog.Solve(ctx, params, append(slices.Clip(opts), func(o *options) { o.solve.Strict, o.solve.Like = o.solve.Strict || strict, like })...)
+		r := ResultOf(sol)
+		if b.Solves++; err == nil {
 			b.At, b.Params, b.Solution = x, params, sol
-			return nil
-		case ctx.Err() == nil && isOutcome(err):
-			b.Beyond, b.BeyondStatus = x, ResultOf(sol).Status
-			if x != from {
-				return nil
-			}
+		} else if ctx.Err() == nil && isOutcome(err) {
+			b.Beyond, b.BeyondStatus = x, r.Status
 		}
-		return fmt.Errorf("bisection at %g: %w", x, cause(ctx, err))
-	}
-	err := try(from)
-	// Near the limit every ray is doubtful, and to believe one is the safe side.
-	opts = append(slices.Clip(opts), func(o *options) { o.solve.TakeRays = true })
-	if err == nil && to != from {
-		err = try(to)
-	}
-	for err == nil && math.Abs(b.Beyond-b.At) > tol {
-		middle := b.At/2 + b.Beyond/2
-		if middle == b.At || middle == b.Beyond {
-			break
+		if err != nil && (ctx.Err() != nil || !isOutcome(err) || x == from) {
+			return engine.Answer{}, fmt.Errorf("bisection at %g: %w", x, cause(ctx, err))
 		}
-		err = try(middle)
+		return engine.Answer{Status: r.Status, Verified: r.Verified, Cost: r.cost}, nil
+	}}
+	err := search.Run(from, to, math.Inf(1), func(float64) float64 { return tol })
+	if err == nil {
+		b.Beyond, b.BeyondStatus = search.Beyond, search.BeyondStatus
 	}
 	return b, err
 }

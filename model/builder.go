@@ -2,6 +2,7 @@ package model
 
 import (
 	"cmp"
+	"iter"
 	"runtime"
 	"strings"
 
@@ -23,6 +24,8 @@ type Builder struct {
 	last compile.Formula
 	// compiler is nil once the definition has returned.
 	compiler *compile.Compiler
+	// watch, unless it is nil, is called at each use.
+	watch func()
 }
 
 // open returns the compiler. A late constraint would be missing from the program,
@@ -30,6 +33,9 @@ type Builder struct {
 func (b *Builder) open() *compile.Compiler {
 	if b == nil || b.compiler == nil {
 		panic(dpvar.Error("model: the Builder is used outside its definition; state the whole model in Define or in the function given to Build"))
+	}
+	if b.watch != nil {
+		b.watch()
 	}
 	return b.compiler
 }
@@ -59,14 +65,21 @@ func (b *Builder) run(define func(*Builder)) (whole bool) {
 	return true
 }
 
+// stack yields the innermost calls that are in progress.
+func stack() iter.Seq[runtime.Frame] {
+	var pcs [64]uintptr
+	frames := runtime.CallersFrames(pcs[:runtime.Callers(2, pcs[:])])
+	return func(yield func(runtime.Frame) bool) {
+		for f, more := frames.Next(); yield(f) && more; {
+			f, more = frames.Next()
+		}
+	}
+}
+
 // caller returns the innermost place on the stack that is the user's.
 func caller(name string) compile.Place {
 	const module = "github.com/sosgen/sosgen/"
-	var pcs [32]uintptr
-	frames := runtime.CallersFrames(pcs[:runtime.Callers(2, pcs[:])])
-	for more := true; more; {
-		var f runtime.Frame
-		f, more = frames.Next()
+	for f := range stack() {
 		ours := false
 		for _, prefix := range []string{"runtime.", "slices.", module + "model.", module + "dpvar.", module + "monomial.", module + "internal/lower/compile."} {
 			ours = ours || strings.HasPrefix(f.Function, prefix)
@@ -92,10 +105,13 @@ type Shape struct {
 	Groups []monomial.Basis
 	// Cone narrows an SOS decision.
 	Cone Cone
+	// Turn, Start and Bisect are the tags of those names, for a decision that multiplies another.
+	// Write the product in text.
+	Turn, Start, Bisect string
 }
 
 func (s Shape) internal() compile.Shape {
-	shape := compile.Shape{Rows: cmp.Or(s.Rows, 1), Cols: cmp.Or(s.Cols, 1), Sym: s.Sym, Bases: s.Groups, Cone: string(s.Cone)}
+	shape := compile.Shape{Rows: cmp.Or(s.Rows, 1), Cols: cmp.Or(s.Cols, 1), Sym: s.Sym, Bases: s.Groups, Cone: string(s.Cone), Turn: s.Turn, Start: s.Start, Bisect: s.Bisect}
 	if s.Basis.Len() > 0 || len(s.Basis.Vars()) > 0 {
 		shape.Bases = append([]monomial.Basis{s.Basis}, s.Groups...)
 	}
@@ -116,6 +132,9 @@ func (s Shape) internal() compile.Shape {
 
 func (b *Builder) expr(x dpvar.Expr, err error) dpvar.Expr {
 	b.must(err)
+	if text := b.compiler.DivisorIn(x); text != "" {
+		b.must(b.compiler.Errorf(caller(""), "the expression divides by %s, which a dpvar value cannot; use it in text, as with Let and Require", text))
+	}
 	return x
 }
 
@@ -130,12 +149,18 @@ func (b *Builder) poly(x dpvar.Expr, err error) dpvar.Poly {
 // Var declares an independent variable. Go code needs no declaration for the
 // variables of its own polynomials, but text does.
 func (b *Builder) Var(name string) dpvar.Poly {
-	return b.poly(b.open().Variables(caller(name), Shape{}.internal()))
+	return b.poly(b.open().Variables(caller(name), Shape{}.internal(), false))
 }
 
 // Vars declares a column of n independent variables, name[0] to name[n−1].
 func (b *Builder) Vars(name string, n int) dpvar.Poly {
-	return b.poly(b.open().Variables(caller(name), compile.Shape{Type: decl.Type{Form: decl.Slice}, Rows: n, Cols: 1}))
+	return b.poly(b.open().Variables(caller(name), compile.Shape{Type: decl.Type{Form: decl.Slice}, Rows: n, Cols: 1}, false))
+}
+
+// Angle declares a variable on the circle, as a field of type [Angle] does, and returns its cosine and its sine.
+func (b *Builder) Angle(name string) (cos, sin dpvar.Poly) {
+	b.poly(b.open().Variables(caller(name), Shape{}.internal(), true))
+	return dpvar.Variable(monomial.Cos(monomial.Var(name))), dpvar.Variable(monomial.Sin(monomial.Var(name)))
 }
 
 // Param declares a parameter with its default, and returns it as a symbol.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"sync"
 
 	"github.com/sosgen/sosgen/internal/front/decl"
@@ -28,6 +29,8 @@ type Code[P any, S Solution] struct {
 	Checksum uint32
 	// Assemble gives the parameters to a, and has it write the SDP.
 	Assemble func(a *Assembly, p *P)
+	// Turns does the same for each later turn of a model with products of decisions.
+	Turns []func(a *Assembly, p *P)
 	// Read returns the typed solution.
 	Read func(r Result) S
 
@@ -44,7 +47,7 @@ func (c *Code[P, S]) New() *Program[P, S] {
 			c.err = fmt.Errorf("model: the generated code of %v cannot be used: %w; run go generate", c.Model, c.err)
 		}
 	})
-	return &Program[P, S]{workspace: workspace{compiled: c.compiled, err: c.err}, assemble: c.Assemble, read: c.Read}
+	return &Program[P, S]{workspace: workspace{compiled: c.compiled, err: c.err}, assemble: append([]func(*Assembly, *P){c.Assemble}, c.Turns...), read: c.Read}
 }
 
 // Defaults returns the parameters that the tags give, or the zero value if the
@@ -68,7 +71,7 @@ func (c *Code[P, S]) load() error {
 	}
 	recompile := func() (*plan.Plan, error) {
 		o := options{ints: p.Ints, compile: compile.Options{NoReduce: p.NoReduce, NoScale: p.NoScale}}
-		return compileStruct(reflect.New(c.Model), o)
+		return compileStruct(reflect.Zero(c.Model), o)
 	}
 	// Tables of format 1 lack the model as written. Tags can give it back, but Define
 	// may need files that the program no longer has, so a solve never runs it.
@@ -97,7 +100,11 @@ func (p *Program[P, S]) MarshalBinary() ([]byte, error) {
 	if err := p.usable(); err != nil {
 		return nil, err
 	}
-	whole := *p.plan
-	whole.Enclosure, _ = p.model.Enclosure(context.Background()) // only a context can fail it
-	return whole.Encode(), nil
+	var next *plan.Plan
+	for _, turn := range slices.Backward(p.turns) {
+		whole := *turn.plan
+		whole.Enclosure, _ = turn.model.Enclosure(context.Background()) // only a context can fail it
+		whole.Next, next = next, &whole
+	}
+	return next.Encode(), nil
 }

@@ -3,6 +3,7 @@ package model
 import (
 	"errors"
 	"fmt"
+	"go/token"
 	"reflect"
 	"slices"
 
@@ -20,21 +21,18 @@ func Compile[T any](m *T, opts ...Option) (*Program[Values, Result], error) {
 		return nil, errors.New("model: Compile takes a pointer to a model struct, as in Compile(&T{})")
 	}
 	saved, o := *m, options{}.with(opts)
-	return dynamic(o, func() (*plan.Plan, error) {
-		working := saved
-		return compileStruct(reflect.ValueOf(&working), o)
-	})
+	return dynamic(o, func() (*plan.Plan, error) { return compileStruct(reflect.ValueOf(saved), o) })
 }
 
-// Build compiles the model that define states, with no struct. [Program.Prove]
-// calls define again, and needs the same model from it.
+// Build compiles the model that define states, with no struct. Each turn and
+// [Program.Prove] call define again, and need the same model from it.
 func Build(define func(b *Builder), opts ...Option) (*Program[Values, Result], error) {
 	o := options{}.with(opts)
 	if define == nil || len(o.ints) > 0 {
 		return nil, errors.New("model: Build takes a function that states the model, and has no int field to Set")
 	}
 	return dynamic(o, func() (*plan.Plan, error) {
-		return finish(&Builder{compiler: compile.New(&decl.Model{Name: "model"}, o.compile)}, define)
+		return compile.Each(&decl.Model{Name: "model"}, o.compile, func(c *compile.Compiler) bool { return (&Builder{compiler: c}).run(define) })
 	})
 }
 
@@ -48,26 +46,18 @@ func dynamic(o options, run func() (*plan.Plan, error)) (*Program[Values, Result
 	}
 	return &Program[Values, Result]{
 		workspace: workspace{compiled: newCompiled(p, run), options: o},
-		assemble:  assembleValues,
+		assemble:  slices.Repeat([]func(*Assembly, *Values){assembleValues}, len(slices.Collect(p.Turns()))),
 		read:      func(r Result) Result { return r },
 	}, nil
 }
 
-func finish(b *Builder, define func(*Builder)) (*plan.Plan, error) {
-	c := b.compiler
-	if !b.run(define) {
-		return nil, c.Faults()
-	}
-	return c.Finish()
-}
-
-// compileStruct compiles the struct that m points to, and fills in its fields.
+// compileStruct compiles the struct m. Define runs on copies of it.
 func compileStruct(m reflect.Value, o options) (*plan.Plan, error) {
-	d, fields := decl.FromReflect(m.Elem().Type()), m.Elem()
+	d, fields, definers := decl.Reflect(m.Type())
 	var ints []string
 	for i := range d.Fields {
-		if f := &d.Fields[i]; f.Kind == decl.Int && fields.Field(i).CanSet() {
-			f.Value = int(fields.Field(i).Int())
+		if f := &d.Fields[i]; f.Kind == decl.Int && token.IsExported(f.Name) {
+			f.Value = int(m.FieldByIndex(fields[i]).Int())
 			f.HasValue, ints = f.Value != 0, append(ints, f.Name)
 		}
 	}
@@ -78,28 +68,16 @@ func compileStruct(m reflect.Value, o options) (*plan.Plan, error) {
 		f := &d.Fields[slices.IndexFunc(d.Fields, func(f decl.Field) bool { return f.Name == set.Name })]
 		f.Value, f.HasValue = set.Value, true
 	}
-	b := &Builder{compiler: compile.New(d, o.compile)}
-	return finish(b, func(b *Builder) {
-		if !d.HasDefine {
-			return
+	for {
+		s := structure{Model: d, fields: fields, definers: definers, repeated: -1}
+		p, err := compile.Each(d, o.compile, func(c *compile.Compiler) bool {
+			return !d.HasDefine || (&Builder{compiler: c}).run(func(b *Builder) { s.define(b, m) })
+		})
+		if s.repeated < 0 {
+			return p, err
 		}
-		definer, ok := m.Interface().(interface{ Define(*Builder) })
-		if !ok {
-			b.must(b.compiler.Errorf(compile.Place{}, "Define has the wrong signature; write func (m *%s) Define(b *model.Builder)", d.Name))
-		}
-		for i, f := range d.Fields {
-			if !fields.Field(i).CanSet() {
-				continue
-			}
-			if field, ok := fields.Field(i).Addr().Interface().(interface{ bind(*Builder, string) }); ok {
-				field.bind(b, f.Name)
-			} else if f.Kind == decl.Int {
-				value, _ := symbol{b, f.Name}.known().Float()
-				fields.Field(i).SetInt(int64(value))
-			}
-		}
-		definer.Define(b)
-	})
+		definers = slices.Delete(definers, s.repeated, s.repeated+1)
+	}
 }
 
 // choices is the remedy for a name that is not among known.

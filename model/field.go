@@ -12,6 +12,13 @@ type Var[T any] struct {
 	symbol
 }
 
+// Angle declares variables on the circle. T is as for [Var]. An angle enters through sin and cos of
+// its whole multiples, and a polynomial holds it as the variables cos(Theta) and sin(Theta).
+type Angle[T any] struct {
+	_ [0]T
+	symbol
+}
+
 // Param declares numbers or polynomials that are given at each solve. T is
 // float64, [n]float64, [m][n]float64, []float64, *mat.Dense or dpvar.Poly.
 type Param[T any] struct {
@@ -54,9 +61,7 @@ func (s symbol) value() dpvar.Expr {
 	if s.builder == nil || s.builder.compiler == nil {
 		panic(dpvar.Error("model: a field has a value only in Define; read a solution from its Result"))
 	}
-	x, err := s.builder.compiler.Lookup(s.name)
-	s.builder.must(err)
-	return x
+	return s.builder.expr(s.builder.open().Lookup(s.name))
 }
 
 func (s symbol) known() dpvar.Poly {
@@ -72,6 +77,9 @@ func (v Var[T]) Poly() dpvar.Poly { return v.known() }
 
 // Vars returns the variables' names in order, for use in Define.
 func (v Var[T]) Vars() []monomial.Var { return v.known().Vars() }
+
+// Vars returns the angles' names in order, for use in Define. [monomial.Cos] and [monomial.Sin] take those.
+func (a Angle[T]) Vars() []monomial.Var { return a.known().Vars() }
 
 // Poly returns the parameter as a symbol, for use in Define.
 func (p Param[T]) Poly() dpvar.Poly { return p.known() }

@@ -105,13 +105,13 @@ func (p *Program[P, S]) Info() Info {
 	for _, n := range p.plan.Ints {
 		info.Ints = append(info.Ints, FieldInfo{Name: n.Name, Default: strconv.Itoa(n.Value), Rows: 1, Cols: 1})
 	}
-	for _, param := range p.plan.Params {
+	for _, param := range p.plan.Given() {
 		f := field(param.Shape)
 		f.Default = dpvar.FromCoefficients(param.Basis, param.Rows, param.Cols, param.Default).String()
 		info.Params = append(info.Params, f)
 	}
-	for _, f := range p.plan.Fields {
-		info.Decisions = append(info.Decisions, field(f.Shape))
+	for _, f := range p.plan.Outputs() {
+		info.Decisions = append(info.Decisions, field(*f))
 	}
 	for _, c := range p.plan.Constraints {
 		info.Constraints = append(info.Constraints, c.Name)

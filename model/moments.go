@@ -102,5 +102,9 @@ func (c *Certificate) Minimizers() []map[monomial.Var]float64 {
 	for _, h := range con.Equalities {
 		tight.Equalities = append(tight.Equalities, c.polynomial(h))
 	}
-	return c.result.point.Minimizers(c.identity, tight)
+	points := c.result.point.Minimizers(c.identity, tight)
+	for _, point := range points {
+		withAngles(p, point)
+	}
+	return points
 }

@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	"github.com/sosgen/sosgen/dpvar"
@@ -16,31 +17,34 @@ import (
 // number. Without [Warm], its results never depend on earlier calls.
 type Program[P any, S Solution] struct {
 	workspace
-	assemble func(*Assembly, *P)
+	// assemble holds a function for each turn. A model with no products of decisions has one.
+	assemble []func(*Assembly, *P)
 	read     func(Result) S
 	// params keeps the argument of assemble off the heap.
 	params P
 }
 
-// A workspace is the part of a Program that does not depend on its types. Its assembly
-// and its engine are made at first use.
+// A workspace is the part of a Program that does not depend on its types.
 type workspace struct {
 	*compiled
 	err error
 	// options holds those of the compilation, and current those of the solve in progress.
 	options, current options
-
-	assembly *Assembly
-	engine   *engine.Engine
+	// assemblies holds that of each turn. They are made at first use.
+	assemblies []*Assembly
 }
 
 // compiled is what all programs of one model share.
 type compiled struct {
 	plan  *plan.Plan
 	model *engine.Model
-	// fields finds a decision by name, and exprs holds each one's expression.
+	// fields finds a decision by name, and exprs holds the expression of each that is free. Those
+	// that are held follow, in the order of held.
 	fields map[string]int
 	exprs  []func() dpvar.Expr
+	held   []*plan.Param
+	// turns holds it and the turns after it.
+	turns []*compiled
 	// recompile runs the compilation again.
 	recompile func() (*plan.Plan, error)
 }
@@ -49,6 +53,14 @@ func newCompiled(p *plan.Plan, recompile func() (*plan.Plan, error)) *compiled {
 	c := &compiled{plan: p, model: engine.NewModel(p), recompile: recompile, fields: make(map[string]int)}
 	for k := range p.Fields {
 		c.fields[p.Fields[k].Name], c.exprs = k, append(c.exprs, sync.OnceValue(p.Fields[k].Expr))
+	}
+	for k := range p.Params {
+		if param := &p.Params[k]; param.Held {
+			c.fields[param.Name], c.held = len(c.exprs)+len(c.held), append(c.held, param)
+		}
+	}
+	if c.turns = []*compiled{c}; p.Next != nil {
+		c.turns = append(c.turns, newCompiled(p.Next, nil).turns...)
 	}
 	return c
 }
@@ -73,29 +85,78 @@ func (p *Program[P, S]) Clone() *Program[P, S] {
 // Assemble returns the SDP for the given parameters, scaled as solvers get it.
 // Its optimal value is the model's, negated if that maximises. The Problem
 // belongs to p: it must not be changed, and the next call overwrites it.
-// A bad parameter gives a [*ParamError].
+// A bad parameter gives a [*ParamError]. With products of decisions, it is the first SDP of the loop.
 func (p *Program[P, S]) Assemble(params P) (*solverio.Problem, error) {
 	if err := p.usable(); err != nil {
 		return nil, err
 	}
-	if p.assembly == nil {
-		p.engine = engine.New(p.model)
-		p.assembly = newAssembly(p.engine.Assembly)
+	start, err := p.start(params)
+	if err != nil {
+		return nil, err
 	}
-	a := p.assembly
+	e, err := p.assembleTurn(0, params, start)
+	if err != nil {
+		return nil, err
+	}
+	return &e.Assembly.Problem, nil
+}
+
+// start returns the values that the first turn holds, or nil if it holds none.
+func (p *Program[P, S]) start(params P) (engine.Held, error) {
+	if len(p.held) == 0 {
+		return nil, nil
+	}
+	// This computes the terms. The decisions are not yet set, so only a fault of the parameters themselves counts.
+	_, _ = p.assembleTurn(0, params, nil)
+	return p.assemblies[0].start()
+}
+
+func (p *Program[P, S]) assembleTurn(turn int, params P, held engine.Held) (*engine.Engine, error) {
+	for len(p.assemblies) <= turn {
+		p.assemblies = append(p.assemblies, newAssembly(engine.New(p.turns[len(p.assemblies)].model)))
+	}
+	a := p.assemblies[turn]
+	a.hold(held)
 	a.err, p.params = nil, params
-	p.assemble(a, &p.params)
+	p.assemble[turn](a, &p.params)
 	var none P
-	if p.params = none; a.err != nil {
-		return nil, a.err
+	p.params = none
+	return a.engine, a.err
+}
+
+// iterate solves the model, with its loop if it has products of decisions.
+func (p *Program[P, S]) iterate(ctx context.Context, params P) (it engine.Iterate, err error) {
+	if err := p.usable(); err != nil {
+		return it, err
 	}
-	return &a.sdp.Problem, nil
+	if len(p.held) == 0 && p.plan.Turn == "" {
+		e, err := p.assembleTurn(0, params, nil)
+		if err == nil {
+			it.Answer, err = e.Solve(ctx, p.current.solve)
+		}
+		return it, err
+	}
+	return p.loop(ctx, params)
+}
+
+func (p *Program[P, S]) loop(ctx context.Context, params P) (engine.Iterate, error) {
+	start, err := p.start(params)
+	if err != nil {
+		return engine.Iterate{}, err
+	}
+	loop := engine.Loop{
+		Plans:    slices.Collect(p.plan.Turns()),
+		Assemble: func(turn int, held engine.Held) (*engine.Engine, error) { return p.assembleTurn(turn, params, held) },
+	}
+	return loop.Solve(ctx, start, p.current.solve)
 }
 
 // Solve solves the model for the given parameters, and verifies the answer. The
 // error is nil only if the status is solved. Otherwise every value in the
 // solution is NaN, and for an outcome [errors.Is] tells [ErrInfeasible],
 // [ErrUnbounded], [ErrInaccurate] and [ErrUnsolved] apart.
+//
+// For a model with the tags bisect or turn, it runs their loop and returns the best verified iterate.
 func (p *Program[P, S]) Solve(ctx context.Context, params P, opts ...Option) (S, error) {
 	return p.solve(ctx, nil, params, opts)
 }
@@ -115,20 +176,17 @@ func (p *Program[P, S]) SolveInto(ctx context.Context, sol *S, params P, opts ..
 // solve puts its solution in own, unless that is nil.
 func (p *Program[P, S]) solve(ctx context.Context, own *storage, params P, opts []Option) (S, error) {
 	err := p.current.forSolve(&p.options, opts)
-	if err == nil {
-		_, err = p.Assemble(params)
-	}
-	var answer engine.Answer
 	if own != nil {
 		p.current.solve.Into = &own.point
 	}
+	var it engine.Iterate
 	if err == nil {
-		answer, err = p.engine.Solve(ctx, p.current.solve)
+		it, err = p.iterate(ctx, params)
 	}
 	if err != nil {
-		answer = engine.Failure(solverio.Unsolved, err.Error())
+		it = engine.Iterate{Answer: engine.Failure(solverio.Unsolved, err.Error())}
 	}
-	r := p.newResult(answer)
+	r := p.newResult(it.Turn, it.Answer)
 	if err == nil {
 		err = r.err()
 	}

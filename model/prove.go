@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sosgen/sosgen/internal/engine"
 	"github.com/sosgen/sosgen/internal/lower/compile"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/internal/platform/atomicfile"
@@ -27,7 +28,20 @@ type Proof struct {
 	// Bound is what the proof gave up.
 	Optimum float64
 
-	json []byte
+	json      []byte
+	decisions Result
+}
+
+// Decisions returns the values that are proved, which differ a little from those of Solve. Each is
+// the float64 nearest to the certificate's fraction, so Distance is only that rounding.
+func (p *Proof) Decisions() Result { return p.decisions }
+
+// Proved returns the [Proof.Decisions] of one of p's proofs as a typed solution.
+func (p *Program[P, S]) Proved(proof *Proof) S {
+	if proof == nil || proof.decisions.point == nil {
+		return p.noSolution("the Proof is empty; get one from Prove")
+	}
+	return p.read(proof.decisions)
 }
 
 // WriteFile writes the certificate that sosgen verify reads, whole or not at all.
@@ -45,6 +59,9 @@ func (p *Proof) WriteFile(path string) error {
 // decisions are those of Solve rounded to fractions, where that suffices. Prove states the model again, and needs
 // Define to do the same as before.
 //
+// With the tags bisect or turn, it proves the iterate that Solve returns, with the decisions that
+// its turn held as given numbers.
+//
 // When there is no proof the error matches [ErrNoProof], and also the error of
 // Solve if that failed.
 func (p *Program[P, S]) Prove(ctx context.Context, params P, opts ...Option) (*Proof, error) {
@@ -60,14 +77,31 @@ func (p *Program[P, S]) Prove(ctx context.Context, params P, opts ...Option) (*P
 	if err := p.checkCurrent(); err != nil {
 		return nil, err
 	}
-	proof, answer, obstacle, err := p.engine.Prove(ctx, p.current.solve)
+	it := engine.Iterate{Settings: p.current.solve}
+	if len(p.held) > 0 {
+		var err error
+		switch it, err = p.loop(ctx, params); {
+		case err != nil:
+			return nil, err
+		case it.Status != solverio.Solved:
+			return nil, fmt.Errorf("%w: %w", ErrNoProof, p.newResult(0, it.Answer).err())
+		case p.turns[it.Turn].plan.Partial:
+			return nil, fmt.Errorf("%w: %s", ErrNoProof, it.Reason)
+		}
+	}
+	e, err := p.assembleTurn(it.Turn, params, it.Held)
+	if err != nil {
+		return nil, err
+	}
+	proof, answer, obstacle, err := e.Prove(ctx, it.Settings)
 	switch {
 	case err != nil:
 		return nil, err
 	case proof != nil:
-		return &Proof{Statement: proof.Statement, Bound: proof.Bound, Optimum: proof.Optimum, json: proof.JSON}, nil
+		proof.Answer.Local = it.Local
+		return &Proof{Statement: proof.Statement, Bound: proof.Bound, Optimum: proof.Optimum, json: proof.JSON, decisions: p.newResult(it.Turn, proof.Answer)}, nil
 	case answer.Status != solverio.Solved:
-		return nil, fmt.Errorf("%w: %w", ErrNoProof, p.newResult(answer).err())
+		return nil, fmt.Errorf("%w: %w", ErrNoProof, p.newResult(0, answer).err())
 	}
 	return nil, fmt.Errorf("%w: %v", ErrNoProof, obstacle) //nolint:errorlint // the model itself was solved
 }
@@ -79,8 +113,8 @@ func (p *Program[P, S]) proveAfresh(ctx context.Context, params P, opts []Option
 		return nil, err
 	}
 	values := make(Values)
-	for k := range p.plan.Params {
-		values[p.plan.Params[k].Name] = typed(&p.plan.Params[k], p.assembly.inputs[k]).Interface()
+	for k, param := range p.plan.Given() {
+		values[param.Name] = typed(param, p.assemblies[0].inputs[k]).Interface()
 	}
 	fresh, err := dynamic(p.options, p.recompile)
 	if err != nil {
@@ -101,7 +135,9 @@ func (c *compiled) checkCurrent() error {
 // undocumented returns p without what only the generator adds: the comments and the enclosure.
 func undocumented(p *plan.Plan) *plan.Plan {
 	q := *p
-	q.Enclosure = nil
+	if q.Enclosure = nil; p.Next != nil {
+		q.Next = undocumented(p.Next)
+	}
 	q.Doc, q.Params, q.Fields, q.Constraints = "", slices.Clone(p.Params), slices.Clone(p.Fields), slices.Clone(p.Constraints)
 	for k := range q.Params {
 		q.Params[k].Doc = ""

@@ -12,6 +12,7 @@ import (
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/engine"
+	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 	"github.com/sosgen/sosgen/solverio"
 )
@@ -49,7 +50,8 @@ type Result struct {
 	Verified bool
 	// Objective is 0 for a solved model that has none.
 	Objective float64
-	// Reason says, unless the answer is verified, what went wrong and what to try.
+	// Reason says, unless the answer is verified, what went wrong and what to try. It also says
+	// if an optimum is local, or lies at the end of the range of a bisection.
 	Reason string
 	// Iterations counts those of the solver, over all its attempts.
 	Iterations int
@@ -61,9 +63,12 @@ type Result struct {
 	// Distance bounds the error of each number that the decisions are made of: a
 	// coefficient, or an entry of a Gram matrix. It is NaN unless the answer is verified.
 	Distance float64
+	// Local is set if the optimum was found by turns, so that another start may do better. Gap is then that of the last turn.
+	Local bool
 
 	model *compiled
 	point *engine.Point
+	cost  engine.Cost
 	// storage is nil, unless the result is from SolveInto.
 	storage *storage
 	// counterexample is a pointer so that Results can be compared.
@@ -72,10 +77,13 @@ type Result struct {
 
 func (r Result) result() Result { return r }
 
-func (w *workspace) newResult(a engine.Answer) Result {
+func (w *workspace) newResult(turn int, a engine.Answer) Result {
 	r := Result{
 		Status: a.Status, Verified: a.Verified, Objective: a.Objective, Reason: a.Reason, Iterations: a.Iterations,
-		Residual: a.Residual, Gap: a.Gap, Distance: a.Distance, model: w.compiled, point: a.Point,
+		Residual: a.Residual, Gap: a.Gap, Distance: a.Distance, Local: a.Local, point: a.Point, cost: a.Cost,
+	}
+	if w.compiled != nil {
+		r.model = w.turns[turn]
 	}
 	if a.Counterexample != nil {
 		r.counterexample = new(a.Counterexample)
@@ -90,7 +98,17 @@ func (r Result) Counterexample() map[monomial.Var]float64 {
 	if r.counterexample == nil {
 		return nil
 	}
-	return maps.Clone(*r.counterexample)
+	return withAngles(r.model.plan, maps.Clone(*r.counterexample))
+}
+
+// withAngles adds to a point each angle whose cosine and sine it has, from −π to π.
+func withAngles(p *plan.Plan, point map[monomial.Var]float64) map[monomial.Var]float64 {
+	for _, v := range p.Source.Angles() {
+		if cos, ok := point[monomial.Cos(v)]; ok {
+			point[v] = math.Atan2(point[monomial.Sin(v)], cos)
+		}
+	}
+	return point
 }
 
 // unusable returns the solution of a Program that has no tables to read it by.
@@ -142,7 +160,7 @@ func (r Result) field(name string) int {
 	k, ok := r.model.fields[name]
 	if !ok {
 		var names []string
-		for _, f := range r.model.plan.Fields {
+		for _, f := range r.model.plan.Outputs() {
 			names = append(names, f.Name)
 		}
 		panic(dpvar.Error(fmt.Sprintf("model: there is no decision %s; %s", name, choices(name, names))))
@@ -163,7 +181,11 @@ func (r Result) Poly(name string) dpvar.Poly {
 
 // resolve returns decision k, in the storage of old if it fits.
 func (r Result) resolve(k int, old dpvar.Poly) dpvar.Poly {
-	switch {
+	switch past := k - len(r.model.exprs); {
+	case past >= 0 && r.point == nil:
+		return unknown(r.model.held[past].Rows, r.model.held[past].Cols)
+	case past >= 0:
+		return r.model.held[past].Value(r.point.Terms)
 	case r.point == nil:
 		return unknown(r.model.plan.Fields[k].Rows, r.model.plan.Fields[k].Cols)
 	case r.point.Plan.Fields[k].Chebyshev:
@@ -207,6 +229,9 @@ func (r Result) Float(name string) float64 {
 func (r Result) Value(x dpvar.Expr) dpvar.Poly {
 	if r.point == nil {
 		return unknown(x.Dims())
+	}
+	if r.model.plan.Turn != "" {
+		panic(dpvar.Error("model: an expression belongs to one turn, so it has no value; read the decisions by name"))
 	}
 	p := x.Resolve(r.point.InPowers())
 	var vars []monomial.Var

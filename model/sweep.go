@@ -105,5 +105,5 @@ func oneThread(solver solverio.Solver) solverio.Solver {
 
 // noSolution returns a solution in which nothing can pass for an answer.
 func (p *Program[P, S]) noSolution(reason string) S {
-	return unusable[S](p.newResult(engine.Failure(solverio.Unsolved, reason)))
+	return unusable[S](p.newResult(0, engine.Failure(solverio.Unsolved, reason)))
 }

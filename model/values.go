@@ -46,9 +46,8 @@ func (p *Program[P, S]) Params(v Values) (params P, err error) {
 	if to.Kind() == reflect.Map {
 		to.Set(reflect.MakeMap(to.Type()))
 	}
-	for k, c := range inputs {
-		param := &p.plan.Params[k]
-		if value := typed(param, c); to.Kind() == reflect.Map {
+	for k, param := range p.plan.Given() {
+		if value := typed(param, inputs[k]); to.Kind() == reflect.Map {
 			to.SetMapIndex(reflect.ValueOf(param.Name), value)
 		} else {
 			to.FieldByName(param.Name).Set(value)
@@ -85,8 +84,7 @@ func typed(p *plan.Param, c []float64) reflect.Value {
 // fill sets each parameter's coefficients, laid out as its default.
 func (v Values) fill(p *plan.Plan, inputs [][]float64) error {
 	whole := 0
-	for k := range p.Params {
-		param := &p.Params[k]
+	for k, param := range p.Given() {
 		value, given := v[param.Name]
 		if !given {
 			copy(inputs[k], param.Default)
@@ -137,8 +135,9 @@ func fillQuickly(p *plan.Param, dst []float64, value any) bool {
 
 func (v Values) fillElements(p *plan.Plan, inputs [][]float64) error {
 	var names []string
-	for k := range p.Params {
-		names = append(names, p.Params[k].Name)
+	var places []int
+	for k, param := range p.Given() {
+		names, places = append(names, param.Name), append(places, k)
 	}
 	set := make(map[[3]int]string)
 	for _, key := range slices.Sorted(maps.Keys(v)) {
@@ -152,6 +151,7 @@ func (v Values) fillElements(p *plan.Plan, inputs [][]float64) error {
 		case !isElement:
 			continue
 		}
+		k = places[k]
 		param := &p.Params[k]
 		i, j, ok := element(param, subscripts)
 		if !ok {

@@ -35,7 +35,7 @@ For an upper bound, negate the polynomial.
 
 // boundOptions are the arguments of sosgen bound.
 type boundOptions struct {
-	polynomial, file string
+	polynomial, file, certificate string
 	// maximise is set if the file asks for a bound from above.
 	maximise      bool
 	settings      find.BoundSettings
@@ -50,6 +50,7 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 	flags.BoolVar(&o.json, "json", false, "print the result as one line of JSON")
 	flags.BoolVar(&o.verbose, "v", false, "print the sizes and the solver's progress on standard error")
 	flags.StringVar(&o.file, "file", "", "read the problem from `file`: POEMA's JSON or plain text, perhaps gzipped")
+	flags.StringVar(&o.certificate, "certificate", "", "prove the bound in exact arithmetic, and write the proof to `file` for sosgen verify")
 	flags.Func("on", "the `domain`, as in '-1 <= x <= 2, y^2 == 1'; may be repeated", func(text string) error {
 		if o.settings.On != "" && text != "" {
 			o.settings.On += ", "
@@ -158,6 +159,9 @@ func runBound(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 	} else {
 		_, err = io.WriteString(stdout, result.String())
 	}
+	if err == nil && o.certificate != "" {
+		err = o.prove(ctx, result.bound)
+	}
 	if err != nil {
 		fmt.Fprintln(stderr, "sosgen bound:", err)
 	}
@@ -165,6 +169,15 @@ func runBound(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 		return exitFailed
 	}
 	return exitOK
+}
+
+// prove writes the certificate. That of a bound from above is for minus the objective.
+func (o *boundOptions) prove(ctx context.Context, bound find.Bound) error {
+	proof, err := bound.Prove(ctx)
+	if err != nil {
+		return fmt.Errorf("%s was not written: %w", o.certificate, err)
+	}
+	return proof.WriteFile(o.certificate)
 }
 
 // inFlags restates the remedies of package find with this command's flags.
@@ -221,6 +234,7 @@ type boundResult struct {
 	Verified   bool                       `json:"verified"`
 
 	maximise bool
+	bound    find.Bound
 }
 
 // run returns an error for bad input, and a result for every outcome.
@@ -241,6 +255,7 @@ func (o *boundOptions) run(ctx context.Context) (*boundResult, error) {
 	}
 	r := &boundResult{
 		maximise:   o.maximise,
+		bound:      bound,
 		Status:     bound.Result.Status,
 		Verified:   bound.Result.Verified,
 		Objective:  ifFinite(bound.Value),

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"math"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -84,5 +85,16 @@ func TestBoundInterrupted(t *testing.T) {
 	cancel()
 	if code, stdout, stderr := callBound(ctx, "x^4 - x"); code != exitFailed || stdout != "" || !strings.Contains(stderr, "interrupted") {
 		t.Errorf("exit %d\n%s%s", code, stdout, stderr)
+	}
+}
+
+func TestBoundOfFractionsAndAnglesHasACertificate(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "proof.json")
+	for text, want := range map[string]string{"(x^2 + 1)/(x^2 + x + 1)": "at least 0.66666", "cos(t) + cos(2*t)": "at least -1.12500", "x^4 - 2*x^2": "at least -1.00000"} {
+		var stdout, stderr strings.Builder
+		if run(t.Context(), []string{"bound", "-certificate", path, text}, &stdout, &stderr) != exitOK ||
+			run(t.Context(), []string{"verify", path}, &stdout, &stderr) != exitOK || !strings.Contains(stdout.String(), want) {
+			t.Errorf("%s: got %s%s", text, &stdout, &stderr)
+		}
 	}
 }

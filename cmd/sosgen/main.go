@@ -5,6 +5,7 @@
 //
 //	sosgen -type T[,U] [-set N=7] [-output FILE] [-check]
 //	sosgen init DIR
+//	sosgen vet [PACKAGES]
 //	sosgen solve [-json] [-solver NAME] FILE
 //	sosgen bound [-json] [-on DOMAIN] [-deg N] POLYNOMIAL
 //	sosgen verify FILE
@@ -27,6 +28,10 @@ import (
 	"os/signal"
 	"strings"
 	"syscall"
+
+	"golang.org/x/tools/go/analysis/unitchecker"
+
+	"github.com/sosgen/sosgen/gen/analyzer"
 )
 
 const (
@@ -44,12 +49,16 @@ type command struct {
 
 var commands = []command{
 	{"init", "DIR", "make a new module with a working model", runInit},
+	{"vet", "[PACKAGES]", "report the mistakes in models, without generating", runVet},
 	{"solve", "[-json] [-solver NAME] FILE", "solve or convert an SDP file", runSolve},
 	{"bound", "[-json] [-on DOMAIN] [-deg N] POLYNOMIAL", "bound a polynomial from below, and find its minimisers", runBound},
 	{"verify", "[-limit N] FILE", "check an exact certificate", runVerify},
 }
 
 func main() {
+	if calledByGoVet(os.Args[1:]) {
+		unitchecker.Main(analyzer.Analyzer)
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first interrupt asks the work to stop. A second ends the process.
 	context.AfterFunc(ctx, stop)

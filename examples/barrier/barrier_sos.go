@@ -244,7 +244,7 @@ var barrierCode = &model.Code[BarrierParams, BarrierSolution]{
 	Listing:     barrierTables,
 	Bases: []monomial.Basis{barrierBBasis, barrierStartQ0Basis, barrierStartQ1Basis, barrierFallsTerms,
 		barrierFallsQ0Basis},
-	Checksum: 0x2662b58c,
+	Checksum: 0x7668f6af,
 	Assemble: assembleBarrier,
 	Read:     readBarrier,
 }
@@ -311,14 +311,17 @@ grams 5
 - 49 6 0 1 45 6 0 1 2 3 4 5
 - 70 7 0 1 66 7 0 1 2 3 4 5 6
 pivots 0 0 0
-source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+source 1 2 "X" 1 1 1 "X" 0 "Y" 1 1 1 "Y" 0
 lets 1
 - "Flow" "[Y; -X + X^3/3 - Y]" 0 0
 relations 3
-- "B <= 0" "(X - 1.5)^2 + Y^2 <= 0.25" "" 0 0 0 0 0 1 0
-- "B >= 0.001" "(X + 1)^2 + (Y + 1)^2 <= Radius^2" "" 0 0 0 0 0 1 0
-- "dot(grad(B, [X; Y]), Flow) <= 0" "" "" 0 0 0 0 0 1 0
+- "B <= 0" "(X - 1.5)^2 + Y^2 <= 0.25" "" 0 0 0 0 0 1 0 0
+- "B >= 0.001" "(X + 1)^2 + (Y + 1)^2 <= Radius^2" "" 0 0 0 0 0 1 0 0
+- "dot(grad(B, [X; Y]), Flow) <= 0" "" "" 0 0 0 0 0 1 0 0
 goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 3 0 0 0 "" 1 1 0 "" 2 1 1 "" 2 -1 -2 2 0 0 26 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
     1.1102230246251604e-19 0 0 0 0 3.700743415417201e-17 7.401486830834402e-17 0 3 0 1 2 2 2 2 2 -2 -3 2 0 1 0
+turn "" 0 0 0 0 0
 `

@@ -74,7 +74,7 @@ var chainCode = &model.Code[ChainParams, ChainSolution]{
 	Model:       reflect.TypeFor[Chain](),
 	Fingerprint: "e0080168ae344ca3573dc959",
 	Tables:      chainTables,
-	Checksum:    0x42440b11,
+	Checksum:    0xf5a339e2,
 	Assemble:    assembleChain,
 	Read:        readChain,
 }

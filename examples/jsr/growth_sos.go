@@ -127,7 +127,7 @@ var growthCode = &model.Code[GrowthParams, GrowthSolution]{
 	Model:       reflect.TypeFor[Growth](),
 	Fingerprint: "4e15ceab8dc0711b222e8e3a",
 	Tables:      growthTables,
-	Checksum:    0xb6cffb05,
+	Checksum:    0x93b0619d,
 	Assemble:    assembleGrowth,
 	Read:        readGrowth,
 }

@@ -658,7 +658,7 @@ var localStabilityCode = &model.Code[LocalStabilityParams, LocalStabilitySolutio
 	Fingerprint: "cf10646ee22a566f75046aac",
 	Listing:     localStabilityTables,
 	Bases:       []monomial.Basis{localStabilityWBasis, localStabilityDecreaseTerms, localStabilityDecreaseQ0Basis},
-	Checksum:    0x90b71417,
+	Checksum:    0x28fee76e,
 	Assemble:    assembleLocalStability,
 	Read:        readLocalStability,
 }
@@ -772,18 +772,21 @@ grams 3
 - 211 34 0 2 114 16 0 2 5 7 9 12 14 16 18 20 21 23 25 28 30 32 250 18 1 3 4 6 8 10 11 13 15 17 19 22 24 26 27
     29 31 33
 pivots 0
-source 1 2 "Y" 2 1 2 "Y[0]" "Y[1]" "Z" 2 1 2 "Z[0]" "Z[1]"
+source 1 2 "Y" 2 1 2 "Y[0]" "Y[1]" 0 "Z" 2 1 2 "Z[0]" "Z[1]" 0
 lets 4
 - "X" "[Y; Z]" 0 0
 - "Next" "[Z; 0][1:]" 0 0
 - "F" "[-2*Z; 0.8*Y + 10*(1.2^2*Y.^2 - 0.21).*Z - 0.5*Next.*Y]" 0 0
 - "V" "X'*X + W" 0 0
 relations 1
-- "-grad(V, X)'*F >= 0.01*X'*X + S*(R^2 - X'*X)" "" "" 0 0 0 0 0 1 0
+- "-grad(V, X)'*F >= 0.01*X'*X + S*(R^2 - X'*X)" "" "" 0 0 0 0 0 1 0 0
 goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 3 0 0 0 "" 1 1 0 "" 2 1 1 "" 2 -1 -2 2 0 0 26 0 0 0 0 0 1.1102230246251604e-18
     1.776356839400257e-16 0 2.664535259100385e-16 0 4.662936703425674e-16 0 4.651834473179423e-16
     9.325873406851349e-16 0 3.552713678800514e-16 0 1.4210854715202056e-15 3.1752378504279593e-15 0
     6.750155989720975e-15 1.350031197944195e-14 2.3803181647963442e-14 0 6.750155989720975e-15
     1.8651746813702698e-15 3 0 1 2 2 2 2 2 -1 -2 2 0 1 0
+turn "" 0 0 0 0 0
 `

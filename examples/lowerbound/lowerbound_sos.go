@@ -108,7 +108,7 @@ var lowerBoundCode = &model.Code[LowerBoundParams, LowerBoundSolution]{
 	Fingerprint: "bb289ea4fcb9ac3f7080b015",
 	Listing:     lowerBoundTables,
 	Bases:       []monomial.Basis{lowerBoundBelowTerms, lowerBoundBelowQ0Basis, lowerBoundBelowQ2Basis},
-	Checksum:    0x47fc5d8b,
+	Checksum:    0xc682cf71,
 	Assemble:    assembleLowerBound,
 	Read:        readLowerBound,
 }
@@ -147,11 +147,14 @@ grams 3
 - 8 3 0 2 2 1 0 6 2 1 2
 - 14 6 0 2 9 4 0 3 4 5 19 2 1 2
 pivots 0
-source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+source 1 2 "X" 1 1 1 "X" 0 "Y" 1 1 1 "Y" 0
 lets 1
 - "F" "X^4 + Y^4 - 2*Y*X^3 - 3*Y^2*X^2 + 150*(X^2 + Y^2)" 0 0
 relations 1
-- "F >= Gamma" "X^2 <= R^2, Y^2 <= R^2" "" 0 0 0 0 0 1 0
+- "F >= Gamma" "X^2 <= R^2, Y^2 <= R^2" "" 0 0 0 0 0 1 0 0
 goal "" "Gamma" 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 3 0 0 0 "" 1 1 0 "" 2 1 1 "" 2 -1 -2 2 0 0 0 3 0 1 2 2 2 2 2 -2 -3 2 0 1 0
+turn "" 0 0 0 0 0
 `

@@ -221,7 +221,7 @@ var envelopeCode = &model.Code[EnvelopeParams, EnvelopeSolution]{
 	Listing:     envelopeTables,
 	Bases: []monomial.Basis{envelopeVBasis, envelopeStartTerms, envelopeStartQ0Basis, envelopeStartQ1Basis,
 		envelopeFallsTerms, envelopeFallsQ1Basis},
-	Checksum: 0x8b3dc268,
+	Checksum: 0xae7841ee,
 	Assemble: assembleEnvelope,
 	Read:     readEnvelope,
 }
@@ -284,17 +284,20 @@ grams 6
 - 67 6 0 2 37 2 1 2 40 3 3 4 5
 - 88 10 0 2 46 6 1 2 6 7 8 9 67 3 3 4 5
 pivots 0 0 0
-source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+source 1 2 "X" 1 1 1 "X" 0 "Y" 1 1 1 "Y" 0
 lets 2
 - "Flow" "[Y; (X^3 - Stiffness*X - Damping*Y)/Mass]" 0 0
 - "Size" "X^2 + Y^2" 0 0
 relations 3
-- "V <= 1" "Size <= 0.4^2" "" 0 0 0 0 0 1 0
-- "V >= 1.1*Size" "Size <= 1" "" 0 0 0 0 0 1 0
-- "dot(grad(V, [X; Y]), Flow) <= -0.01*Size" "Size <= 1" "" 0 0 0 0 0 1 0
+- "V <= 1" "Size <= 0.4^2" "" 0 0 0 0 0 1 0 0
+- "V >= 1.1*Size" "Size <= 1" "" 0 0 0 0 0 1 0 0
+- "dot(grad(V, [X; Y]), Flow) <= -0.01*Size" "Size <= 1" "" 0 0 0 0 0 1 0 0
 goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 7 0 0 0 "" 1 3 0 "" 1 1 0 "" 4 0 0 "" 2 1 3 "" 1 2 0 "" 2 5 3 "" 13 1 1 1 2 2 -1 -2 3 3 4 4 -3
     -4 13 0 0 0 0 0 0 0 0 0 0 0 0 0 13 0 0 0 0 4.551914400963158e-17 9.103828801926316e-17 0 0
     1.2212453270876767e-16 0 1.1102230246251604e-18 0 0 14 0 1 2 3 4 5 6 7 8 9 10 11 12 13 13 2 4 6 4 6 3 3 4 6
     4 6 3 3 12 -3 -4 -5 -2 -9 -10 -7 -6 -11 -8 -12 -13 12 1 2 3 4 5 6 7 8 9 10 11 12 0
+turn "" 0 0 0 0 0 0 0 0 0 0 0
 `

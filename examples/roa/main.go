@@ -1,15 +1,12 @@
-// Roa estimates the region of attraction of the Van der Pol oscillator in reversed
-// time,
+// Roa finds a region of attraction of the Van der Pol oscillator in reversed time,
 //
 //	ẋ = −y,  ẏ = x + μ(x² − 1)y,
 //
-// whose origin attracts exactly the points inside a limit cycle. At μ = 1, the best
-// level set of a quadratic V covers under half of that area. Alternating between V
-// and its multiplier S, since their product is not convex, leads to a V of degree 6
-// that covers about 95%. The three models are in models.go.
+// whose origin attracts exactly the points inside a limit cycle. The model multiplies two
+// unknown polynomials, V and S, so they are sought by turns.
 //
-//	go run ./examples/roa              # prints the levels and the areas
-//	go run ./examples/roa -o roa.png   # draws them too, as PNG or SVG
+//	go run ./examples/roa              # prints V and its area
+//	go run ./examples/roa -o roa.png   # draws it too, as PNG or SVG
 package main
 
 import (
@@ -24,35 +21,44 @@ import (
 	"github.com/sosgen/sosgen/model"
 )
 
+//go:generate go tool sosgen -type Region
+
+// VanDerPol is the oscillator in reversed time.
+type VanDerPol struct {
+	X, Y model.Var[float64]
+	Mu   model.Param[float64] `default:"1"`
+	F    model.Let            `is:"[-Y; X + Mu*(X^2 - 1)*Y]"`
+}
+
+// Region proves that every trajectory that starts where V < 1 converges to the origin.
+type Region struct {
+	VanDerPol
+	V model.Free[dpvar.Poly] `deg:"2:6" turn:"shape" start:"[X, Y]*lyap(A, eye(2))*[X; Y]"`
+	S model.SOS[dpvar.Poly]  `deg:"4" turn:"multiplier"`
+
+	A    model.Let `is:"subs(jacobian(F, [X; Y]), [X; Y], 0)"`
+	R    model.Let `is:"X^2 + Y^2"`
+	Vdot model.Let `is:"dot(grad(V, [X; Y]), F)"`
+
+	// The region is bounded.
+	Positive model.Constraint `require:"V >= 1e-4*R"`
+	// Where V < 1 the left side is negative, so V falls there. The weight on the left
+	// only has to be positive, and to balance the degrees.
+	Decrease model.Constraint `require:"R*(1 + R)^2*(V - 1) >= S*(Vdot + 1e-4*R)"`
+	// To lower V over a disc of about the region's size pushes its edge outwards.
+	Goal model.Objective `min:"ballintegral(V, [X; Y], 2.1)"`
+}
+
 func main() {
-	log.SetFlags(0)
-	picture := flag.String("o", "", "draw the regions to this PNG or SVG `file`")
+	picture := flag.String("o", "", "draw the region to this PNG or SVG `file`")
 	flag.Parse()
-	if flag.NArg() > 0 {
-		log.Printf("roa: unexpected argument %q; name a picture with -o", flag.Arg(0))
-		os.Exit(2)
-	}
 	if err := run(context.Background(), os.Stdout, *picture); err != nil {
-		log.Fatal("roa: ", err)
+		log.Fatal(err)
 	}
 }
 
 func run(ctx context.Context, w io.Writer, picture string) error {
-	// One compiled model serves every μ.
-	ellipse := NewEllipse()
-	quadratic := region{v: DefaultLevelParams().V}
-	for _, mu := range []float64{0.5, 1, 2} {
-		sol, err := ellipse.Solve(ctx, EllipseParams{Mu: mu}, model.Strict())
-		if err != nil {
-			return err
-		}
-		_, _ = fmt.Fprintf(w, "μ = %g: the quadratic V decreases below the level %.4f\n", mu, sol.Rho)
-		if mu == 1 {
-			quadratic.rho = sol.Rho
-		}
-	}
-
-	sextic, err := grow(ctx)
+	sol, err := NewRegion().Solve(ctx, DefaultRegionParams(), model.Strict())
 	if err != nil {
 		return err
 	}
@@ -60,32 +66,9 @@ func run(ctx context.Context, w io.Writer, picture string) error {
 	if err != nil {
 		return err
 	}
-	for _, r := range []region{quadratic, sextic} {
-		_, _ = fmt.Fprintf(w, "μ = 1: degree %d covers %.0f%% of the limit cycle's area\n", r.v.Degree(), 100*r.area()/area(cycle))
+	_, err = fmt.Fprintf(w, "V = %.3g\nverified: %v\nV < 1 covers %.0f%% of the limit cycle's area\n", sol.V.Chop(1e-6), sol.Verified, 100*covered(sol.V)/area(cycle))
+	if picture == "" || err != nil {
+		return err
 	}
-	if picture == "" {
-		return nil
-	}
-	return draw(picture, quadratic, sextic, cycle)
-}
-
-// region is the set where v < rho.
-type region struct {
-	v   dpvar.Poly
-	rho float64
-}
-
-// grow starts from the quadratic V at μ = 1. Each model's solution is the other's
-// parameter, and the result is the largest region that Level has certified.
-func grow(ctx context.Context) (region, error) {
-	best, err := model.Alternate(ctx, DefaultLevelParams(),
-		model.Then(NewLevel().Solve, func(p LevelParams, sol LevelSolution) ReshapeParams {
-			return ReshapeParams{Mu: p.Mu, S: sol.S}
-		}),
-		model.Then(NewReshape().Solve, func(p ReshapeParams, sol ReshapeSolution) LevelParams {
-			return LevelParams{Mu: p.Mu, V: sol.V}
-		}),
-		func(p LevelParams, sol LevelSolution) float64 { return region{p.V, sol.Rho}.area() },
-		model.AlternateSettings{Rounds: 30}, model.Strict())
-	return region{best.Params.V, best.Solution.Rho}, err
+	return draw(picture, sol.V, cycle)
 }

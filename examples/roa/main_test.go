@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"image/png"
 	"math"
 	"os"
@@ -10,20 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/plot"
 )
-
-func TestQuadraticLevels(t *testing.T) {
-	prog := NewEllipse()
-	for mu, want := range map[float64]float64{0.5: 4.1703706, 1: 2.3044776, 2: 1.4839537} {
-		sol, err := prog.Solve(t.Context(), EllipseParams{Mu: mu})
-		if err != nil || math.Abs(sol.Rho-want) > 1e-6*want {
-			t.Errorf("μ = %g: level %v, error %v; want %v", mu, sol.Rho, err, want)
-		}
-	}
-}
 
 // converges simulates the oscillator from a point.
 func converges(t *testing.T, from plot.Point) bool {
@@ -50,7 +38,7 @@ func TestLimitCyclePartsConvergenceFromEscape(t *testing.T) {
 }
 
 func TestRegionIsLargeAndSound(t *testing.T) {
-	r, err := grow(t.Context())
+	r, err := NewRegion().Solve(t.Context(), DefaultRegionParams(), model.Strict())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -58,10 +46,10 @@ func TestRegionIsLargeAndSound(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if share := r.area() / area(cycle); r.v.Degree() != 6 || !(share >= 0.9 && share < 1) {
-		t.Errorf("degree %d covers %g of the area", r.v.Degree(), share)
+	if share := covered(r.V) / area(cycle); r.V.Degree() != 6 || !(share >= 0.956 && share < 1) {
+		t.Errorf("degree %d covers %g of the area", r.V.Degree(), share)
 	}
-	edges, err := window.Contour(r.v, r.rho)
+	edges, err := window.Contour(r.V, 1)
 	if err != nil || len(edges) != 1 || edges[0][0] != edges[0][len(edges[0])-1] {
 		t.Fatalf("%d edges, error %v; want one closed edge", len(edges), err)
 	}
@@ -72,13 +60,10 @@ func TestRegionIsLargeAndSound(t *testing.T) {
 	}
 }
 
-func TestIndefiniteVIsRefused(t *testing.T) {
-	v, err := dpvar.Parse("X^2 - Y^2")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if _, err := NewLevel().Solve(t.Context(), LevelParams{Mu: 1, V: v}); !errors.Is(err, model.ErrInfeasible) {
-		t.Errorf("got %v, want infeasible", err)
+// With negative damping the origin repels.
+func TestUnstablePlantIsRefused(t *testing.T) {
+	if _, err := NewRegion().Solve(t.Context(), RegionParams{Mu: -1}); err == nil || !strings.Contains(err.Error(), "the start is infeasible") {
+		t.Errorf("got %v", err)
 	}
 }
 
@@ -89,7 +74,7 @@ func TestReportAndPicture(t *testing.T) {
 		t.Fatal(err)
 	}
 	// The last digit depends on which interior points the solver returns.
-	if !regexp.MustCompile(`level 2\.3045\n.*\n.*degree 2 covers 47%.*\n.*degree 6 covers 9\d%`).MatchString(out.String()) {
+	if !regexp.MustCompile(`covers 9\d%`).MatchString(out.String()) {
 		t.Errorf("it printed:\n%s", &out)
 	}
 	f, err := os.Open(path)

@@ -42,9 +42,9 @@ func area(path []plot.Point) (sum float64) {
 	return sum
 }
 
-// area returns the area of a region that lies within the window, or NaN if it cannot be traced.
-func (r region) area() (sum float64) {
-	edges, err := window.Contour(r.v, r.rho)
+// covered returns the area where v < 1, which must lie within the window, or NaN if it cannot be traced.
+func covered(v dpvar.Poly) (sum float64) {
+	edges, err := window.Contour(v, 1)
 	if err != nil {
 		return math.NaN()
 	}
@@ -54,13 +54,12 @@ func (r region) area() (sum float64) {
 	return sum
 }
 
-func draw(path string, quadratic, sextic region, cycle []plot.Point) error {
+func draw(path string, v dpvar.Poly, cycle []plot.Point) error {
 	figure := window
-	figure.Title = "Certified regions of attraction: Van der Pol, μ = 1"
+	figure.Title = "A region of attraction: Van der Pol, μ = 1"
 	figure.Layers = []plot.Layer{
 		plot.VectorField{F: field()},
-		plot.Level{Label: "degree 6, by alternation", P: sextic.v, Value: sextic.rho, Fill: true},
-		plot.Level{Label: "quadratic", P: quadratic.v, Value: quadratic.rho},
+		plot.Level{Label: "V < 1, verified", P: v, Value: 1, Fill: true},
 		plot.Curves{Label: "limit cycle", Paths: [][]plot.Point{cycle}, Dashed: true, Color: color.Black},
 	}
 	return figure.Save(path)

@@ -798,7 +798,7 @@ var robustCode = &model.Code[RobustParams, RobustSolution]{
 	Fingerprint: "257dcf6a474b7b035faf6937",
 	Listing:     robustTables,
 	Bases:       []monomial.Basis{robustPBasis, robustPositiveQ0Basis, robustDecreaseTerms},
-	Checksum:    0x8acb0c80,
+	Checksum:    0x7cab40bc,
 	Assemble:    assembleRobust,
 	Read:        readRobust,
 }
@@ -972,13 +972,16 @@ grams 3
 - 199 12 0 1 198 12 0 1 2 3 4 5 6 7 8 9 10 11
 - 277 24 0 1 276 24 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23
 pivots 0 0 0
-source 1 2 "U" 1 1 1 "U" "V" 1 1 1 "V"
+source 1 2 "U" 1 1 1 "U" 0 "V" 1 1 1 "V" 0
 lets 1
 - "A" "Diagonal*eye(N) + U/4*tril(ones(N,N), -1) - V/4*triu(ones(N,N), 1)" 0 0
 relations 3
-- "P >= 1e-4*eye(N)" "" "" 0 0 0 0 0 1 0
-- "Q >= 0" "" "" 0 0 0 0 0 1 0
-- "A'*P + P*A + (1 - U^2 - V^2)*Q <= 0" "" "" 0 0 0 0 0 1 0
+- "P >= 1e-4*eye(N)" "" "" 0 0 0 0 0 1 0 0
+- "Q >= 0" "" "" 0 0 0 0 0 1 0 0
+- "A'*P + P*A + (1 - U^2 - V^2)*Q <= 0" "" "" 0 0 0 0 0 1 0 0
 goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 2 0 0 0 "" 1 1 0 "" 1 -2 1 0 9 0 0 0 0 1.1102230246251605e-20 0 0 0 0 2 0 1 1 1 1 -1 1 0 0
+turn "" 0 0 0 0 0
 `

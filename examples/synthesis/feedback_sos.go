@@ -310,7 +310,7 @@ var feedbackCode = &model.Code[FeedbackParams, FeedbackSolution]{
 	Listing:     feedbackTables,
 	Bases: []monomial.Basis{feedbackKBasis, feedbackPositiveTerms, feedbackPositiveQ0Basis, feedbackFallsTerms,
 		feedbackFallsQ0Basis, feedbackFallsQ1Basis, feedbackBoundedTerms, feedbackBoundedQ0Basis},
-	Checksum: 0x77ea8d83,
+	Checksum: 0x8ab8aeef,
 	Assemble: assembleFeedback,
 	Read:     readFeedback,
 }
@@ -389,16 +389,19 @@ grams 7
 - 117 3 0 1 116 3 0 1 2
 - 123 6 0 1 122 6 0 1 2 3 4 5
 pivots 0 0 0
-source 1 2 "X" 1 1 1 "X" "Y" 1 1 1 "Y"
+source 1 2 "X" 1 1 1 "X" 0 "Y" 1 1 1 "Y" 0
 lets 1
 - "Flow" "[Y; X + X^3 + K]" 0 0
 relations 3
-- "V >= 0.01*(X^2 + Y^2)" "" "" 0 0 0 0 0 1 0
-- "dot(grad(V, [X; Y]), Flow) <= -Rate*V" "V <= Level" "" 0 0 0 0 0 1 0
-- "[K; -K] <= Limit" "V <= Level" "" 0 0 0 0 0 1 0
+- "V >= 0.01*(X^2 + Y^2)" "" "" 0 0 0 0 0 1 0 0
+- "dot(grad(V, [X; Y]), Flow) <= -Rate*V" "V <= Level" "" 0 0 0 0 0 1 0 0
+- "[K; -K] <= Limit" "V <= Level" "" 0 0 0 0 0 1 0 0
 goal "" "Rate" 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 6 0 0 0 "" 1 1 0 "" 1 2 0 "" 1 3 0 "" 1 4 0 "" 1 5 0 "" 19 0.01 -1 -1 0.01 -1 -1 -2 1 -1 1 2 2
     -2 -1 1 2 2 2 -1 19 1.1102230246251566e-18 0 0 1.1102230246251566e-18 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 17 0
     2 3 5 6 7 8 9 10 12 13 14 15 16 17 18 19 19 0 1 2 0 3 4 4 2 1 1 1 3 3 3 3 1 2 3 5 16 -6 -3 -8 -9 -10 -13 -2
     -11 -18 -19 -4 -15 -12 -14 -16 -20 16 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 0
+turn "" 0 0 0 0 0 0 0 0 0 0 0
 `

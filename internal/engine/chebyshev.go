@@ -21,7 +21,7 @@ func degreeOf(p *plan.Plan) (degree int) {
 			return 0
 		}
 	}
-	if slices.ContainsFunc(p.Blocks, func(b plan.Block) bool { return b.Cone != plan.PSD }) {
+	if len(p.Source.Angles()) > 0 || slices.ContainsFunc(p.Blocks, func(b plan.Block) bool { return b.Cone != plan.PSD }) {
 		return 0
 	}
 	return degree

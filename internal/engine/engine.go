@@ -74,8 +74,14 @@ type Settings struct {
 	Strict, Warm               bool
 	// Into, unless it is nil, is the Point that an answer gets.
 	Into *Point
-	// TakeRays spares a ray the doubt of high precision, for a caller to whom "no" is safe.
-	TakeRays bool
+	// Like, unless it is zero, limits the solve to about what another one needed.
+	Like Cost
+}
+
+// Cost is what a solve needed: its iterations, and a bit for each remedy.
+type Cost struct {
+	iterations int
+	remedies   uint32
 }
 
 // Answer is the outcome of a solve. Its fields are those of model.Result.
@@ -86,6 +92,9 @@ type Answer struct {
 	Objective, Gap, Residual, Distance float64
 	Iterations                         int
 	Counterexample                     expand.Point
+	Cost                               Cost
+	// Local is set for an optimum that was found by turns.
+	Local bool
 	// Point is nil unless the status is solved.
 	Point *Point
 }

@@ -24,7 +24,7 @@ func preciseWork(p *plan.Plan) int64 { return precise.Work(len(p.B)+p.Cone.Free,
 
 // system returns the exact equations of f, and leaves them the given work.
 func (s *search) system(e *expand.Expander, f *frame, work int64) *prove.System {
-	system := prove.NewSystem(cmp.Or(f.series, e), f.Plan, f.Values, f.Scaler.ColExp)
+	system := prove.NewSystem(cmp.Or(f.series, e), f.Plan, f.Values, f.Scaler.ColExp, s.certifying)
 	e.Allow(work)
 	return system
 }
@@ -149,13 +149,15 @@ type Proof struct {
 	*prove.Found
 	// Bound is the proved objective, rounded to its safe side, and Optimum that of Solve.
 	Bound, Optimum float64
+	// Answer holds the proved point, rounded.
+	Answer Answer
 }
 
 // Prove solves the assembled SDP and makes its solution exact, under one budget. With no
 // proof, it returns the answer of the solve, and why if that has a point. The error is
 // that of ctx or of the solver.
 func (e *Engine) Prove(ctx context.Context, set Settings) (_ *Proof, _ Answer, obstacle, err error) {
-	set.Strict = false
+	set.Strict, set.Into = false, nil
 	s := e.begin(set)
 	defer s.end()
 	if err := s.run(ctx); err != nil {
@@ -182,6 +184,7 @@ func (e *Engine) Prove(ctx context.Context, set Settings) (_ *Proof, _ Answer, o
 	if obstacle != nil {
 		return nil, answer, obstacle, ctx.Err()
 	}
+	proof.Answer = s.success(c)
 	return proof, answer, nil, nil
 }
 
@@ -190,7 +193,7 @@ func (e *Engine) Prove(ctx context.Context, set Settings) (_ *Proof, _ Answer, o
 func (s *search) makeExact() *candidate {
 	const work = prove.Effort * rational.DefaultWork
 	c := s.best
-	if c != nil && c.exact != nil {
+	if s.certifying = true; c != nil && c.exact != nil {
 		return c
 	}
 	// From here on, only exact points compete.

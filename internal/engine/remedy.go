@@ -80,10 +80,10 @@ func (s *search) tighten() {
 
 func (s *search) roundOnFace() { s.searchExactly(s.frame, solveWork) }
 
-func (s *search) mayRaisePrecision() bool {
-	believed := s.near == nil && s.contested && (s.against.balanced || s.TakeRays)
-	return s.mayRestate() && !believed || s.doubtsGap()
-}
+// believesRay reports whether a ray that is not proved needs no doubt in high precision.
+func (s *search) believesRay() bool { return s.near == nil && s.contested && s.against.balanced }
+
+func (s *search) mayRaisePrecision() bool { return s.mayRestate() && !s.believesRay() || s.doubtsGap() }
 
 func (s *search) raisePrecision() {
 	if s.best == nil && s.near == nil {

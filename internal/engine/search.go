@@ -56,6 +56,10 @@ type search struct {
 	// scales counts the scales and centres that have been tried, and rounded is that count
 	// at the last search for a rational solution.
 	scales, rounded int
+	// certifying is set once the answer is known, and a point is sought for the certificate's checker to judge.
+	certifying bool
+	// used has a bit for each of the remedies that has been applied.
+	used uint32
 	// obstacle says why the last search for a rational solution failed.
 	obstacle error
 }
@@ -70,6 +74,9 @@ func (s *search) run(ctx context.Context) error {
 		s.Solver = &s.embedded
 	}
 	s.budget, s.floor, s.shown = newBudget(ctx, s.Solver), math.Inf(-1), math.Inf(-1)
+	if s.Like.iterations > 0 {
+		s.limit = min(s.limit, max(likeFactor*s.Like.iterations, likeIterations))
+	}
 	s.verifier.SetDone(ctx.Done())
 	s.home.enclose(enclosure)
 	s.pursue()
@@ -98,16 +105,20 @@ func (s *search) pursue() {
 	if s.frame == &s.home {
 		s.solve(s.model.thin)
 	}
-	for _, r := range remedies {
-		s.try(r)
+	for k, r := range remedies {
+		if (s.Like.iterations == 0 || s.Like.remedies>>k&1 == 1 || r.name == stepInside.name) && s.try(r) {
+			s.used |= 1 << k
+		}
 	}
 }
 
-// try applies a remedy if it applies, and the budget is not spent.
-func (s *search) try(r remedy) {
-	if s.err == nil && s.timed.Err() == nil && s.exhausted() == solverio.NoStop && !slices.Contains(s.without, r.name) && r.applies(s) {
+// try applies a remedy if it applies, and the budget is not spent, and reports whether it has.
+func (s *search) try(r remedy) bool {
+	applies := s.err == nil && s.timed.Err() == nil && s.exhausted() == solverio.NoStop && !slices.Contains(s.without, r.name) && r.applies(s)
+	if applies {
 		r.apply(s)
 	}
+	return applies
 }
 
 // enter makes f the frame in use.
@@ -198,6 +209,8 @@ func (s *search) lenient() bool {
 func (s *search) answer() (a Answer) {
 	best, near, against, lenient := s.best, s.near, &s.against, s.lenient() && !s.Strict
 	switch {
+	case s.Like.iterations > 0 && against.status == solverio.Infeasible && !against.proved && !s.believesRay() && best == nil:
+		a = Failure(solverio.Inaccurate, disputed)
 	case against.proved || against.status != solverio.Unsolved && best == nil && near == nil:
 		a = Failure(against.status, against.reason())
 		a.Counterexample = against.counterexample
@@ -220,7 +233,7 @@ func (s *search) answer() (a Answer) {
 	default:
 		a = Failure(solverio.Unsolved, "the solver found no point"+s.aside()+"; "+tryElse)
 	}
-	a.Iterations = s.iterations
+	a.Iterations, a.Cost = s.iterations, Cost{max(s.iterations, 1), s.used}
 	return a
 }
 

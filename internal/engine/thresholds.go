@@ -62,6 +62,8 @@ const (
 	chebyshevDegree, hopelessDegree = 12, 24
 	// A point whose entries are cancelling times the data may owe its optimum to the basis.
 	cancelling = 1e4
+	// A step of a bisection may take likeFactor times the iterations of a verified one, or likeIterations.
+	likeFactor, likeIterations = 3, 40
 	// seriesWork is how many times the usual work an expansion in Chebyshev polynomials may take.
 	seriesWork = 4
 )

@@ -3,6 +3,7 @@ package plan
 import (
 	"math"
 
+	"github.com/sosgen/sosgen/internal/linalg/control"
 	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
 
@@ -54,6 +55,13 @@ const (
 	Sin
 	Cos
 	Abs
+	// Pi is the constant, whatever its form.
+	Pi
+	// Solve and Riccati give element B of the solution of a matrix equation, as package control has
+	// them. The elements are consecutive terms. Each product of the form A is an operand of its
+	// own: two sizes, and then the data.
+	Solve
+	Riccati
 	ops
 )
 
@@ -79,6 +87,8 @@ func (op Op) Apply(x float64) float64 {
 		return math.Cos(x)
 	case Abs:
 		return math.Abs(x)
+	case Pi:
+		return math.Pi
 	default:
 		return x
 	}
@@ -112,10 +122,44 @@ func (c *Coefficients) Derive(t []float64) {
 			t[k] = 1
 		case Mul:
 			t[k] = t[term.A] * t[term.B]
+		case Solve, Riccati:
+			if term.B == 0 {
+				c.solve(term, t, t[k:])
+			}
 		default:
 			t[k] = term.Op.Apply(c.sum(term.A, t))
 		}
 	}
+}
+
+// solve writes the solution of a matrix equation to out, or NaN if there is none.
+func (c *Coefficients) solve(equation *Term, t, out []float64) {
+	terms, coefs := c.Form(equation.A)
+	n, m := int(coefs[0]), int(coefs[1])
+	operands := func(data []float64) []float64 {
+		for k := 2; k < len(terms); k++ {
+			data = append(data, coefs[k]*t[terms[k]])
+		}
+		return data
+	}
+	var solution []float64
+	if equation.Op == Riccati {
+		solution = control.Riccati(n, m, operands(nil))
+	} else {
+		var onStack [256]float64
+		solution = control.Solve(control.Floats, n, operands(onStack[:0]))
+	}
+	if copy(out, solution) == 0 {
+		out[0] = math.NaN()
+	}
+}
+
+// At returns the value of a slot, given the terms.
+func (c *Coefficients) At(s Slot, t []float64) float64 {
+	if s >= 0 {
+		return c.Constants[s]
+	}
+	return c.sum(^s, t)
 }
 
 // Values holds the value of every slot.

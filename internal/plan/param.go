@@ -42,6 +42,12 @@ type Param struct {
 	First int
 	// Default holds every element's coefficients, row by row, even if Sym.
 	Default []float64
+
+	// Held is set for a decision that this plan holds fixed. One that waits for its turn may have a
+	// Start, laid out as Default. One that is found by bisection has a Range: its easy end, and then the other.
+	Held  bool
+	Start []Slot
+	Range []float64
 }
 
 // Inputs returns the number of terms that p sets.
@@ -58,6 +64,15 @@ func (p *Param) Input(i, j int) int {
 		return p.First + layout.Packed(i, j)*p.Basis.Len()
 	}
 	return p.First + (i*p.Cols+j)*p.Basis.Len()
+}
+
+// Value returns p, given the terms.
+func (p *Param) Value(terms []float64) dpvar.Poly {
+	var c []float64
+	for k := range p.Rows * p.Cols {
+		c = append(c, terms[p.Input(k/p.Cols, k%p.Cols):][:p.Basis.Len()]...)
+	}
+	return dpvar.FromCoefficients(p.Basis, p.Rows, p.Cols, c)
 }
 
 // Coefficients returns v laid out as Default. A scalar spreads over a row or a

@@ -51,9 +51,50 @@ type Plan struct {
 	// is restated during a solve has any, so tables do not hold them.
 	Axes []Axis
 
+	// A model with products of decisions has a plan for each Turn, which leads to the Next. Partial is
+	// set if this one leaves out an equality between the decisions that it holds.
+	Turn    string
+	Next    *Plan
+	Partial bool
+
 	// Tables of format 1 have neither of these. The compiler leaves Enclosure nil.
 	Source    *Source
 	Enclosure *Enclosure
+}
+
+// Turns yields p and the plans that follow it.
+func (p *Plan) Turns() iter.Seq[*Plan] {
+	return func(yield func(*Plan) bool) {
+		for q := p; q != nil && yield(q); {
+			q = q.Next
+		}
+	}
+}
+
+// Given yields the parameters that the user gives, with their places.
+func (p *Plan) Given() iter.Seq2[int, *Param] {
+	return func(yield func(int, *Param) bool) {
+		for k := range p.Params {
+			if !p.Params[k].Held && !yield(k, &p.Params[k]) {
+				return
+			}
+		}
+	}
+}
+
+// Outputs returns the decisions that the user has declared, held or not.
+func (p *Plan) Outputs() (list []*Shape) {
+	for k := range p.Params {
+		if p.Params[k].Held {
+			list = append(list, &p.Params[k].Shape)
+		}
+	}
+	for k := range p.Fields {
+		if !p.Source.IsAuxiliary(p.Fields[k].Name) {
+			list = append(list, &p.Fields[k].Shape)
+		}
+	}
+	return list
 }
 
 // Int is a size or degree, with the value that it was compiled for.

@@ -17,6 +17,38 @@ type Source struct {
 	// Relations is parallel to the plan's Constraints.
 	Relations []Relation
 	Objective Formula
+	// Epigraphs and Designs hold the calls that text cannot be evaluated for.
+	Epigraphs []Epigraph
+	Designs   []Design
+}
+
+// Epigraph is a call of norm or logdet that holds decisions. The decision Name stands for it, and
+// the given Relation keeps that on its safe side, with the help of the decision Name + "Parts".
+type Epigraph struct {
+	Call, Name string
+	Relation   int
+}
+
+// Design is a call of lqr or care. It stands for the float64 numbers that it computes, which are
+// the terms from First on, row by row.
+type Design struct {
+	Call              string
+	First, Rows, Cols int
+}
+
+// IsAuxiliary reports whether a decision serves one of the Epigraphs. s may be nil.
+func (s *Source) IsAuxiliary(name string) bool {
+	return s != nil && slices.ContainsFunc(s.Epigraphs, func(e Epigraph) bool { return name == e.Name || name == e.Name+"Parts" })
+}
+
+// Angles returns the variables that are angles. s may be nil.
+func (s *Source) Angles() (angles []monomial.Var) {
+	for k := 0; s != nil && k < len(s.Variables); k++ {
+		if s.Variables[k].Angle {
+			angles = append(angles, s.Variables[k].Vars...)
+		}
+	}
+	return angles
 }
 
 // Mentions reports whether some text of the model may use name.
@@ -33,6 +65,7 @@ type Variables struct {
 	Name       string
 	Rows, Cols int
 	Vars       []monomial.Var
+	Angle      bool
 }
 
 // Formula is an expression given as Text or, if that is empty, built in Go.
@@ -53,6 +86,8 @@ type Relation struct {
 	// Products, Order and Closure are the tags of those names.
 	Products, Order int
 	Closure         string
+	// Divisors lists the relations g ≥ ε, on the same domain, whose g clears a divisor of Require.
+	Divisors []int
 }
 
 // Table is an expression that Go code built, as plain data. Its coefficients are

@@ -11,7 +11,7 @@ import (
 
 // Format is the version of the tables and of the generated code that embeds
 // them. A change to either needs a new version, and Decode must still read the
-// old ones. Format 2 adds the pivots, the Source and the Enclosure to the end of format 1.
+// old ones. Format 2 adds the pivots, the Source, the Enclosure and the turns to the end of format 1.
 const Format = 2
 
 // Tables start with magic and a byte for the format, and end with the CRC-32 of
@@ -105,6 +105,15 @@ func (p *Plan) walk(c *codec, format int) {
 		optional(c, &p.Source, source)
 		c.label("enclosure")
 		optional(c, &p.Enclosure, enclosure)
+		c.label("turn")
+		text(c, &p.Turn)
+		c.flag(&p.Partial)
+		for k := range p.Params {
+			c.flag(&p.Params[k].Held)
+			indices(c, &p.Params[k].Start)
+			list(c, &p.Params[k].Range, float)
+		}
+		optional(c, &p.Next, func(c *codec, next *Plan) { next.walk(c, format) })
 	}
 }
 
@@ -138,6 +147,7 @@ func source(c *codec, s *Source) {
 		text(c, &v.Name)
 		c.ints(&v.Rows, &v.Cols)
 		list(c, &v.Vars, text)
+		c.flag(&v.Angle)
 	})
 	labelled(c, "lets", &s.Lets, formula)
 	labelled(c, "relations", &s.Relations, func(c *codec, r *Relation) {
@@ -149,9 +159,19 @@ func source(c *codec, s *Source) {
 		list(c, &r.Inequalities, table)
 		list(c, &r.Equalities, table)
 		c.ints(&r.Products, &r.Order)
+		list(c, &r.Divisors, number)
 	})
 	c.label("goal")
 	formula(c, &s.Objective)
+	labelled(c, "epigraphs", &s.Epigraphs, func(c *codec, e *Epigraph) {
+		text(c, &e.Call)
+		text(c, &e.Name)
+		number(c, &e.Relation)
+	})
+	labelled(c, "designs", &s.Designs, func(c *codec, d *Design) {
+		text(c, &d.Call)
+		c.ints(&d.First, &d.Rows, &d.Cols)
+	})
 }
 
 func formula(c *codec, f *Formula) {

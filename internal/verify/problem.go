@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/exact/ball"
+	"github.com/sosgen/sosgen/internal/linalg/control"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 
@@ -17,6 +18,8 @@ type Problem struct {
 
 	// terms and forms hold the balls of the last Enclosure.
 	terms, forms []ball.Ball
+	// solved holds the solution of the last linear equations, in the storage of their operands.
+	operands, solved []ball.Ball
 }
 
 // Stray is an exact coefficient that the SDP lacks, of at most the given size. Its
@@ -40,6 +43,8 @@ func (p *Problem) Enclose(e *plan.Enclosure, terms []float64) {
 			p.terms[k] = ball.Decimal(terms[t.A])
 		case plan.Mul:
 			p.terms[k] = p.terms[t.A].Mul(p.terms[t.B])
+		case plan.Solve:
+			p.terms[k] = p.solution(e, t)
 		default:
 			p.terms[k] = p.form(e, t.A).Apply(t.Op)
 		}
@@ -56,6 +61,21 @@ func (p *Problem) Enclose(e *plan.Enclosure, terms []float64) {
 			p.Strays = append(p.Strays, Stray{s.Row, s.Column, size})
 		}
 	}
+}
+
+// solution encloses a term that is an element of the solution of linear equations.
+func (p *Problem) solution(e *plan.Enclosure, t plan.Term) ball.Ball {
+	if first := e.FormPtr[t.A]; t.B == 0 {
+		p.operands = p.operands[:0]
+		for k := first + 2; k < e.FormPtr[t.A+1]; k++ {
+			p.operands = append(p.operands, ball.Ball{Mid: e.FormCoef[k], Rad: e.CoefRadius[k]}.Mul(p.terms[e.FormTerm[k]]))
+		}
+		p.solved = control.Solve(ball.Field, int(e.FormCoef[first]), p.operands)
+	}
+	if p.solved == nil {
+		return ball.Ball{Rad: math.NaN()}
+	}
+	return p.solved[t.B]
 }
 
 func (p *Problem) form(e *plan.Enclosure, f int32) (sum ball.Ball) {

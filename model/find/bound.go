@@ -62,7 +62,8 @@ func (b Bound) Prove(ctx context.Context) (*model.Proof, error) {
 
 // LowerBound returns the greatest γ for which the scalar f − γ has a certificate
 // of nonnegativity. The error is [model.ErrInfeasible] if no γ has one, and
-// [model.ErrUnbounded] if all do, which shows that the domain is empty.
+// [model.ErrUnbounded] if all do, which shows that the domain is empty. Text may be a
+// fraction, and a name that it has only within sin and cos is an angle.
 //
 // With correlative and term sparsity, Chordal and no Degree, a large problem first gets
 // [model.MinimalSparsity]. That bound is returned if it is attained, or if the full certificate
@@ -113,6 +114,7 @@ const boundConstraint = "a lower bound"
 
 func buildBound[P Polynomial](f P, s BoundSettings, opts []model.Option) (*program, error) {
 	in := newInput(f, s.On)
+	in.general = true
 	return in.build(opts, func(b *model.Builder, f dpvar.Poly) error {
 		if rows, cols := f.Dims(); rows*cols != 1 {
 			return fmt.Errorf("the polynomial is %d×%d; give a scalar", rows, cols)

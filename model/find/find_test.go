@@ -189,7 +189,7 @@ func TestBadInput(t *testing.T) {
 		"not finite":               nan,
 		"polynomial, column 1":     bound("", find.BoundSettings{}),
 		"polynomial, column 5":     bound("x + )", find.BoundSettings{}),
-		"line 2, column 3":         bound("x +\n1/y", find.BoundSettings{}),
+		"line 2, column 5":         bound("x +\nexp(y)", find.BoundSettings{}),
 		"domain, column":           bound("x", find.BoundSettings{On: "x >= 0, 1/x >= 1"}),
 		"same number everywhere":   bound("x + x[0]", find.BoundSettings{}),
 		"whole numbers":            bound("x[i]", find.BoundSettings{}),
@@ -205,7 +205,7 @@ func TestBadInput(t *testing.T) {
 		"use an even one":          lyapunov("-x", find.LyapunovSettings{Degree: 3}, "x"),
 		"the rate is -1":           lyapunov("x/2", find.LyapunovSettings{Rate: -1}, "x"),
 		"not hold at the origin":   lyapunov("x - x^3", find.LyapunovSettings{On: "2 <= x <= 3"}, "x"),
-		"vector field, column 4":   lyapunov("-x/x", find.LyapunovSettings{}, "x"),
+		"divides by x":             lyapunov("-x/x", find.LyapunovSettings{}, "x"),
 		"lower the degree, or use": lyapunov("-x", find.LyapunovSettings{Degree: 1 << 30}, "x"),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), ".go:") {

@@ -31,6 +31,9 @@ type input struct {
 	places    map[string]int // in arrays
 	// name is what the model calls the polynomial.
 	name string
+	// general lets the text be a fraction, or hold angles. Those are the names that it has in sin and cos alone.
+	general bool
+	angles  []string
 }
 
 // source is text from the caller, with what to call it in an error.
@@ -78,6 +81,14 @@ func (in *input) read() error {
 		}
 		if err := in.collect(in.polynomial, n); err != nil {
 			return err
+		}
+		for k := 0; in.general && k < len(in.arrays); k++ {
+			in.angles = append(in.angles, in.arrays[k].name)
+		}
+		for _, id := range expr.NamesOutside(n, "sin", "cos") {
+			if k := in.places[id.Name]; k < len(in.angles) {
+				in.angles[k] = ""
+			}
 		}
 	}
 	if strings.TrimSpace(in.domain.text) == "" {
@@ -145,10 +156,14 @@ func (in *input) unused(name string) string {
 
 // declare gives b the variables and the polynomial, and returns the latter.
 func (in *input) declare(b *model.Builder) dpvar.Poly {
-	for _, a := range in.arrays {
+	for k, a := range in.arrays {
 		switch len(a.extent) {
 		case 0:
-			b.Var(a.name)
+			if k < len(in.angles) && in.angles[k] != "" {
+				b.Angle(a.name)
+			} else {
+				b.Var(a.name)
+			}
 		case 1:
 			b.Vars(a.name, a.extent[0])
 		default:
@@ -163,6 +178,9 @@ func (in *input) declare(b *model.Builder) dpvar.Poly {
 		b.Bind(in.name, in.value.Expr())
 	} else {
 		b.Let(in.name, in.polynomial.text)
+	}
+	if text := in.polynomial.text; in.general && (strings.Contains(text, "/") || strings.Contains(text, "^-")) {
+		return b.Poly("0*" + in.name) // A fraction is no Poly, so this gives only its shape.
 	}
 	return b.Poly(in.name)
 }

@@ -96,9 +96,14 @@ func (f Figure) restrict(p dpvar.Poly, elements int) (func(Point) Point, error) 
 	}
 	vars, x := []monomial.Var{f.X.Var, f.Y.Var}, make([]float64, 2)
 	for _, v := range p.Vars() {
-		if value, ok := f.Fixed[v]; ok {
-			vars, x = append(vars, v), append(x, value)
-		} else if v != f.X.Var && v != f.Y.Var {
+		if _, fixed := f.Fixed[v]; !fixed && v != f.X.Var && v != f.Y.Var && v.Angle() != "" {
+			v = v.Angle()
+		}
+		if slices.Contains(vars, v) {
+			continue
+		}
+		value, ok := f.Fixed[v]
+		if vars, x = append(vars, v), append(x, value); !ok {
 			return nil, fmt.Errorf("%s is on neither axis (%s, %s); give it a value in Fixed", v, f.X.Var, f.Y.Var)
 		}
 	}

@@ -176,7 +176,7 @@ var numbersCode = &model.Code[NumbersParams, NumbersSolution]{
 	Model:       reflect.TypeFor[Numbers](),
 	Fingerprint: "98fe8dd5e5cf7887479e329c",
 	Listing:     numbersTables,
-	Checksum:    0x6eba8cfb,
+	Checksum:    0x9cb86d0f,
 	Assemble:    assembleNumbers,
 	Read:        readNumbers,
 }
@@ -236,10 +236,12 @@ pivots 0 0 0
 source 1 0
 lets 0
 relations 3
-- "[S; C; L] == [Scalar; Column; Slice]" "" "" 0 0 0 0 0 1 0
-- "A == Array" "" "" 0 0 0 0 0 1 0
-- "D == Dense'*Dense" "" "" 0 0 0 0 0 1 0
+- "[S; C; L] == [Scalar; Column; Slice]" "" "" 0 0 0 0 0 1 0 0
+- "A == Array" "" "" 0 0 0 0 0 1 0 0
+- "D == Dense'*Dense" "" "" 0 0 0 0 0 1 0 0
 goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 34 0 0 0 "" 1 1 0 "" 1 2 0 "" 1 3 0 "" 1 10 0 "" 1 11 0 "" 1 12 0 "" 1 4 0 "" 1 7 0 "" 1 5 0 ""
     1 8 0 "" 1 6 0 "" 1 9 0 "" 1 13 0 "" 2 13 13 "" 1 14 0 "" 2 15 15 "" 1 16 0 "" 2 17 17 "" 2 13 15 "" 1 15 0
     "" 2 15 20 "" 1 17 0 "" 2 17 22 "" 2 13 17 "" 2 15 22 "" 1 18 0 "" 2 17 26 "" 2 20 20 "" 2 22 22 "" 2 15 17
@@ -247,6 +249,7 @@ enclosure 1 "" 34 0 0 0 "" 1 1 0 "" 1 2 0 "" 1 3 0 "" 1 10 0 "" 1 11 0 "" 1 12 0
     0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 19 0 1 2 3 4 5 6 7 8 9 10 11 12 15 18 21 24 27 30
     30 1 2 3 4 5 6 7 8 9 10 11 12 14 16 18 19 21 23 24 25 27 16 28 29 30 31 32 18 29 33 18 -2 -4 -6 -8 -10 -12
     -14 -16 -18 -20 -22 -24 -26 -28 -30 -32 -34 -36 18 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 0
+turn "" 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
 `
 
 // DerivedParams holds the parameters of [Derived].
@@ -389,7 +392,7 @@ var derivedCode = &model.Code[DerivedParams, DerivedSolution]{
 	Fingerprint: "56c0c4cf0baea30e3982ba7f",
 	Listing:     derivedTables,
 	Bases:       []monomial.Basis{derivedBelowTerms, derivedBelowQ0Basis, derivedBelowQ3Basis},
-	Checksum:    0x5bfc567e,
+	Checksum:    0xfb965295,
 	Assemble:    assembleDerived,
 	Read:        readDerived,
 }
@@ -438,13 +441,15 @@ grams 4
 - 4 1 0 1 3 1 0
 - 5 2 0 1 4 2 0 1
 pivots 0
-source 1 1 "X" 1 1 1 "X"
+source 1 1 "X" 1 1 1 "X" 0
 lets 2
 - "Weight" "1/M + 1/(3*T) + sqrt(M*T + 0.1*T - M^2/7 + 9) + exp(-T) + log(1 + 1/M)" 0 0
 - "Shift" "sin(0.3*T^3 - 2) * cos(M - T) + abs(Offset)" 0 0
 relations 1
-- "Weight*X^2 + Shift*X >= Gap" "T <= X <= T + M" "" 0 0 0 0 0 1 0
+- "Weight*X^2 + Shift*X >= Gap" "T <= X <= T + M" "" 0 0 0 0 0 1 0 0
 goal "" "Gap/M + Offset" 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 34 0 0 0 "" 1 1 0 "" 4 0 0 "" 1 2 0 "" 3 1 0 "" 2 4 4 "" 2 2 5 "" 4 2 0 "" 2 7 5 "" 2 3 1 "" 2 1
     1 "" 6 3 0 "" 2 11 5 "" 7 4 0 "" 2 13 5 "" 8 5 0 "" 2 15 5 "" 2 3 3 "" 2 3 17 "" 9 6 0 "" 10 7 0 "" 2 20 4
     "" 2 19 21 "" 1 3 0 "" 11 8 0 "" 2 24 4 "" 2 3 4 "" 2 1 4 "" 2 2 4 "" 2 7 4 "" 2 11 4 "" 2 13 4 "" 2 15 4
@@ -454,6 +459,7 @@ enclosure 1 "" 34 0 0 0 "" 1 1 0 "" 4 0 0 "" 1 2 0 "" 3 1 0 "" 2 4 4 "" 2 2 5 ""
     0 0 0 0 0 0 0 0 0 0 0 19 0 1 3 4 8 9 11 13 15 16 23 25 28 33 40 43 48 49 50 50 1 3 1 3 0 3 9 10 3 0 2 0 18
     3 1 23 6 8 12 14 16 22 25 3 4 3 1 4 9 26 17 27 5 28 29 30 31 32 33 24 3 1 4 2 7 11 13 15 23 2 9 -28 -15 -17
     -19 -26 -21 -24 -29 -30 9 9 10 11 12 13 14 15 16 17 0
+turn "" 0 0 0 0 0 0 0 0 0 0 0
 `
 
 // polynomialsParams holds the parameters of [polynomials].
@@ -682,7 +688,7 @@ var polynomialsCode = &model.Code[polynomialsParams, polynomialsSolution]{
 	Fingerprint: "a316f3516f8d2bce013ed996",
 	Listing:     polynomialsTables,
 	Bases:       []monomial.Basis{polynomialsSBasis, polynomialsBelowTerms, polynomialsOtherTerms, polynomialsOtherQ0Basis},
-	Checksum:    0x6f5d89ef,
+	Checksum:    0x26423056,
 	Assemble:    assemblePolynomials,
 	Read:        readPolynomials,
 }
@@ -736,12 +742,14 @@ grams 2
 - 2 3 0 1 1 3 0 1 2
 - 8 10 0 1 7 10 0 1 2 3 4 5 6 7 8 9
 pivots 0 0
-source 1 1 "X" 2 1 2 "X[0]" "X[1]"
+source 1 1 "X" 2 1 2 "X[0]" "X[1]" 0
 lets 0
 relations 2
-- "F - Gamma == S" "" "" 0 0 0 0 0 1 0
-- "F*G >= Gamma*eye(2)" "" "" 0 0 0 0 0 1 0
+- "F - Gamma == S" "" "" 0 0 0 0 0 1 0 0
+- "F*G >= Gamma*eye(2)" "" "" 0 0 0 0 0 1 0 0
 goal "" "Gamma" 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 49 0 0 0 "" 1 1 0 "" 1 2 0 "" 1 3 0 "" 1 4 0 "" 1 5 0 "" 1 6 0 "" 1 7 0 "" 2 1 7 "" 2 2 7 "" 2 3
     7 "" 1 8 0 "" 2 1 11 "" 2 4 7 "" 2 5 7 "" 2 6 7 "" 2 2 11 "" 2 3 11 "" 2 4 11 "" 2 5 11 "" 2 6 11 "" 1 9 0
     "" 2 1 21 "" 2 2 21 "" 2 3 21 "" 1 10 0 "" 2 1 25 "" 2 4 21 "" 2 5 21 "" 2 6 21 "" 2 2 25 "" 2 3 25 "" 2 4
@@ -754,6 +762,7 @@ enclosure 1 "" 49 0 0 0 "" 1 1 0 "" 1 2 0 "" 1 3 0 "" 1 4 0 "" 1 5 0 "" 1 6 0 ""
     -14 -15 -16 -19 -17 -20 -21 -22 -24 -23 -25 -26 -27 -28 -31 -29 -32 -33 -34 -36 -35 -37 -39 -40 -41 -44 -42
     -45 -46 -47 -49 -48 -50 39 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29
     30 31 32 33 34 35 36 37 38 0
+turn "" 0 0 0 0 0 0 0 0
 `
 
 // DefinedParams holds the parameters of [Defined].
@@ -810,7 +819,7 @@ var definedCode = &model.Code[DefinedParams, DefinedSolution]{
 	Model:       reflect.TypeFor[Defined](),
 	Fingerprint: "1677f32b9efd8abcf6048485",
 	Listing:     definedTables,
-	Checksum:    0xd05b84a4,
+	Checksum:    0xd715f637,
 	Assemble:    assembleDefined,
 	Read:        readDefined,
 }
@@ -1263,128 +1272,130 @@ pivots 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0
 source 1 0
 lets 0
 relations 121
-- "[Twice; hidden] == [2*Top; -Top]" "" "" 0 0 0 0 0 1 0
-- "Top >= 1*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 2*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 3*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 4*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 5*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 6*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 7*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 8*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 9*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 10*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 11*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 12*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 13*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 14*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 15*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 16*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 17*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 18*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 19*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 20*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 21*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 22*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 23*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 24*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 25*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 26*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 27*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 28*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 29*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 30*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 31*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 32*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 33*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 34*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 35*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 36*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 37*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 38*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 39*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 40*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 41*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 42*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 43*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 44*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 45*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 46*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 47*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 48*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 49*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 50*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 51*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 52*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 53*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 54*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 55*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 56*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 57*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 58*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 59*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 60*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 61*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 62*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 63*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 64*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 65*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 66*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 67*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 68*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 69*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 70*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 71*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 72*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 73*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 74*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 75*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 76*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 77*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 78*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 79*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 80*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 81*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 82*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 83*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 84*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 85*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 86*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 87*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 88*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 89*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 90*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 91*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 92*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 93*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 94*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 95*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 96*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 97*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 98*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 99*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 100*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 101*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 102*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 103*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 104*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 105*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 106*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 107*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 108*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 109*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 110*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 111*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 112*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 113*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 114*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 115*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 116*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 117*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 118*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 119*Step" "" "" 0 0 0 0 0 1 0
-- "Top >= 120*Step" "" "" 0 0 0 0 0 1 0
+- "[Twice; hidden] == [2*Top; -Top]" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 1*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 2*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 3*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 4*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 5*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 6*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 7*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 8*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 9*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 10*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 11*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 12*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 13*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 14*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 15*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 16*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 17*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 18*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 19*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 20*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 21*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 22*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 23*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 24*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 25*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 26*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 27*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 28*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 29*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 30*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 31*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 32*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 33*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 34*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 35*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 36*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 37*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 38*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 39*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 40*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 41*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 42*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 43*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 44*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 45*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 46*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 47*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 48*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 49*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 50*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 51*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 52*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 53*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 54*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 55*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 56*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 57*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 58*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 59*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 60*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 61*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 62*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 63*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 64*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 65*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 66*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 67*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 68*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 69*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 70*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 71*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 72*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 73*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 74*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 75*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 76*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 77*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 78*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 79*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 80*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 81*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 82*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 83*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 84*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 85*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 86*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 87*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 88*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 89*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 90*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 91*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 92*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 93*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 94*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 95*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 96*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 97*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 98*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 99*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 100*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 101*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 102*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 103*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 104*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 105*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 106*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 107*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 108*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 109*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 110*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 111*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 112*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 113*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 114*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 115*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 116*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 117*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 118*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 119*Step" "" "" 0 0 0 0 0 1 0 0
+- "Top >= 120*Step" "" "" 0 0 0 0 0 1 0 0
 goal "" "Top" 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 2 0 0 0 "" 1 1 0 "" 120 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27
     28 29 30 31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63
     64 65 66 67 68 69 70 71 72 73 74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99
@@ -1406,6 +1417,7 @@ enclosure 1 "" 2 0 0 0 "" 1 1 0 "" 120 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17
     38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66 67 68 69 70 71 72 73
     74 75 76 77 78 79 80 81 82 83 84 85 86 87 88 89 90 91 92 93 94 95 96 97 98 99 100 101 102 103 104 105 106
     107 108 109 110 111 112 113 114 115 116 117 118 119 0
+turn "" 0 0 0 0 0
 `
 
 // WideParams holds the parameters of [Wide].
@@ -1643,7 +1655,7 @@ var wideCode = &model.Code[WideParams, WideSolution]{
 	Fingerprint: "141026127abebcf24cb3226e",
 	Listing:     wideTables,
 	Bases:       []monomial.Basis{wideAboveQ0Basis},
-	Checksum:    0x25453815,
+	Checksum:    0x65aadf12,
 	Assemble:    assembleWide,
 	Read:        readWide,
 }
@@ -1792,8 +1804,10 @@ pivots 0
 source 1 0
 lets 0
 relations 1
-- "A'*A <= T*eye(9)" "" "" 0 0 0 0 0 1 0
+- "A'*A <= T*eye(9)" "" "" 0 0 0 0 0 1 0 0
 goal "" "T" 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 487 0 0 0 "" 1 1 0 "" 2 1 1 "" 1 10 0 "" 2 3 3 "" 1 19 0 "" 2 5 5 "" 1 28 0 "" 2 7 7 "" 1 37 0
     "" 2 9 9 "" 1 46 0 "" 2 11 11 "" 1 55 0 "" 2 13 13 "" 1 64 0 "" 2 15 15 "" 1 73 0 "" 2 17 17 "" 1 2 0 "" 2
     1 19 "" 1 11 0 "" 2 3 21 "" 1 20 0 "" 2 5 23 "" 1 29 0 "" 2 7 25 "" 1 38 0 "" 2 9 27 "" 1 47 0 "" 2 11 29
@@ -1882,6 +1896,7 @@ enclosure 1 "" 487 0 0 0 "" 1 1 0 "" 2 1 1 "" 1 10 0 "" 2 3 3 "" 1 19 0 "" 2 5 5
     -46 -48 -50 -52 -54 -56 -58 -60 -62 -64 -66 -68 -70 -72 -74 -76 -78 -80 -82 -84 -86 -88 -90 45 0 1 2 3 4 5
     6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39 40 41 42
     43 44 0
+turn "" 0 0 0 0 0
 `
 
 // BareParams holds the parameters of [Bare].
@@ -1924,7 +1939,7 @@ var bareCode = &model.Code[BareParams, BareSolution]{
 	Model:       reflect.TypeFor[Bare](),
 	Fingerprint: "1ccc5e755203fd3571cb87ef",
 	Listing:     bareTables,
-	Checksum:    0x16f5da33,
+	Checksum:    0x80bb507c,
 	Assemble:    assembleBare,
 	Read:        readBare,
 }
@@ -1953,11 +1968,14 @@ constraints 0
 identities 0
 grams 0
 pivots
-source 1 1 "X" 1 1 1 "X"
+source 1 1 "X" 1 1 1 "X" 0
 lets 0
 relations 0
 goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 1 0 0 0 "" 0 0 0 1 0 0 0 0 0
+turn "" 0 0
 `
 
 // DipParams holds the parameters of [Dip].
@@ -2051,7 +2069,7 @@ var dipCode = &model.Code[DipParams, DipSolution]{
 	Fingerprint: "d452d9f6f5d244cd1c8c34aa",
 	Listing:     dipTables,
 	Bases:       []monomial.Basis{dipAboveTerms, dipAboveQ0Basis},
-	Checksum:    0x3246075d,
+	Checksum:    0x9400dffd,
 	Assemble:    assembleDip,
 	Read:        readDip,
 }
@@ -2087,11 +2105,14 @@ identities 1
 grams 1
 - 1 3 0 1 0 3 0 1 2
 pivots 0
-source 1 1 "X" 1 1 1 "X"
+source 1 1 "X" 1 1 1 "X" 0
 lets 0
 relations 1
-- "(X - Centre)^4 + Gain*Level >= Floor" "" "" 0 0 0 0 0 1 0
+- "(X - Centre)^4 + Gain*Level >= Floor" "" "" 0 0 0 0 0 1 0 0
 goal "" "" 1 1 0 -1 1 0 0 0 2 0 0 0 0 0
+epigraphs 0
+designs 0
 enclosure 1 "" 9 0 0 0 "" 1 1 0 "" 2 1 1 "" 2 2 2 "" 1 2 0 "" 1 3 0 "" 2 4 5 "" 1 4 0 "" 2 1 2 "" 6 -1 -1 1 4
     -6 4 6 0 0 0 0 0 0 0 5 0 3 4 5 6 6 3 6 7 8 2 1 4 -2 -3 -4 -5 4 0 1 2 3 0
+turn "" 0 0 0 0 0 0 0 0 0 0 0 0 0 0
 `

@@ -13,21 +13,26 @@ import (
 // a key that the tag lacks gives the start of the tag.
 func (p *Package) TagPos(tag *ast.BasicLit, key string, offset int) token.Pos {
 	f := p.FileAt(tag.Pos())
-	text, places := unquote(string(f.Text[f.offset(tag.Pos()):f.offset(tag.End())]))
+	return tag.Pos() + token.Pos(TagOffset(string(f.Text[f.offset(tag.Pos()):f.offset(tag.End())]), key, offset))
+}
+
+// TagOffset is TagPos as an offset into the tag's literal.
+func TagOffset(literal, key string, offset int) int {
+	text, places := unquote(literal)
 	for at := 0; ; {
 		at = len(text) - len(strings.TrimLeft(text[at:], " \t\n"))
 		name, rest, _ := strings.Cut(text[at:], ":")
 		quoted, err := strconv.QuotedPrefix(rest)
 		switch {
 		case name == key && (offset < 0 || err != nil):
-			return tag.Pos() + token.Pos(places[at])
+			return places[at]
 		case err != nil:
-			return tag.Pos()
+			return 0
 		}
 		at += len(name) + len(":")
 		if name == key {
 			value, inner := unquote(quoted)
-			return tag.Pos() + token.Pos(places[at+inner[min(offset, len(value))]])
+			return places[at+inner[min(offset, len(value))]]
 		}
 		at += len(quoted)
 	}

@@ -7,15 +7,18 @@ import (
 	"slices"
 )
 
-// ReadUnset returns a place where fn, or code that it reaches, reads a field of
+// ReadUnset returns a place where one of fns, or code that they reach, reads a field of
 // the struct owner although none of that code can have set it. In doubt it
 // returns no position.
-func (p *Package) ReadUnset(fn types.Object, owner types.Type, field *types.Var) token.Pos {
-	u := p.declaredBy[fn]
-	if u == nil {
-		return token.NoPos
+func (p *Package) ReadUnset(fns []types.Object, owner types.Type, field *types.Var) token.Pos {
+	var nodes []ast.Node
+	for _, fn := range fns {
+		u := p.declaredBy[fn]
+		if u == nil {
+			return token.NoPos
+		}
+		nodes = append(nodes, p.closure(u.node)...)
 	}
-	nodes := p.closure(u.node)
 	sets := func(e ast.Expr) bool {
 		_, indirect := e.(*ast.StarExpr)
 		return indirect && types.Identical(p.Info.TypeOf(e), owner) || p.isPartOf(e, field)

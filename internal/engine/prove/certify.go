@@ -53,6 +53,7 @@ func Certify(ctx context.Context, in Input, x []*big.Rat, objective *big.Rat) (*
 	case plan.Maximize:
 		found.Bound = new(big.Rat).Neg(objective)
 	}
+	extended := in.Exact.Extended
 	// A certificate is in plain powers, and in all the variables.
 	if len(in.Plan.Axes) > 0 {
 		in.Plan, decisions = in.Exact.InPowers(in.Plan, decisions)
@@ -62,8 +63,13 @@ func Certify(ctx context.Context, in Input, x []*big.Rat, objective *big.Rat) (*
 	in.Plan.Combine(in.values, in.Terms)
 	sketch := newSketch(in)
 	decisions = sketch.addEliminated(decisions)
+	written := sketch.file(decisions, found.Bound)
+	// Older checkers can read a file that needs nothing new.
+	if dropEpigraphs(written, in.Plan.Source); extended || len(in.Plan.Source.Angles()) > 0 {
+		written.Version = certificate.Version
+	}
 	var err error
-	if found.JSON, err = sketch.file(decisions, found.Bound).Marshal(); err != nil {
+	if found.JSON, err = written.Marshal(); err != nil {
 		return nil, err
 	}
 	file, err := certificate.Read(bytes.NewReader(found.JSON), Effort*certificate.DefaultBytes)

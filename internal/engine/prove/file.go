@@ -3,16 +3,18 @@ package prove
 import (
 	"cmp"
 	"math/big"
+	"slices"
 
 	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/certificate"
 	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/plan"
 )
 
 // file fills the sketch with the decisions x and the objective's value. It leaves out
 // the parts of identities that are zero, on which nothing rests.
 func (s *sketch) file(x []*big.Rat, bound *big.Rat) *certificate.File {
-	f := &certificate.File{Format: certificate.Format, Version: certificate.Version, Model: s.model}
+	f := &certificate.File{Format: certificate.Format, Version: 1, Model: s.model}
 	if o := f.Model.Objective; o != nil {
 		o.Bound = rational.Format(bound)
 	}
@@ -20,13 +22,28 @@ func (s *sketch) file(x []*big.Rat, bound *big.Rat) *certificate.File {
 		f.Proof.Decisions = append(f.Proof.Decisions, decisionValue(x, d, s.decisions[i]))
 	}
 	for i, arg := range s.arguments {
-		filled := certificate.Argument{Name: f.Model.Constraints[i].Name, Centre: arg.centre}
+		filled := certificate.Argument{Name: f.Model.Constraints[i].Name, Centre: arg.centre, Divisors: arg.divisors}
 		for _, id := range arg.identities {
 			filled.Identities = append(filled.Identities, id.fill(x))
 		}
 		f.Proof.Constraints = append(f.Proof.Constraints, filled)
 	}
 	return f
+}
+
+// dropEpigraphs takes out of f what stood in for norm and logdet, which the checker evaluates
+// itself. It leaves them if Go code may have used their decisions.
+func dropEpigraphs(f *certificate.File, source *plan.Source) {
+	for _, t := range f.Model.Tables {
+		if slices.ContainsFunc(t.Terms, func(t certificate.Term) bool { return t.Decision != "" }) {
+			return
+		}
+	}
+	for _, e := range slices.Backward(source.Epigraphs) {
+		f.Model.Constraints, f.Proof.Constraints = slices.Delete(f.Model.Constraints, e.Relation, e.Relation+1), slices.Delete(f.Proof.Constraints, e.Relation, e.Relation+1)
+	}
+	f.Model.Decisions = slices.DeleteFunc(f.Model.Decisions, func(d certificate.Decision) bool { return source.IsAuxiliary(d.Name) })
+	f.Proof.Decisions = slices.DeleteFunc(f.Proof.Decisions, func(v certificate.Value) bool { return source.IsAuxiliary(v.Name) })
 }
 
 func decisionValue(x []*big.Rat, d certificate.Decision, unknowns []unknown) certificate.Value {

@@ -27,7 +27,7 @@ type namer struct {
 
 // newNamer declares the ints, variables and parameters.
 func newNamer(in Input, m *certificate.Model) *namer {
-	n := &namer{Input: in, declared: m, taken: map[string]bool{}, texts: map[monomial.Var]string{}, terms: map[monomial.Var]int32{}}
+	n := &namer{Input: in, declared: m, taken: map[string]bool{"pi": true}, texts: map[monomial.Var]string{}, terms: map[monomial.Var]int32{}}
 	for k, t := range in.Plan.Terms {
 		n.terms[monomial.Var(t.Name)] = int32(k)
 	}
@@ -45,9 +45,11 @@ func newNamer(in Input, m *certificate.Model) *namer {
 		n.taken[k.Name], m.Ints = true, append(m.Ints, certificate.Int{Name: k.Name, Value: k.Value})
 	}
 	for _, v := range in.Plan.Source.Variables {
-		n.taken[v.Name], m.Variables = true, append(m.Variables, certificate.Variable{Name: v.Name, Rows: v.Rows, Cols: v.Cols})
+		n.taken[v.Name], m.Variables = true, append(m.Variables, certificate.Variable{Name: v.Name, Rows: v.Rows, Cols: v.Cols, Angle: v.Angle})
 		for _, x := range v.Vars {
-			n.texts[x] = string(x)
+			if n.texts[x] = string(x); v.Angle {
+				n.texts[monomial.Cos(x)], n.texts[monomial.Sin(x)] = string(monomial.Cos(x)), string(monomial.Sin(x))
+			}
 		}
 	}
 	for _, p := range in.Plan.Params {
@@ -156,12 +158,12 @@ var functionNames = map[plan.Op]string{
 
 func (n *namer) namedTerm(k int32) string {
 	t := n.Plan.Terms[k]
-	if t.Op == plan.Input && !strings.Contains(t.Name, "{") {
+	if t.Op == plan.Solve || t.Op == plan.Input && !strings.Contains(t.Name, "{") {
 		return t.Name
 	}
 	// A polynomial parameter's coefficient and a derived value get names of their own.
 	d := certificate.Definition{Name: n.fresh(t.Name)}
-	if t.Op == plan.Input {
+	if t.Op == plan.Input || t.Op == plan.Riccati {
 		d.Is = shortest(n.Terms[k])
 	} else {
 		terms, coefficients := n.Plan.Form(t.A)

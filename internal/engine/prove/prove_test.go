@@ -293,7 +293,6 @@ func TestFalseStatementsAreNeverProved(t *testing.T) {
 
 func TestReasons(t *testing.T) {
 	for line, want := range map[string]string{
-		"X^2 + sqrt(2) >= 0":                   "sqrt(2): the value is irrational",
 		"X^2 + 1 + 1/(0.1 + 0.2 - 0.3) >= 0":   "division by zero",
 		"(1 + 1e-30)*X^3 - X^3 + X^2 + 1 >= 0": "the term in X^3",
 		"(X - 1)^2 + 1 >= 1 + 1e-30":           "false at X = 1",

@@ -9,6 +9,7 @@ import (
 	"github.com/sosgen/sosgen/internal/conic/layout"
 	"github.com/sosgen/sosgen/internal/exact/certificate"
 	"github.com/sosgen/sosgen/internal/plan"
+	"github.com/sosgen/sosgen/monomial"
 )
 
 // A sketch is a certificate without its numbers. Its unknowns are the plan's
@@ -23,6 +24,7 @@ type sketch struct {
 
 type argument struct {
 	centre     []certificate.Shift
+	divisors   []string
 	identities []identity
 }
 
@@ -72,7 +74,39 @@ func newSketch(in Input) *sketcher {
 		}
 		s.model.Objective = o
 	}
+	for k, r := range source.Relations {
+		for _, d := range r.Divisors {
+			s.arguments[k].divisors, s.model.Constraints[d].On = append(s.arguments[k].divisors, p.Constraints[d].Name), s.model.Constraints[k].On
+		}
+	}
+	s.addDesigns()
 	return s
+}
+
+// addDesigns puts a parameter, with the numbers that were computed, in the place of each call of lqr and care.
+func (s *sketcher) addDesigns() {
+	m := &s.model
+	// A call is listed after those in its arguments.
+	for _, d := range slices.Backward(s.Plan.Source.Designs) {
+		name := s.fresh(d.Call)
+		var texts []*string
+		for _, list := range [][]certificate.Definition{m.Parameters, m.Lets} {
+			for k := range list {
+				texts = append(texts, &list[k].Is)
+			}
+		}
+		for k := range m.Constraints {
+			texts = append(texts, &m.Constraints[k].Require, &m.Constraints[k].On)
+		}
+		if m.Objective != nil {
+			texts = append(texts, &m.Objective.Of)
+		}
+		for _, text := range texts {
+			*text = strings.ReplaceAll(*text, d.Call, name)
+		}
+		numbers := plan.Param{Shape: plan.Shape{Rows: d.Rows, Cols: d.Cols}, Basis: monomial.List(nil), First: d.First}
+		m.Parameters = append(m.Parameters, certificate.Definition{Name: name, Is: s.parameter(&numbers)})
+	}
 }
 
 // addEliminated adds the multiples of the equalities that eliminated variables, and returns the

@@ -22,6 +22,8 @@ type System struct {
 	orders []int
 	rows   []row
 	goal   row
+	// doubt bounds what the rounding of irrational numbers adds to goal, at the sizes of the unknowns.
+	doubt row
 	// unit is the size that the scaling expects of each unknown, a power of two.
 	unit []float64
 	// optimum is set once the precise solver has minimised goal.
@@ -59,8 +61,9 @@ var errBoundary = errors.New("no rational point was found near the numerical one
 	"leave a small margin in the constraints, raise deg, or remove terms that are forced to zero")
 
 // NewSystem returns the exact form of p's SDP at e's parameters, where column k is
-// expected to have the size 2^exponents[k].
-func NewSystem(e *expand.Expander, p *plan.Plan, v plan.Values, exponents []int16) *System {
+// expected to have the size 2^exponents[k]. It fails if a number is irrational, unless rounded is
+// set. A solution then shows nothing until the certificate's checker has accepted it.
+func NewSystem(e *expand.Expander, p *plan.Plan, v plan.Values, exponents []int16, rounded bool) *System {
 	exact := e.System(p, v)
 	s := &System{searcher: &searcher{Arith: e.Arith, Reason: errBoundary}, free: p.Cone.Free}
 	s.describe = func(r int) (constraint, monomial string) {
@@ -76,6 +79,9 @@ func NewSystem(e *expand.Expander, p *plan.Plan, v plan.Values, exponents []int1
 	convert := func(from expand.Row, number int) row {
 		r := row{constant: zero, number: number, terms: make([]term, 0, len(from.Terms))}
 		for _, t := range from.Terms {
+			if rounded && t.Symbols != "" {
+				continue
+			}
 			if e.MustBeRational(t.Symbols); t.Column == plan.Constant {
 				r.constant = t.Coef
 			} else {
@@ -87,7 +93,14 @@ func NewSystem(e *expand.Expander, p *plan.Plan, v plan.Values, exponents []int1
 	for number, r := range exact.Rows {
 		s.rows = append(s.rows, convert(r, number))
 	}
-	s.goal = convert(exact.Objective, 0)
+	s.goal, s.doubt.constant = convert(exact.Objective, 0), zero
+	for _, t := range exact.Objective.Terms {
+		if size := e.Uncertainty(t.Coef, t.Symbols); t.Symbols != "" && t.Column == plan.Constant {
+			s.doubt.constant = e.Plus(s.doubt.constant, size)
+		} else if t.Symbols != "" {
+			s.doubt.terms = append(s.doubt.terms, term{unknown(t.Column), size})
+		}
+	}
 	return s
 }
 
@@ -117,8 +130,14 @@ func (r row) at(a *rational.Arith, x []*big.Rat) *big.Rat {
 	return sum
 }
 
-// Objective returns what the SDP minimises, at x.
-func (s *System) Objective(x []*big.Rat) *big.Rat { return s.goal.at(s.Arith, x) }
+// Objective returns what the SDP minimises, at x, or a bound above it if that is irrational.
+func (s *System) Objective(x []*big.Rat) *big.Rat {
+	sum := s.Plus(s.goal.at(s.Arith, x), s.doubt.constant)
+	for _, t := range s.doubt.terms {
+		sum = s.Plus(sum, s.Times(t.coef, new(big.Rat).Abs(x[t.unknown])))
+	}
+	return sum
+}
 
 // inCone reports whether every matrix is definite at x, but for rows of zeros.
 func (s *System) inCone(x []*big.Rat) bool {

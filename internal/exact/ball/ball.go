@@ -9,6 +9,7 @@ import (
 	"math"
 	"math/big"
 
+	"github.com/sosgen/sosgen/internal/linalg/control"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 
@@ -120,6 +121,8 @@ func (a Ball) Apply(op plan.Op) Ball {
 		// The slope at Mid is √(1 − y²), and changes by at most Rad. The 1e-6 covers y's error.
 		slope := min(math.Sqrt(max(1-y*y, 0))+a.Rad+1e-6, 1)
 		rad = Product(slope, a.Rad) + Product(libraryError, math.Abs(y)+min(size, 1))
+	case plan.Pi:
+		rad = Unit * y
 	case plan.Same, plan.Abs:
 		rad = a.Rad
 	default:
@@ -127,4 +130,12 @@ func (a Ball) Apply(op plan.Op) Ball {
 		rad = math.NaN()
 	}
 	return Ball{y, Up(rad)}
+}
+
+// Field is the arithmetic of balls, for solving linear equations. A pivot must exclude zero.
+var Field = control.Field[Ball]{
+	Size:    func(a Ball) float64 { return max(math.Abs(a.Mid)-2*a.Rad, 0) },
+	Inverse: func(a Ball) Ball { return a.Apply(plan.Inv) },
+	Mul:     Ball.Mul,
+	Reduce:  func(a, b, c Ball) Ball { return a.Add(Ball{-b.Mid, b.Rad}.Mul(c)) },
 }

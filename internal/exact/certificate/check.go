@@ -22,20 +22,31 @@ func Check(ctx context.Context, f *File, work int64) (statement string, err erro
 		rational.Fail("the model has %d constraints, and the proof covers %d", len(m.Constraints), len(proof.Constraints))
 	}
 	s := newScope(rational.NewArith(ctx, work), m)
+	s.extended = f.Version >= 2
 	for i, d := range m.Decisions {
 		rational.Within("decision "+d.Name, func() { s.checkValue(d, proof.Decisions[i]) })
 	}
 	for i, c := range m.Constraints {
-		rational.Within("constraint "+label(c.Name), func() { s.checkConstraint(c, proof.Constraints[i]) })
+		rational.Within("constraint "+label(c.Name), func() { s.checkConstraint(m, c, proof.Constraints[i]) })
 	}
 	if o := m.Objective; o != nil {
 		rational.Within("objective", func() {
-			if value := s.Goal(o); !value.Equal(algebra.Const(s.Number(o.Bound))) {
+			value := s.Goal(o)
+			gain := s.Sub(value, algebra.Const(s.Number(o.Bound)))
+			if o.Sense == "min" {
+				gain = s.Sub(nil, gain)
+			}
+			if len(gain) > 0 && !s.isNonnegative(gain) {
 				rational.Fail("its value is %.60s, not the bound %.60s", value.Format(s.Name), o.Bound)
 			}
 		})
 	}
 	return s.statement(m), nil
+}
+
+// isNonnegative reports whether p is a number that is shown not to be negative, which serves from version 2 on.
+func (s *scope) isNonnegative(p algebra.Poly) bool {
+	return s.extended && p.IsNumber() && s.Value(p).Lo.Sign() >= 0
 }
 
 func mustMatch(inModel, inProof string) {
@@ -102,18 +113,28 @@ func (s *scope) semidefinite(g Gram, order int) []algebra.Poly {
 	return entries
 }
 
-func (s *scope) checkConstraint(c Constraint, arg Argument) {
+func (s *scope) checkConstraint(m *Model, c Constraint, arg Argument) {
 	mustMatch(c.Name, arg.Name)
-	claims, domain := s.Expand(c, arg.Centre)
+	claims, domain := s.Expand(c, arg.Centre, mapSlice(arg.Divisors, func(name string) algebra.Poly {
+		s.Spend(len(m.Constraints), 20+int64(len(c.On)))
+		k := slices.IndexFunc(m.Constraints, func(other Constraint) bool { return other.Name == name && other.On == c.On })
+		if k < 0 {
+			rational.Fail("the divisor %s is no constraint on the same domain", label(name))
+		}
+		return s.positive(m.Constraints[k])
+	}))
 	if len(arg.Identities) != len(claims) {
 		rational.Fail("it needs %d identities, and the proof gives %d", len(claims), len(arg.Identities))
 	}
 	for k, claim := range claims {
-		rational.Within(fmt.Sprint("identity ", k), func() { s.checkIdentity(claim, domain, arg.Identities[k]) })
+		rational.Within(fmt.Sprint("identity ", k), func() { s.checkIdentity(claim, domain, arg.Identities[k], arg.Centre) })
 	}
 }
 
-func (s *scope) checkIdentity(claim Claim, domain Domain, id Identity) {
+func (s *scope) checkIdentity(claim Claim, domain Domain, id Identity, centre []Shift) {
+	if !claim.Zero && claim.IsScalar() && s.isNonnegative(claim.Data[0]) {
+		return
+	}
 	if claim.Zero && len(id.Squares) > 0 {
 		rational.Fail("squares cannot prove an equality")
 	}
@@ -123,6 +144,9 @@ func (s *scope) checkIdentity(claim Claim, domain Domain, id Identity) {
 	}
 	for _, m := range id.Multiples {
 		s.addMultiple(sum, domain, m, s.numbers(m.Coefficients))
+	}
+	if s.extended && s.HasReals() && !claim.Zero && s.absorbs(id, s.Difference(claim.Matrix, sum), centre) {
+		return
 	}
 	for k, want := range claim.Data {
 		if want.Equal(sum.Data[k]) {

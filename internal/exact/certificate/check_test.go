@@ -63,7 +63,7 @@ func TestEveryDigitMatters(t *testing.T) {
 	for _, at := range regexp.MustCompile(`[0-9]`).FindAllStringIndex(text, -1) {
 		for _, digit := range "0123456789" {
 			changed := text[:at[0]] + string(digit) + text[at[1]:]
-			if _, err := verify(t.Context(), changed, rational.DefaultWork); err == nil && changed != text {
+			if _, err := verify(t.Context(), changed, rational.DefaultWork); err == nil && changed != text && !strings.Contains(changed, `"version": 2`) {
 				t.Errorf("still proved with %c at the end of %q", digit, text[max(at[0]-40, 0):at[1]])
 			}
 		}
@@ -80,7 +80,7 @@ var forgeries = []struct{ old, new, want string }{
 	{`"name": "R"`, `"name": "X[0]"`, "not a name"},
 	{`"-X^N/3"`, `"F"`, "through itself"},
 	{`"-X^N/3"`, `"-X^N/3 + 0/(N-2)"`, "division by zero"},
-	{`"-X^N/3"`, `"-X^N/3 + 0*sqrt(2)"`, "no exact proof"},
+	{`"-X^N/3"`, `"-X^N/3 + sqrt(2)/1e9"`, "the two sides differ"},
 	{`"2.1"`, `"2.1 + 0*Gamma"`, "free of decisions"},
 	{`"X >= 10"`, `"X >= 10 + T"`, "free of decisions"},
 	{`"X >= 10"`, `"[X - 10, 0; 0, 1] >= 0"`, "matrix inequality"},
@@ -115,7 +115,7 @@ var forgeries = []struct{ old, new, want string }{
 	{`"bound": "-1.47"`, `"bound": "0", "\u0062ound": "-1.47"`, "unknown field"},
 	{`"bound": "-1.47"`, `"bound": "-1.47", "also": "X >= 0"`, "unknown field"},
 	{`[{}, {}]`, `[{}, null]`, "null"},
-	{`"version": 1`, `"version": 2`, "version 2"},
+	{`"version": 1`, `"version": 3`, "version 3"},
 	{`"format": "sosgen certificate",`, ``, "lacks"},
 	{"\n}\n", "\n}{}", "not JSON"},
 }

@@ -9,10 +9,11 @@
 // A number is a string that holds a decimal or a fraction, read exactly.
 package certificate
 
-// The values of File.Format and File.Version.
+// The value of File.Format, and the latest File.Version. Version 2 adds angles, divisors that hold
+// variables, irrational numbers, and the functions that came with those.
 const (
 	Format  = "sosgen certificate"
-	Version = 1
+	Version = 2
 )
 
 // File is a model with the proof that it has a solution.
@@ -24,7 +25,7 @@ type File struct {
 }
 
 // Model claims that its decisions have values at which every constraint holds
-// and the objective equals its bound. The names of ints, variables, parameters,
+// and the objective is its bound, or from version 2 no worse. The names of ints, variables, parameters,
 // decisions, lets and tables must all differ.
 type Model struct {
 	Name        string       `json:"name,omitempty"`
@@ -49,6 +50,8 @@ type Variable struct {
 	Name string `json:"name"`
 	Rows int    `json:"rows"`
 	Cols int    `json:"cols"`
+	// Angle lets sin and cos take them.
+	Angle bool `json:"angle,omitempty"`
 }
 
 // Definition names an expression.
@@ -107,7 +110,7 @@ type Constraint struct {
 	On      string `json:"on,omitempty"`
 }
 
-// Objective claims that the expression Of equals Bound.
+// Objective claims that the expression Of reaches Bound.
 type Objective struct {
 	// Sense is "min" or "max".
 	Sense string `json:"sense"`
@@ -136,7 +139,10 @@ type Argument struct {
 	Name string `json:"name"`
 	// Centre moves the origin: in the identities' monomials, a variable listed
 	// here stands for its distance from At.
-	Centre     []Shift    `json:"centre,omitempty"`
+	Centre []Shift `json:"centre,omitempty"`
+	// Divisors names constraints g >= ε, for a positive ε, on the same domain. Each claim is
+	// multiplied by the least power of each g that cancels its divisions by g and by −g.
+	Divisors   []string   `json:"divisors,omitempty"`
 	Identities []Identity `json:"identities"`
 }
 

@@ -43,8 +43,8 @@ func Read(r io.Reader, limit int64) (*File, error) {
 	if head.Format != Format {
 		return nil, fmt.Errorf(`the file lacks "format": %q; write a certificate with a model's -certificate flag`, Format)
 	}
-	if version := cmp.Or(oneLine(string(head.Version)), "(none)"); version != strconv.Itoa(Version) {
-		return nil, fmt.Errorf("the file has version %.20s, and this sosgen reads version %d; use the sosgen that wrote it", version, Version)
+	if version := cmp.Or(oneLine(string(head.Version)), "(none)"); version != "1" && version != strconv.Itoa(Version) {
+		return nil, fmt.Errorf("the file has version %.20s, and this sosgen reads versions 1 to %d; use the sosgen that wrote it", version, Version)
 	}
 	// A value takes dozens of bytes of memory, however short its text.
 	if err := scan(data, limit/16); err != nil {

@@ -20,6 +20,8 @@ type scope struct {
 	monomials map[string]algebra.Matrix
 	// reads counts the uses of names that depend on decisions.
 	reads int
+	// extended is set from version 2 on.
+	extended bool
 }
 
 // A binding is evaluated at its first use, so that a definition with no exact
@@ -57,6 +59,9 @@ func newScope(a *rational.Arith, m *Model) *scope {
 	}
 	for _, t := range m.Tables {
 		s.declare(t.Name, func() algebra.Matrix { return s.table(t) })
+	}
+	if s.names["pi"] == nil {
+		s.declare("pi", func() algebra.Matrix { return algebra.Scalar(s.Pi()) })
 	}
 	return s
 }
@@ -103,8 +108,11 @@ func (s *scope) declareVariable(v Variable) {
 			} else if v.Rows > 1 {
 				name = fmt.Sprintf("%s[%d]", name, i)
 			}
-			s.variables = append(s.variables, name)
-			return algebra.MonomialPoly(rational.Power(s.Variables()-1, 1))
+			x := s.Variables()
+			if s.variables = append(s.variables, name); v.Angle {
+				s.variables, s.Angles = append(s.variables, "cos("+name+")", "sin("+name+")"), append(s.Angles, algebra.Angle{Theta: x, Cos: x + 1, Sin: x + 2})
+			}
+			return algebra.MonomialPoly(rational.Power(x, 1))
 		})
 	})
 }
@@ -115,7 +123,12 @@ const variableCost = 10_000
 func (s *scope) Variables() rational.Var { return rational.Var(len(s.variables)) }
 
 // Name returns the name of a variable, such as X[2].
-func (s *scope) Name(v rational.Var) string { return s.variables[v] }
+func (s *scope) Name(v rational.Var) string {
+	if v >= algebra.FirstDivisor {
+		return s.Describe(v)
+	}
+	return s.variables[v]
+}
 
 func (s *scope) lookup(name string) algebra.Matrix {
 	b := s.names[name]
@@ -163,7 +176,8 @@ func (s *scope) Basis(texts []string) []rational.Monomial {
 	basis := make([]rational.Monomial, len(texts))
 	for i, text := range texts {
 		var ok bool
-		if basis[i], ok = s.factor(text).Monomial(); !ok {
+		basis[i], ok = s.factor(text).Monomial()
+		if _, other := basis[i].Split(algebra.FirstDivisor); !ok || other != "" {
 			rational.Fail("%.60q is not a monomial; write one as 1 or X^2*Y", text)
 		}
 	}

@@ -131,10 +131,10 @@ func label(name string) string {
 	return strconv.Quote(name)
 }
 
-func mapSlice[T any](items []T, f func(T) string) []string {
-	texts := make([]string, len(items))
+func mapSlice[T, U any](items []T, f func(T) U) []U {
+	images := make([]U, len(items))
 	for i, item := range items {
-		texts[i] = f(item)
+		images[i] = f(item)
 	}
-	return texts
+	return images
 }

@@ -2,6 +2,7 @@ package expand
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/lang/expr"
@@ -39,7 +40,7 @@ func (e *Expander) Constraint(k int) *Constraint {
 
 // domain returns a Constraint that has only r's domain.
 func (e *Expander) domain(r *plan.Relation) *Constraint {
-	c := &Constraint{Conditions: e.comparisons(r.On)}
+	c := &Constraint{Conditions: e.comparisons(r.On, true)}
 	for _, g := range r.Inequalities {
 		c.Conditions = append(c.Conditions, Comparison{Matrix: e.table(g)})
 	}
@@ -47,6 +48,7 @@ func (e *Expander) domain(r *plan.Relation) *Constraint {
 		c.Conditions = append(c.Conditions, Comparison{Matrix: e.table(h), Equality: true})
 	}
 	for _, k := range c.Conditions {
+		e.mustBePolynomial(k.Matrix)
 		for _, p := range k.Data {
 			if !p.Known() {
 				rational.Fail("read exactly, the domain holds a decision")
@@ -59,11 +61,17 @@ func (e *Expander) domain(r *plan.Relation) *Constraint {
 
 func (e *Expander) constraint(r *plan.Relation) *Constraint {
 	c := e.domain(r)
-	if c.Required = e.comparisons(r.Require); r.Require == "" {
+	if c.Required = e.comparisons(r.Require, false); r.Require == "" {
 		c.Required = []Comparison{{Matrix: e.table(r.Value), Equality: r.Equality}}
 	}
 	for i := range c.Required {
-		if k := &c.Required[i]; !k.Equality && k.Rows == k.Cols {
+		k := &c.Required[i]
+		for _, d := range r.Divisors {
+			// That relation is g ≥ ε.
+			g, _, _ := strings.Cut(e.plan.Source.Relations[d].Require, ">=")
+			k.Matrix = e.cleared(k.Matrix, e.formula(plan.Formula{Text: g}).Data[0])
+		}
+		if e.mustBePolynomial(k.Matrix); !k.Equality && k.Rows == k.Cols {
 			k.Matrix = e.symmetricPart(k.Matrix)
 		}
 	}
@@ -106,7 +114,7 @@ func (c *Constraint) listClaims() {
 	}
 }
 
-func (e *Expander) comparisons(text string) (list []Comparison) {
+func (e *Expander) comparisons(text string, isDomain bool) (list []Comparison) {
 	if text == "" {
 		return nil
 	}
@@ -114,7 +122,14 @@ func (e *Expander) comparisons(text string) (list []Comparison) {
 	if err != nil {
 		rational.Fail("%w", err)
 	}
+	defer e.reading(text)()
 	for _, r := range relations {
+		if isDomain {
+			if g, ok := e.arc(r); ok {
+				list = append(list, Comparison{Matrix: g})
+				continue
+			}
+		}
 		for i, op := range r.Ops {
 			difference := e.sum(expr.Term{X: r.Sides[i], Minus: op == expr.LE}, expr.Term{X: r.Sides[i+1], Minus: op != expr.LE})
 			list = append(list, Comparison{difference, op == expr.EQ, i > 0})

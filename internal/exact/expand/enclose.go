@@ -159,6 +159,9 @@ func (w *encloser) term(m rational.Monomial) int32 {
 			t = plan.Term{Op: plan.Mul, A: w.term(first), B: w.term(rest)}
 		case power > 1:
 			t = plan.Term{Op: plan.Mul, A: w.term(rational.Power(v, power/2)), B: w.term(rational.Power(v, power-power/2))}
+		case w.symbols[v-firstSymbol].op == plan.Solve && w.terms == nil:
+			w.addSolution(v)
+			return w.termOf[m]
 		default:
 			t = w.symbolTerm(w.symbols[v-firstSymbol])
 		}
@@ -178,11 +181,39 @@ func (w *encloser) symbolTerm(s symbol) plan.Term {
 		out.FormPtr = append(out.FormPtr, int32(len(out.FormTerm)))
 		return plan.Term{Op: plan.Same, A: int32(out.Forms() - 1)}
 	}
+	return plan.Term{Op: s.op, A: w.formFor(s.argument)}
+}
+
+// formFor returns the form for a polynomial in the symbols.
+func (w *encloser) formFor(p Poly) int32 {
 	var terms []Term
-	for m, list := range s.argument {
+	for m, list := range p {
 		terms = append(terms, Term{plan.Constant, m, list[0].coef})
 	}
-	return plan.Term{Op: s.op, A: w.form(w.collect(terms), 1)}
+	return w.form(w.collect(terms), 1)
+}
+
+// addSolution adds a term for each element of the solution that the symbol v is one of.
+func (w *encloser) addSolution(v rational.Var) {
+	s, out := w.symbols[v-firstSymbol], w.out
+	n, size := s.equation.n, len(s.equation.rows)-s.equation.n*s.equation.n
+	terms, balls := []int32{0, 0}, []ball.Ball{{Mid: float64(n)}, {Mid: float64(size / n)}}
+	for _, p := range s.equation.rows {
+		if c := p.number(); c != nil {
+			terms, balls = append(terms, 0), append(balls, w.ball(c))
+			continue
+		}
+		operand := plan.Term{Op: plan.Same, A: w.formFor(p)}
+		terms, balls, out.Terms = append(terms, int32(len(out.Terms))), append(balls, ball.Ball{Mid: 1}), append(out.Terms, operand)
+	}
+	for k, b := range balls {
+		out.FormTerm, out.FormCoef, out.CoefRadius = append(out.FormTerm, terms[k]), append(out.FormCoef, b.Mid), append(out.CoefRadius, b.Rad)
+	}
+	out.FormPtr = append(out.FormPtr, int32(len(out.FormTerm)))
+	for k := range int32(size) {
+		w.termOf[rational.Power(v+rational.Var(k-s.input), 1)] = int32(len(out.Terms))
+		out.Terms = append(out.Terms, plan.Term{Op: plan.Solve, A: int32(out.Forms() - 1), B: k})
+	}
 }
 
 // independent returns those of the dropped rows that are no exact multiple of a

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/lang/derived"
 	"github.com/sosgen/sosgen/internal/lang/expr"
-	"github.com/sosgen/sosgen/internal/plan"
 )
 
 // Matrix is a matrix of polynomials, row by row.
@@ -64,10 +64,24 @@ func (e *Expander) eval(n expr.Node) Matrix {
 	case *expr.Matrix:
 		return e.join(n.Rows)
 	case *expr.Call:
-		return e.call(n.Func, e.evalAll(n.Args))
+		return e.evalCall(n)
 	}
 	rational.Fail("this is not an expression")
 	return Matrix{}
+}
+
+func (e *Expander) evalCall(n *expr.Call) Matrix {
+	if m, ok := e.standIn(n); ok {
+		return m
+	}
+	defer func(outer *derived.Series[Matrix]) { e.series = outer }(e.series)
+	if n.Func == "taylor" {
+		return e.taylor(n.Args)
+	}
+	if derived.NeedsPolynomial(n.Func) {
+		e.series = nil
+	}
+	return e.call(n.Func, e.evalAll(n.Args))
 }
 
 func (e *Expander) evalAll(nodes []expr.Node) []Matrix {
@@ -112,7 +126,7 @@ func (e *Expander) product(factors []expr.Factor) Matrix {
 	for _, f := range factors[1:] {
 		y := e.eval(f.X)
 		if f.Divide {
-			y = e.apply(plan.Inv, y)
+			y = e.function("inv", y)
 		}
 		if f.ByElement {
 			x = e.mulElements(x, y)
@@ -147,7 +161,7 @@ func (e *Expander) power(base Matrix, exponent Poly, byElement bool) Matrix {
 	}
 	k := whole(exponent)
 	if k < 0 {
-		base, k = e.apply(plan.Inv, base), -k
+		base, k = e.function("inv", base), -k
 	}
 	if byElement || len(base.Data) == 1 {
 		return e.each(base, func(p Poly) Poly { return e.pow(p, k) })

@@ -21,6 +21,7 @@ import (
 
 	"github.com/sosgen/sosgen/internal/exact/rational"
 	"github.com/sosgen/sosgen/internal/lang/budget"
+	"github.com/sosgen/sosgen/internal/lang/derived"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
@@ -44,6 +45,14 @@ type Expander struct {
 	axes              map[rational.Var]axis
 	plainCoefficients map[int32][]entry
 
+	// Extended is set once the text has used anything that certificates of version 1 lack.
+	Extended bool
+	// text is that of the nodes being evaluated, and series is set within a call of taylor.
+	text     string
+	series   *derived.Series[Matrix]
+	angles   []monomial.Var
+	divisors []divisor
+
 	variables  []monomial.Var
 	variableOf map[monomial.Var]rational.Var
 	termOf     map[monomial.Var]int32
@@ -61,7 +70,7 @@ type Expander struct {
 // terms holds the plan's terms at some parameters; with nil they are left open.
 func New(a *rational.Arith, p *plan.Plan, terms []float64) *Expander {
 	e := &Expander{
-		Arith: a, plan: p, terms: terms,
+		Arith: a, plan: p, terms: terms, angles: p.Source.Angles(),
 		names: map[string]func() Matrix{}, values: map[string]Matrix{}, stated: map[int]*Constraint{}, eliminated: map[int]*Constraint{}, axes: map[rational.Var]axis{},
 		variableOf: map[monomial.Var]rational.Var{}, termOf: map[monomial.Var]int32{}, termValues: map[int32]Poly{}, symbolOf: map[string]rational.Var{},
 		literals: map[string]*big.Rat{"1": one}, floats: map[float64]*big.Rat{1: one, -1: minusOne, 2: two}, products: map[[2]*big.Rat]*big.Rat{},
@@ -78,6 +87,7 @@ func New(a *rational.Arith, p *plan.Plan, terms []float64) *Expander {
 
 func (e *Expander) declare() {
 	p := e.plan
+	e.names["pi"] = func() Matrix { return e.algebra().Pi() }
 	for _, n := range p.Ints {
 		e.names[n.Name] = func() Matrix { return scalar(term(e.float(float64(n.Value)), "")) }
 	}
@@ -199,7 +209,15 @@ func (e *Expander) formula(f plan.Formula) Matrix {
 	if err != nil {
 		rational.Fail("%w", err)
 	}
+	defer e.reading(f.Text)()
 	return e.eval(n)
+}
+
+// reading starts on new text, outside any series, and returns the function that goes back.
+func (e *Expander) reading(text string) (back func()) {
+	oldText, oldSeries := e.text, e.series
+	e.text, e.series = text, nil
+	return func() { e.text, e.series = oldText, oldSeries }
 }
 
 // guard runs f, and puts place before the text of its failure. The evaluator

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/lang/derived"
 	"github.com/sosgen/sosgen/internal/plan"
 )
 
@@ -22,13 +23,22 @@ func (e *Expander) call(name string, args []Matrix) Matrix {
 	case "hessian":
 		return e.jacobian(e.jacobian(x.Data, last).Data, last)
 	case "subs":
-		images := make(map[rational.Var]Poly)
-		for k, p := range args[1].Data {
-			images[e.variableIn(p)] = last.Data[k%len(last.Data)]
-		}
-		return e.each(x, e.substitution(images))
+		return e.substitute(x, e.images(args[1], last))
 	case "integrate":
-		return e.integrate(x, e.variableIn(args[1].Data[0]), args[2].Data[0], last.Data[0])
+		return e.integral(x, args[1], args[2].Data[0], last.Data[0])
+	case "ballintegral":
+		e.mustIntegrate(x, args[1])
+		var each []Matrix
+		for _, p := range args[1].Data {
+			each = append(each, scalar(p))
+		}
+		return derived.BallIntegral(e.algebra(), x, args[1], each, last)
+	case "inv":
+		return e.inverse(x)
+	case "lyap":
+		return e.lyapunov(x, last)
+	case "norm":
+		return e.apply(plan.Sqrt, e.call("dot", []Matrix{x, x}))
 	case "dot":
 		return e.mulMatrices(Matrix{1, len(x.Data), x.Data}, column(last.Data))
 	case "sum":
@@ -55,11 +65,10 @@ func (e *Expander) call(name string, args []Matrix) Matrix {
 	case "tril", "triu":
 		return e.triangle(name == "triu", args)
 	}
-	op, ok := elementary[name]
-	if !ok {
+	if _, ok := elementary[name]; !ok {
 		rational.Fail("%s has no exact form", name)
 	}
-	return e.apply(op, x)
+	return e.function(name, x)
 }
 
 func column(elements []Poly) Matrix { return Matrix{len(elements), 1, elements} }
@@ -92,8 +101,8 @@ func (e *Expander) variableIn(p Poly) rational.Var {
 	return 0
 }
 
-// jacobian returns the derivatives of the functions by the variables, in one pass.
-func (e *Expander) jacobian(functions []Poly, variables Matrix) Matrix {
+// partials returns the derivatives of the functions by the variables, in one pass, with all others fixed.
+func (e *Expander) partials(functions []Poly, variables Matrix) Matrix {
 	place := make(map[rational.Var]int, len(variables.Data))
 	for j, p := range variables.Data {
 		place[e.variableIn(p)] = j

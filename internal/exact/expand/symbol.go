@@ -24,6 +24,8 @@ type symbol struct {
 	argument Poly
 	// input is the plan's term, for the op plan.Input.
 	input int32
+	// equation is set for the op plan.Solve. The symbol is then the element input of its solution.
+	equation *equation
 	// value is set if the parameters are given, and text if the argument is a number.
 	value ball.Ball
 	// At given parameters, the number is middle plus the symbol, which is then only its error. So
@@ -39,9 +41,12 @@ func (e *Expander) intern(key string, s symbol) Poly {
 	}
 	v, ok := e.symbolOf[key]
 	if !ok {
+		e.Extended = true
 		v = firstSymbol + rational.Var(len(e.symbols))
 		if e.terms != nil {
-			s.value = e.coefficients(s.argument)[""].Apply(s.op)
+			if s.op != plan.Solve {
+				s.value = e.coefficients(s.argument)[""].Apply(s.op)
+			}
 			s.middle, s.value.Mid = s.value.Mid, 0
 		}
 		e.symbolOf[key], e.symbols = v, append(e.symbols, s)
@@ -63,16 +68,41 @@ func (e *Expander) apply(op plan.Op, x Matrix) Matrix {
 				}
 			}
 		}
-		var key strings.Builder
-		key.WriteByte(byte(op))
-		for _, m := range slices.Sorted(maps.Keys(p)) {
-			if variables, _ := m.Split(firstSymbol); variables != "" || p[m][len(p[m])-1].unknown != 0 {
-				rational.Fail("read exactly, a divisor or a function's argument holds a variable or a decision")
-			}
-			key.WriteString(strconv.Quote(string(m)) + p[m][0].coef.RatString())
+		if y := e.atQuarterTurn(op, p); y != nil {
+			return term(y, "")
 		}
-		return e.intern(key.String(), s)
+		return e.intern(string(rune(op))+e.key(p), s)
 	})
+}
+
+// key returns text that tells p, a polynomial in the symbols, from any other.
+func (e *Expander) key(p Poly) string {
+	var key strings.Builder
+	for _, m := range slices.Sorted(maps.Keys(p)) {
+		if variables, _ := m.Split(firstSymbol); variables != "" || p[m][len(p[m])-1].unknown != 0 {
+			rational.Fail("read exactly, a divisor or a function's argument holds a variable or a decision")
+		}
+		key.WriteString(strconv.Quote(string(m)) + p[m][0].coef.RatString())
+	}
+	return key.String()
+}
+
+// atQuarterTurn returns the sine or the cosine of x if that is a multiple of π/2, and else nil.
+func (e *Expander) atQuarterTurn(op plan.Op, x Poly) *big.Rat {
+	pi, used := e.symbolOf["pi"]
+	multiple := x[rational.Power(pi, 1)]
+	if !used || op != plan.Sin && op != plan.Cos || len(multiple) != 1 {
+		return nil
+	}
+	quarters := e.Times(multiple[0].coef, two)
+	if !quarters.IsInt() || !x.equal(e.mul(term(multiple[0].coef, ""), exact{e}.Pi().Data[0])) {
+		return nil
+	}
+	k := new(big.Int).Mod(quarters.Num(), big.NewInt(4)).Int64()
+	if op == plan.Cos {
+		k++
+	}
+	return big.NewRat([...]int64{0, 1, 0, -1}[k%4], 1)
 }
 
 // rationalValue returns op of x, or nil if that is irrational.
@@ -115,8 +145,13 @@ func (e *Expander) fractionalPower(base, exponent Poly) Poly {
 // MustBeRational fails if a product of symbols is not empty.
 func (e *Expander) MustBeRational(symbols rational.Monomial) {
 	for v := range symbols.Factors() {
-		rational.Fail("%s: the value is irrational, so %w; write a decimal in its place", cmp.Or(e.symbols[v-firstSymbol].text, "a function"), rational.ErrIrrational)
+		rational.Fail("%s: the value is irrational, so no rational solution can be found; leave a margin, or write a decimal in its place", cmp.Or(e.symbols[v-firstSymbol].text, "a function"))
 	}
+}
+
+// Uncertainty bounds the size of c times a product of symbols, which at given parameters are rounding errors.
+func (e *Expander) Uncertainty(c *big.Rat, symbols rational.Monomial) *big.Rat {
+	return e.float(e.value(c, symbols).Magnitude())
 }
 
 // planTerm returns the exact value of one of the plan's terms.
@@ -132,7 +167,9 @@ func (e *Expander) planTerm(k int32) Poly {
 		p = term(one, rational.Power(e.variable(monomial.Var(t.Name)), 1))
 	case t.Op == plan.Mul:
 		p = e.mul(e.planTerm(t.A), e.planTerm(t.B))
-	case t.Op != plan.Input:
+	case t.Op == plan.Solve:
+		p = e.formula(plan.Formula{Text: t.Name}).Data[0]
+	case t.Op != plan.Input && t.Op != plan.Riccati:
 		p = e.apply(t.Op, scalar(e.slot(^t.A))).Data[0]
 	case e.terms == nil:
 		p = e.intern(strconv.Itoa(int(k)), symbol{op: plan.Input, input: k})

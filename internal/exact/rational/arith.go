@@ -18,8 +18,6 @@ import (
 var (
 	// ErrLimit marks work that was refused for its size.
 	ErrLimit = errors.New("over the limit")
-	// ErrIrrational marks a value that no rational number equals.
-	ErrIrrational = errors.New("no exact proof can use it")
 )
 
 // Error is the value of this package's panics.

@@ -96,15 +96,6 @@ func Inverse(x *big.Rat) *big.Rat {
 	return new(big.Rat).Inv(x)
 }
 
-// ExactRoot is Root for a value that must be rational.
-func (a *Arith) ExactRoot(x *big.Rat, k int) *big.Rat {
-	r := a.Root(x, k)
-	if r == nil {
-		Fail("the value is irrational, so %w; write a decimal in its place", ErrIrrational)
-	}
-	return r
-}
-
 // Root returns the kth root of x, which must not be negative, or nil if that is irrational.
 func (a *Arith) Root(x *big.Rat, k int) *big.Rat {
 	if x.Sign() < 0 {

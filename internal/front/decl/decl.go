@@ -5,6 +5,8 @@ package decl
 import (
 	"crypto/sha256"
 	"fmt"
+	"go/token"
+	"slices"
 	"strings"
 )
 
@@ -16,6 +18,7 @@ const (
 	Data Kind = iota
 	Int
 	Var
+	Angle
 	Param
 	Free
 	SOS
@@ -24,7 +27,7 @@ const (
 	Objective
 )
 
-var kindNames = [...]string{"data", "int", "Var", "Param", "Free", "SOS", "Let", "Constraint", "Objective"}
+var kindNames = [...]string{"data", "int", "Var", "Angle", "Param", "Free", "SOS", "Let", "Constraint", "Objective"}
 
 // String returns the name of the kind's type in package model.
 func (k Kind) String() string { return kindNames[k] }
@@ -83,6 +86,8 @@ type Field struct {
 	// Doc is the doc comment, which only the generator knows.
 	Doc      string
 	Embedded bool
+	// Within names the embedded structs that lead to the field, from the outermost.
+	Within []string
 	// Nested marks a Data field that is or holds a struct with a model's fields in it.
 	Nested bool
 	// Value overrides the default of an Int if HasValue is set.
@@ -90,11 +95,33 @@ type Field struct {
 	HasValue bool
 }
 
-// Model is a model struct, with every field in order.
+// Model is a model struct, with every field in order. Those of an embedded model stand in its place.
 type Model struct {
 	Name, Doc string
 	Fields    []Field
+	// HasDefine is set if it or an embedded model has that method.
 	HasDefine bool
+}
+
+// Selector returns the full name of a field, such as Region.Plant.X.
+func (m *Model) Selector(f Field) string {
+	return strings.Join(slices.Concat([]string{m.Name}, f.Within, []string{f.Name}), ".")
+}
+
+// Clashes returns the places of each two fields of the model that have one name.
+func (m *Model) Clashes() (pairs [][2]int) {
+	first := make(map[string]int)
+	for k, f := range m.Fields {
+		earlier, taken := first[f.Name]
+		switch {
+		case f.Kind == Data || !token.IsExported(f.Name):
+		case taken:
+			pairs = append(pairs, [2]int{earlier, k})
+		default:
+			first[f.Name] = k
+		}
+	}
+	return pairs
 }
 
 // Fingerprint digests the fields and tags that generated code depends on. It

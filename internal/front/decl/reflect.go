@@ -1,7 +1,9 @@
 package decl
 
 import (
+	"cmp"
 	"reflect"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -14,13 +16,27 @@ const ModelPackage = "github.com/sosgen/sosgen/model"
 
 // FromReflect describes the struct type t.
 func FromReflect(t reflect.Type) *Model {
-	m := &Model{Name: t.Name()}
-	if m.Name == "" {
-		m.Name = "model"
-	}
-	_, m.HasDefine = reflect.PointerTo(t).MethodByName("Define")
+	m, _, _ := Reflect(t)
+	return m
+}
+
+// Reflect also returns the index in t of each field, and of each struct that has a method Define,
+// with t's own last.
+func Reflect(t reflect.Type) (_ *Model, fields, definers [][]int) {
+	r := reflector{Model: &Model{Name: cmp.Or(t.Name(), "model")}}
+	r.add(t, nil, nil)
+	r.HasDefine = len(r.definers) > 0
+	return r.Model, r.fields, r.definers
+}
+
+type reflector struct {
+	*Model
+	fields, definers [][]int
+}
+
+func (r *reflector) add(t reflect.Type, index []int, within []string) {
 	for f := range t.Fields() {
-		field := Field{Name: f.Name, Tag: string(f.Tag), Embedded: f.Anonymous}
+		field := Field{Name: f.Name, Tag: string(f.Tag), Embedded: f.Anonymous, Within: within}
 		switch {
 		case f.Type == reflect.TypeFor[int]():
 			field.Kind = Int
@@ -30,12 +46,17 @@ func FromReflect(t reflect.Type) *Model {
 				// Each generic field type starts with a [0]T.
 				field.Type = typeOf(f.Type.Field(0).Type.Elem())
 			}
+		case f.Anonymous && nests(f.Type):
+			r.add(f.Type, slices.Concat(index, f.Index), append(slices.Clip(within), f.Name))
+			continue
 		default:
 			field.Nested = nests(held(f.Type))
 		}
-		m.Fields = append(m.Fields, field)
+		r.Fields, r.fields = append(r.Fields, field), append(r.fields, slices.Concat(index, f.Index))
 	}
-	return m
+	if _, ok := reflect.PointerTo(t).MethodByName("Define"); ok {
+		r.definers = append(r.definers, index)
+	}
 }
 
 // MostWrappers bounds the pointers, arrays, slices and maps around a nested struct

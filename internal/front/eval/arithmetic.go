@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/bits"
@@ -111,7 +112,7 @@ func (e *evaluator) product(n *expr.Product, negate bool) (_ dpvar.Expr, mirrore
 		y := e.eval(f.X)
 		if f.Divide {
 			if !f.ByElement {
-				e.scalar(y, "a divisor", "write ./ to divide by element, or pass an inverse as a parameter")
+				e.scalar(y, "a divisor", "write ./ to divide by element, or inv(…) for an inverse")
 			}
 			a, aOK := x.number()
 			b, bOK := y.number()
@@ -148,9 +149,18 @@ func (e *evaluator) knownFactor(at expr.Node, a, b value) (p dpvar.Poly, right b
 		if left == right {
 			e.fail(at, "%v multiplies the decision %s by itself, and a model must be affine in its decisions; %s", at, left, schur)
 		}
-		e.fail(at, "%v multiplies two decisions, %s and %s; make one a model.Param, and alternate with model.Alternate", at, left, right)
+		e.fail(at, "%v multiplies two decisions, %s and %s; %s", at, left, right, e.separate(a, b))
 	}
 	return p, false
+}
+
+// separate returns the remedy for a product of the decisions in a and in b.
+func (e *evaluator) separate(a, b value) string {
+	left, right := e.scope.Owner(a.Decisions()[0]), e.scope.Owner(b.Decisions()[0])
+	if e.model != nil && cmp.Or(e.model.Turn(left), e.model.Turn(right)) != "" {
+		return fmt.Sprintf("both are free in the turn %q, so give them different turns", cmp.Or(e.model.Turn(left), e.model.Turn(right)))
+	}
+	return fmt.Sprintf(`tag %s with turn:"a" and %s with turn:"b" start:"…", or a number that is the objective with bisect:"lo, hi", or make one a model.Param`, left, right)
 }
 
 const schur = "bound a square with a Schur complement, such as [T, A; A, 1] >= 0, or make it a model.Param"
@@ -296,7 +306,7 @@ func (e *evaluator) power(n *expr.Power) dpvar.Expr {
 			e.fail(n, "%v raises a %s matrix to a power; write .^ for each element, or dot(%v, %[3]v) for a sum of squares", n, base.shape(), base)
 		}
 		if k < 0 {
-			e.fail(n, "%v inverts a matrix; pass the inverse as a parameter", n)
+			e.fail(n, "%v inverts a matrix; write inv(…)", n)
 		}
 	}
 	if k < 0 {
@@ -379,15 +389,20 @@ func (e *evaluator) mapElements(at expr.Node, p dpvar.Poly, f func(dpvar.Poly) d
 
 // reciprocal returns 1/v, element by element.
 func (e *evaluator) reciprocal(v value) value {
-	p := e.parametric(e.finite(v), "a divisor", "multiply the whole relation by it, if its sign is known")
-	return e.finite(value{e.mapElements(v.from, p, func(p dpvar.Poly) dpvar.Poly {
-		c, ok := p.Float()
-		if !ok {
-			return e.scope.Derive("inv", p)
+	p, known := e.finite(v).Known()
+	if !known || e.model == nil {
+		p = e.parametric(v, "a divisor", "multiply the whole relation by it, if its sign is known")
+	}
+	element, text := 0, e.source(v.from)
+	_, cols := p.Dims()
+	return e.finite(value{e.mapElements(v.from, p, func(q dpvar.Poly) dpvar.Poly {
+		d := Divisor{q, text}
+		if !v.isScalar() {
+			d.Text = fmt.Sprintf("(%s)[%d,%d]", text, element/cols, element%cols)
 		}
-		if c == 0 {
-			e.fail(v.from, "division by zero in %v; use a divisor that is not zero", v)
+		if element++; e.series != nil {
+			return e.expanded("inv", value{q.Expr(), v.from})
 		}
-		return dpvar.Const(1 / c)
+		return e.oneOver(v.from, d)
 	}), v.from})
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sosgen/sosgen/dpvar"
+	"github.com/sosgen/sosgen/internal/lang/derived"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/internal/linalg/dense"
 )
@@ -18,37 +19,44 @@ type function struct {
 }
 
 var functions = map[string]function{
-	"diff":      {"diff(p, x)", 2, 2, (*evaluator).diff},
-	"grad":      {"grad(p, X)", 2, 2, (*evaluator).grad},
-	"jacobian":  {"jacobian(f, X)", 2, 2, (*evaluator).jacobian},
-	"hessian":   {"hessian(p, X)", 2, 2, (*evaluator).hessian},
-	"subs":      {"subs(p, X, v)", 3, 3, (*evaluator).subs},
-	"integrate": {"integrate(p, x, a, b)", 4, 4, (*evaluator).integrate},
-	"dot":       {"dot(a, b)", 2, 2, (*evaluator).dot},
-	"sum":       {"sum(A)", 1, 1, (*evaluator).total},
-	"trace":     {"trace(A)", 1, 1, (*evaluator).trace},
-	"kron":      {"kron(A, B)", 2, 2, (*evaluator).kron},
-	"diag":      {"diag(A)", 1, 1, (*evaluator).diag},
-	"blkdiag":   {"blkdiag(A, B, …)", 1, math.MaxInt, (*evaluator).blkdiag},
-	"eye":       {"eye(n)", 1, 1, (*evaluator).eye},
-	"zeros":     {"zeros(m, n)", 2, 2, (*evaluator).zeros},
-	"ones":      {"ones(m, n)", 2, 2, (*evaluator).ones},
-	"tril":      {"tril(A, k)", 1, 2, (*evaluator).tril},
-	"triu":      {"triu(A, k)", 1, 2, (*evaluator).triu},
-	"sqrt":      elementary("sqrt", math.Sqrt),
-	"exp":       elementary("exp", math.Exp),
-	"log":       elementary("log", dense.Log),
-	"sin":       elementary("sin", math.Sin),
-	"cos":       elementary("cos", math.Cos),
-	"abs":       elementary("abs", math.Abs),
+	"diff":         {"diff(p, x)", 2, 2, (*evaluator).diff},
+	"grad":         {"grad(p, X)", 2, 2, (*evaluator).grad},
+	"jacobian":     {"jacobian(f, X)", 2, 2, (*evaluator).jacobian},
+	"hessian":      {"hessian(p, X)", 2, 2, (*evaluator).hessian},
+	"subs":         {"subs(p, X, v)", 3, 3, (*evaluator).subs},
+	"integrate":    {"integrate(p, x, a, b)", 4, 4, (*evaluator).integrate},
+	"dot":          {"dot(a, b)", 2, 2, (*evaluator).dot},
+	"sum":          {"sum(A)", 1, 1, (*evaluator).total},
+	"trace":        {"trace(A)", 1, 1, (*evaluator).trace},
+	"kron":         {"kron(A, B)", 2, 2, (*evaluator).kron},
+	"diag":         {"diag(A)", 1, 1, (*evaluator).diag},
+	"blkdiag":      {"blkdiag(A, B, …)", 1, math.MaxInt, (*evaluator).blkdiag},
+	"eye":          {"eye(n)", 1, 1, (*evaluator).eye},
+	"zeros":        {"zeros(m, n)", 2, 2, (*evaluator).zeros},
+	"ones":         {"ones(m, n)", 2, 2, (*evaluator).ones},
+	"tril":         {"tril(A, k)", 1, 2, (*evaluator).tril},
+	"triu":         {"triu(A, k)", 1, 2, (*evaluator).triu},
+	"ballintegral": {"ballintegral(p, X, r)", 3, 3, (*evaluator).ballIntegral},
+	"taylor":       {"taylor(e, X, d)", 3, 3, nil},
+	"inv":          {"inv(A)", 1, 1, (*evaluator).inverse},
+	"lyap":         {"lyap(A, Q)", 2, 2, (*evaluator).lyap},
+	"lqr":          {"lqr(A, B, Q, R)", 4, 4, (*evaluator).riccati},
+	"care":         {"care(A, B, Q, R)", 4, 4, (*evaluator).riccati},
+	"norm":         {"norm(e)", 1, 1, (*evaluator).norm},
+	"logdet":       {"logdet(P)", 1, 1, (*evaluator).logdet},
+	"sqrt":         elementary("sqrt"),
+	"exp":          elementary("exp"),
+	"log":          elementary("log"),
+	"sin":          elementary("sin"),
+	"cos":          elementary("cos"),
+	"abs":          elementary("abs"),
 }
 
 // elsewhere says what to write for functions that other tools have.
 var elsewhere = map[string]string{
-	"norm":      "write dot(X, X) for the squared norm",
+	"det":       "write logdet(P)",
 	"transpose": "write A' to transpose",
 	"pow":       "write X^n for a power",
-	"inv":       "write 1/M for a scalar, or pass an inverse matrix as a parameter",
 	"gradient":  "write grad(p, X)",
 	"int":       "write integrate(p, x, a, b)",
 	"ln":        "write log",
@@ -62,6 +70,13 @@ func (e *evaluator) call(n *expr.Call) dpvar.Expr {
 	}
 	if len(n.Args) < f.least || len(n.Args) > f.most {
 		e.fail(n, "%v has the wrong number of arguments; write %s", n, f.usage)
+	}
+	if n.Func == "taylor" {
+		return e.taylor(n)
+	}
+	if outer := e.series; derived.NeedsPolynomial(n.Func) {
+		e.series = nil
+		defer func() { e.series = outer }()
 	}
 	args := make([]value, len(n.Args))
 	for i, arg := range n.Args {
@@ -88,23 +103,52 @@ func (e *evaluator) unknownFunction(n *expr.Call) {
 
 // elementary returns a function of numbers and parameters that acts on each
 // element of a scalar, a row or a column.
-func elementary(name string, f func(float64) float64) function {
+func elementary(name string) function {
 	return function{name + "(a)", 1, 1, func(e *evaluator, at expr.Node, args []value) dpvar.Expr {
 		a := e.finite(args[0])
 		if !a.isVector() {
 			e.fail(a.from, "%s takes a scalar or a column, but %v is %s; compute the matrix in Go and pass it as a parameter", name, a, a.shape())
 		}
-		p := e.parametric(a, "the argument of "+name, "give the result a model.Var of its own, and tie it down with relations in on")
-		return e.mapElements(at, p, func(p dpvar.Poly) dpvar.Poly {
-			c, ok := p.Float()
-			if !ok {
-				return e.scope.Derive(name, p)
-			}
-			y := f(c)
-			if math.IsNaN(y) || math.IsInf(y, 0) {
-				e.fail(at, "%v is not finite: %s(%v) is %v; change the argument", at, name, c, y)
-			}
-			return dpvar.Const(y)
-		})
+		p, known := a.Known()
+		switch {
+		case known && e.series != nil && name != "abs":
+			return e.mapElements(at, p, func(p dpvar.Poly) dpvar.Poly { return e.expanded(name, value{p.Expr(), a.from}) })
+		case known && (name == "sin" || name == "cos") && len(e.anglesIn(a.Expr)) > 0:
+			return e.mapElements(at, p, func(p dpvar.Poly) dpvar.Poly { return e.circular(name, value{p.Expr(), a.from}) })
+		}
+		remedy := "put the call inside taylor(…), or give the result a model.Var of its own and tie it down with relations in on"
+		if name == "sin" || name == "cos" {
+			remedy = "declare it as a model.Angle, or put the call inside taylor(…)"
+		}
+		return e.mapElements(at, e.parametric(a, "the argument of "+name, remedy), func(p dpvar.Poly) dpvar.Poly { return e.apply(at, name, p) })
 	}}
+}
+
+var ofNumbers = map[string]func(float64) float64{
+	"inv": func(x float64) float64 { return 1 / x }, "sqrt": math.Sqrt, "exp": math.Exp, "log": dense.Log, "abs": math.Abs,
+	"sin": func(x float64) float64 { return atQuarterTurn(x, math.Sin(x)) },
+	"cos": func(x float64) float64 { return atQuarterTurn(x, math.Cos(x)) },
+}
+
+// atQuarterTurn returns y, the sine or the cosine of x, or 0 if it is only the rounding of a multiple of π/2.
+func atQuarterTurn(x, y float64) float64 {
+	if size := math.Abs(x); size < 1e3 && math.Abs(y) < 0x1p-51*size {
+		return 0
+	}
+	return y
+}
+
+// apply returns a function of a scalar that holds only numbers and parameters.
+func (e *evaluator) apply(at expr.Node, name string, p dpvar.Poly) dpvar.Poly {
+	c, ok := p.Float()
+	if !ok {
+		return e.scope.Derive(name, p)
+	}
+	y := ofNumbers[name](c)
+	if name == "inv" && c == 0 {
+		e.fail(at, "division by zero in %v; use a divisor that is not zero", at)
+	} else if name != "inv" && (math.IsNaN(y) || math.IsInf(y, 0)) {
+		e.fail(at, "%v is not finite: %s(%v) is %v; change the argument", at, name, c, y)
+	}
+	return dpvar.Const(y)
 }

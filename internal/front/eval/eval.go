@@ -8,9 +8,11 @@ package eval
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/lang/budget"
+	"github.com/sosgen/sosgen/internal/lang/derived"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/monomial"
 )
@@ -36,6 +38,29 @@ type Scope interface {
 type Limited interface {
 	Scope
 	Limits() budget.Limits
+}
+
+// Model is the Scope of a whole model, which can give some things names of their own. In any
+// other, there are no angles, and a divisor holds no variable.
+type Model interface {
+	Scope
+	IsAngle(v monomial.Var) bool
+	// Reciprocal returns a variable that stands for 1 over d, and Divisor is its inverse.
+	Reciprocal(d Divisor) dpvar.Poly
+	Divisor(v monomial.Var) (Divisor, bool)
+	// Solve returns parameters that stand for the solution of an Equation.
+	Solve(e Equation) []dpvar.Poly
+	// Epigraph returns a decision that stands for the call of norm or logdet on a column or a
+	// matrix of n rows, which has the given text.
+	Epigraph(call, function, argument string, n int) (dpvar.Expr, error)
+	// Turn returns that of the decision with the given name, or "".
+	Turn(name string) string
+}
+
+// Divisor is a scalar that holds variables, with text that gives it.
+type Divisor struct {
+	Value dpvar.Poly
+	Text  string
 }
 
 // ErrUnknown is what a Scope returns for a name that it does not have.
@@ -69,6 +94,10 @@ type evaluator struct {
 	scope  Scope
 	budget budget.Budget
 	last   lastProduct
+	// model is the scope, or nil if that is no Model.
+	model Model
+	// series is set within a call of taylor.
+	series *derived.Series[dpvar.Expr]
 }
 
 // A value remembers the text that it came from, for messages.
@@ -91,6 +120,7 @@ func run[T any](text string, n expr.Node, s Scope, f func(*evaluator) T) (result
 		}
 	}()
 	e := &evaluator{text: text, scope: s}
+	e.model, _ = s.(Model)
 	if s, ok := s.(Limited); ok {
 		e.budget.Limits = s.Limits()
 	}
@@ -166,6 +196,9 @@ func (e *evaluator) lookup(id *expr.Ident) dpvar.Expr {
 	}
 	if !errors.Is(err, ErrUnknown) {
 		panic(failure{err})
+	}
+	if id.Name == "pi" {
+		return constant(math.Pi)
 	}
 	e.fail(id, "unknown name %v; %s", id, e.unknownName(id))
 	return x

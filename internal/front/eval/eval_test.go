@@ -10,11 +10,12 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/lang/budget"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/monomial"
-	"gonum.org/v1/gonum/mat"
 )
 
 var errBroken = errors.New("broken")
@@ -122,7 +123,7 @@ var faults = []struct {
 	{"hesian(X, X)", 0, "did you mean hessian?"},
 	{"W(1)", 0, "W[i]"},
 	{"zeros(2)", 0, "zeros(m, n)"},
-	{"1 + S*V", 4, "S*V multiplies two decisions, S and V; make one a model.Param"},
+	{"1 + S*V", 4, "S*V multiplies two decisions, S and V; tag S with turn:"},
 	{"dot(S, S)", 0, "decision S by itself"},
 	{"(S + X^2)^2", 0, "power of the decision S"},
 	{"A - R", 4, "R*eye(2)"},

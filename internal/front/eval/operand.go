@@ -39,7 +39,7 @@ func (e *evaluator) parametric(v value, role, remedy string) dpvar.Poly {
 	const format = "%s may hold only numbers and parameters, but %v holds the %s %s; %s"
 	p, ok := v.Known()
 	if !ok {
-		e.fail(v.from, format, role, v, "decision", e.owners(v), "make that a model.Param, and search over it with model.Bisect")
+		e.fail(v.from, format, role, v, "decision", e.owners(v), `tag that with bisect:"lo, hi" or a turn, or make it a model.Param`)
 	}
 	for _, x := range p.Vars() {
 		if !e.scope.IsParam(x) {
@@ -106,6 +106,8 @@ func (e *evaluator) variables(v value) []monomial.Var {
 			e.fail(v.from, "%v is not a variable or a column of them; name a model.Var, or join several as [X; Y]", v)
 		case e.scope.IsParam(x):
 			e.fail(v.from, "a variable is needed here, but %v is a parameter; name a model.Var", v)
+		case e.model != nil && (e.model.IsAngle(x.Angle()) || len(e.reciprocalsIn(v.Expr)) > 0):
+			e.fail(v.from, "a variable is needed here, but %v holds %s; name a model.Var or a model.Angle", v, x)
 		case seen[x]:
 			e.fail(v.from, "%v holds the variable %s twice; list each once", v, x)
 		}

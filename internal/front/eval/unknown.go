@@ -11,8 +11,8 @@ import (
 // constants says what to write for names that other tools predefine.
 var constants = map[string]string{
 	"I":  "write eye(n) for the identity matrix",
-	"pi": "write 3.141592653589793, or declare a parameter Pi",
-	"π":  "write 3.141592653589793, or declare a parameter Pi",
+	"Pi": "did you mean pi?",
+	"π":  "did you mean pi?",
 }
 
 // unknownName returns the remedy for a name that the scope lacks.

@@ -9,7 +9,7 @@ func TestNotationOfOtherTools(t *testing.T) {
 	for text, want := range map[string]string{
 		"A + I":  "eye(n)",
 		"A^T":    "write A' to transpose",
-		"pi*X":   "3.14159",
+		"Pi*X":   "did you mean pi?",
 		"XY":     "write X*Y",
 		"W1":     "W[i] for an element, counting from 0",
 		"A_12":   "A[i,j] for an element",

@@ -5,7 +5,10 @@
 // bounded by the nesting of its text, however long the text is.
 package expr
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Error is a fault at a place in the text.
 type Error struct {
@@ -156,41 +159,50 @@ func (r Relation) End() int { return r.Sides[len(r.Sides)-1].End() }
 
 // Names returns every use of a name in n, from left to right. The names of
 // functions are left out. A Relation gives the names of all its sides.
-func Names(n Node) []*Ident { return appendNames(nil, n) }
+func Names(n Node) []*Ident { return NamesOutside(n) }
 
-func appendNames(names []*Ident, nodes ...Node) []*Ident {
+// NamesOutside is Names, without those in the arguments of the given functions.
+func NamesOutside(n Node, functions ...string) []*Ident {
+	return skipping(functions).appendNames(nil, n)
+}
+
+type skipping []string
+
+func (skip skipping) appendNames(names []*Ident, nodes ...Node) []*Ident {
 	for _, n := range nodes {
 		switch n := n.(type) {
 		case *Ident:
 			names = append(names, n)
 		case *Paren:
-			names = appendNames(names, n.X)
+			names = skip.appendNames(names, n.X)
 		case *Sign:
-			names = appendNames(names, n.X)
+			names = skip.appendNames(names, n.X)
 		case *Transpose:
-			names = appendNames(names, n.X)
+			names = skip.appendNames(names, n.X)
 		case *Power:
-			names = appendNames(names, n.Base, n.Exp)
+			names = skip.appendNames(names, n.Base, n.Exp)
 		case *Call:
-			names = appendNames(names, n.Args...)
+			if !slices.Contains(skip, n.Func) {
+				names = skip.appendNames(names, n.Args...)
+			}
 		case Relation:
-			names = appendNames(names, n.Sides...)
+			names = skip.appendNames(names, n.Sides...)
 		case *Sum:
 			for _, t := range n.Terms {
-				names = appendNames(names, t.X)
+				names = skip.appendNames(names, t.X)
 			}
 		case *Product:
 			for _, f := range n.Factors {
-				names = appendNames(names, f.X)
+				names = skip.appendNames(names, f.X)
 			}
 		case *Index:
-			names = appendNames(names, n.X)
+			names = skip.appendNames(names, n.X)
 			for _, s := range n.Subscripts {
-				names = appendNames(names, s.Lo, s.Hi)
+				names = skip.appendNames(names, s.Lo, s.Hi)
 			}
 		case *Matrix:
 			for _, row := range n.Rows {
-				names = appendNames(names, row...)
+				names = skip.appendNames(names, row...)
 			}
 		}
 	}

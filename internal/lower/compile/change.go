@@ -40,12 +40,20 @@ func (l *lowering) changeVariables(con *plan.Constraint, r *Relation, d domain, 
 	if l.opts.NoScale || err != nil {
 		return d, err
 	}
-	if vars, centre := l.centreOf(d); len(vars) > 0 && !l.keepsOrigin(required, d, vars, centre) && l.worthShifting(required, d, *in, r.Degree) {
+	vars, centre := l.rest(required)
+	atRest := len(vars) > 0
+	if !atRest {
+		vars, centre = l.centreOf(d)
+	}
+	if len(vars) > 0 && (atRest || !l.keepsOrigin(required, d, vars, centre)) && l.worthShifting(required, d, *in, r.Degree) {
 		con.Centred, change.Centred, change.Centre = vars, vars, dpvar.VCat(centre...)
 		for _, x := range centre {
 			con.Centre = append(con.Centre, l.forms.scalar(x))
 		}
 		apply()
+	}
+	for i := 0; atRest && i < len(required); i++ {
+		required[i].value = required[i].value.Chop(residue(required[i].value))
 	}
 	return d, err
 }

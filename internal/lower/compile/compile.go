@@ -14,6 +14,7 @@ import (
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/front/decl"
+	"github.com/sosgen/sosgen/internal/front/eval"
 	"github.com/sosgen/sosgen/internal/lang/budget"
 	"github.com/sosgen/sosgen/internal/lang/expr"
 	"github.com/sosgen/sosgen/internal/plan"
@@ -30,13 +31,22 @@ type Options struct {
 	// NoScale leaves domains where they are, and marks the plan as not to be scaled.
 	NoScale bool
 	Limits  budget.Limits
+	// opaque is set by Check. It is a pointer so that Options can be compared.
+	opaque *[]string
 }
 
 // Run compiles a model that has tags alone. Its error is a *decl.Diagnostics.
-func Run(m *decl.Model, opts Options) (*plan.Plan, error) { return New(m, opts).Finish() }
+func Run(m *decl.Model, opts Options) (*plan.Plan, error) { return Each(m, opts, nil) }
+
+// Check is the front end of Run: it evaluates the declarations, and makes no SDP. It passes over
+// whatever uses one of the opaque names, whose values are not known.
+func Check(m *decl.Model, limits budget.Limits, opaque []string) error {
+	_, err := Run(m, Options{Limits: limits, opaque: &opaque})
+	return err
+}
 
 // Compiler collects a model's declarations. A method that meets a fault records
-// it and returns an error, and Finish reports them all.
+// it and returns an error, and the compilation reports them all.
 type Compiler struct {
 	model  *decl.Model
 	opts   Options
@@ -50,18 +60,25 @@ type Compiler struct {
 	resolving []string
 	forms     *forms
 	// variables holds the declared independent variables.
-	variables []monomial.Var
+	variables, angles []monomial.Var
+	// divisors holds what each variable that stands for a reciprocal is the reciprocal of.
+	divisors map[monomial.Var]eval.Divisor
+	// held lists the decisions that are parameters in this turn, and turnOf has the turn of each decision.
+	held   []held
+	turnOf map[string]string
 	// owners lists the first decision of each named decision, in order.
 	owners    []owner
 	objective *Place
 }
 
-// statements is what the user has stated. Finish makes the plan's Source of it.
+// statements is what the user has stated. The plan's Source is made of it.
 type statements struct {
 	Variables []plan.Variables
 	Lets      []Formula
 	Relations []*Relation
 	Objective Formula
+	Epigraphs []epigraph
+	Designs   []plan.Design
 }
 
 // Formula is an expression given as Text or, if that is empty, built in Go.
@@ -87,13 +104,27 @@ func (p Place) tag(key string) Place {
 // depends on a faulty field adds no noise.
 var errReported = errors.New("compile: the model has faults")
 
-// New declares the fields of m.
-func New(m *decl.Model, opts Options) *Compiler {
+func newCompiler(m *decl.Model, opts Options) *Compiler {
 	p := &plan.Plan{Revision: Revision, Name: m.Name, Doc: m.Doc, NoReduce: opts.NoReduce, NoScale: opts.NoScale}
 	opts.Limits = opts.Limits.OrDefault()
-	c := &Compiler{model: m, opts: opts, plan: p, symbols: make(map[string]*symbol), forms: newForms(&p.Coefficients)}
+	return &Compiler{
+		model: m, opts: opts, plan: p, symbols: make(map[string]*symbol), forms: newForms(&p.Coefficients),
+		divisors: make(map[monomial.Var]eval.Divisor), turnOf: make(map[string]string),
+	}
+}
+
+// begin declares a model for one turn, and reports whether that came to its end.
+func begin(m *decl.Model, opts Options, turn string, define func(*Compiler) bool) (_ *Compiler, whole bool) {
+	c := newCompiler(m, opts)
+	for _, pair := range m.Clashes() {
+		first, second := m.Fields[pair[0]], m.Fields[pair[1]]
+		_ = c.Errorf(Place{Field: second.Name}, "the name is declared twice, as %s and as %s; rename one", m.Selector(first), m.Selector(second))
+	}
+	if c.plan.Turn = turn; len(c.faults) > 0 {
+		return c, false
+	}
 	c.declareFields()
-	return c
+	return c, define == nil || define(c)
 }
 
 // Errorf records a fault at a place as a whole.
@@ -128,22 +159,20 @@ func (c *Compiler) guard(at Place, f func() error) (err error) {
 	return c.report(at, f())
 }
 
-// Finish returns the plan, or a *decl.Diagnostics.
-func (c *Compiler) Finish() (*plan.Plan, error) {
-	for _, name := range c.names {
-		if s := c.symbols[name]; s.kind == decl.Let {
-			_, _ = c.Lookup(name) // a fault is recorded
-		}
+// finish returns the plan, or a *decl.Diagnostics.
+func (c *Compiler) finish() (*plan.Plan, error) {
+	if c.evaluate(); c.opts.opaque != nil && len(c.faults) > 0 {
+		return nil, c.Faults()
+	} else if c.opts.opaque != nil {
+		return c.plan, nil
 	}
-	c.recheckBases()
 	c.plan.UserDecisions = c.plan.Decisions
 	c.plan.Source = c.source.plain()
 	l := &lowering{Compiler: c}
 	for _, r := range c.source.Relations {
-		_ = c.guard(r.At, func() error { return l.prepare(r) })
-	}
-	if c.objective != nil {
-		_ = c.guard(*c.objective, l.prepareObjective)
+		if r.evaluated != nil {
+			_ = c.guard(r.At, func() error { return l.prepare(r) })
+		}
 	}
 	return l.finish()
 }

@@ -46,8 +46,8 @@ var samples = [][2]string{
 func TestRowsMatchTheIdentity(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 7))
 	for _, tags := range samples {
-		c := compile.New(modelWith(tags[0], tags[1]), compile.Options{NoReduce: true, NoScale: true})
-		p, err := c.Finish()
+		var c *compile.Compiler
+		p, err := compile.Each(modelWith(tags[0], tags[1]), compile.Options{NoReduce: true, NoScale: true}, func(open *compile.Compiler) bool { c = open; return true })
 		if err != nil {
 			t.Fatal(err)
 		}

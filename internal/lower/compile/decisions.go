@@ -13,12 +13,12 @@ import (
 
 // Free declares a decision.
 func (c *Compiler) Free(at Place, s Shape) (dpvar.Expr, error) {
-	return c.define(at, decl.Free, func() (dpvar.Expr, error) { return c.addFree(at.Field, s) })
+	return c.define(at, decl.Free, func() (dpvar.Expr, error) { return c.addDecision(at, s, false) })
 }
 
 // SOS declares a nonnegative decision.
 func (c *Compiler) SOS(at Place, s Shape) (dpvar.Expr, error) {
-	return c.define(at, decl.SOS, func() (dpvar.Expr, error) { return c.addSOS(at.Field, s) })
+	return c.define(at, decl.SOS, func() (dpvar.Expr, error) { return c.addDecision(at, s, true) })
 }
 
 func coneOf(word string) (plan.Cone, error) {

@@ -56,7 +56,7 @@ func (c *Compiler) domainOf(r *Relation, list []comparison) (d domain, err error
 		if p, ok := k.value.Known(); ok {
 			fault = d.add(p, k.equality)
 		} else {
-			fault = fmt.Errorf("a domain must be free of decisions, but this one holds %s; make that a model.Param, and search over it with model.Bisect or model.Alternate", c.Owner(k.value.Decisions()[0]))
+			fault = fmt.Errorf(`a domain must be free of decisions, but this one holds %s; tag a number with bisect:"lo, hi", make it a model.Param, or write the multiplier out as a model.SOS of another turn`, c.Owner(k.value.Decisions()[0]))
 		}
 		if fault != nil {
 			err = c.report(at, expr.Errorf(k.offset(), "%v", fault))

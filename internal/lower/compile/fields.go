@@ -16,9 +16,10 @@ import (
 var keys = [...][]string{
 	decl.Int:        {"default"},
 	decl.Var:        {"size"},
+	decl.Angle:      {"size"},
 	decl.Param:      {"default", "size", "sym", "vars", "deg", "basis"},
-	decl.Free:       {"size", "sym", "vars", "groups", "deg", "basis"},
-	decl.SOS:        {"size", "sym", "vars", "groups", "deg", "basis", "cone"},
+	decl.Free:       {"size", "sym", "vars", "groups", "deg", "basis", "turn", "start", "bisect"},
+	decl.SOS:        {"size", "sym", "vars", "groups", "deg", "basis", "cone", "turn", "start", "bisect"},
 	decl.Let:        {"is"},
 	decl.Constraint: {"require", "on", "deg", "products", "cone", "sparsity", "order", "closure"},
 	decl.Objective:  {"min", "max"},
@@ -48,7 +49,7 @@ func (c *Compiler) declareFields() {
 		fields = append(fields, f)
 	}
 	// The default of vars is every variable, so those come before the rest.
-	for _, kinds := range [][]decl.Kind{{decl.Int}, {decl.Var}, {decl.Param}, {decl.Free, decl.SOS}} {
+	for _, kinds := range [][]decl.Kind{{decl.Int}, {decl.Var, decl.Angle}, {decl.Param}, {decl.Free, decl.SOS}} {
 		for _, f := range fields {
 			if slices.Contains(kinds, f.Kind) {
 				_, _ = c.Lookup(f.Name) // a fault is recorded
@@ -86,7 +87,7 @@ func (c *Compiler) readTags(d decl.Field) (field, error) {
 	if d.Kind == decl.Data || d.Kind == decl.Int && !token.IsExported(d.Name) && ours < 0 {
 		f.Kind = decl.Data
 		if d.Nested {
-			return f, c.Errorf(f.at, "the fields of a nested struct are not part of the model; declare them here, or in a loop in Define")
+			return f, c.Errorf(f.at, "the fields of a nested struct are not part of the model; embed the struct by value, or declare them here, or in a loop in Define")
 		}
 		if ours >= 0 {
 			kinds := kindsWith(tags[ours].Key)
@@ -121,6 +122,7 @@ func kindsWith(key string) (kinds []string) {
 	for kind, list := range keys {
 		switch {
 		case !slices.Contains(list, key):
+		case decl.Kind(kind) == decl.Angle:
 		case decl.Kind(kind) == decl.Int:
 			kinds = append(kinds, "int")
 		default:
@@ -133,7 +135,7 @@ func kindsWith(key string) (kinds []string) {
 // synonyms are words that users reach for, with the tags that they mean.
 var synonyms = map[string]string{
 	"degree": "deg", "symmetric": "sym", "domain": "on", "where": "on", "shape": "size", "dim": "size",
-	"minimize": "min", "minimise": "min", "maximize": "max", "maximise": "max", "value": "default", "expr": "is",
+	"minimize": "min", "minimise": "min", "maximize": "max", "maximise": "max", "value": "default", "init": "start", "initial": "start", "expr": "is",
 }
 
 func (c *Compiler) unknownTag(f field, key string) error {
@@ -160,12 +162,10 @@ func (c *Compiler) fieldValue(f field) (dpvar.Expr, error) {
 		return dpvar.Expr{}, err
 	}
 	switch f.Kind {
-	case decl.Var:
-		return c.addVariables(f.Name, s)
-	case decl.Free:
-		return c.addFree(f.Name, s)
-	case decl.SOS:
-		return c.addSOS(f.Name, s)
+	case decl.Var, decl.Angle:
+		return c.addVariables(f.Name, s, f.Kind == decl.Angle)
+	case decl.Free, decl.SOS:
+		return c.addDecision(f.at, s, f.Kind == decl.SOS)
 	}
 	at, value := f.at.tag("default"), dpvar.Const(0)
 	if text, ok := f.tags["default"]; ok {

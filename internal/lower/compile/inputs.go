@@ -10,9 +10,9 @@ import (
 	"github.com/sosgen/sosgen/monomial"
 )
 
-// Variables declares independent variables.
-func (c *Compiler) Variables(at Place, s Shape) (dpvar.Expr, error) {
-	return c.define(at, decl.Var, func() (dpvar.Expr, error) { return c.addVariables(at.Field, s) })
+// Variables declares independent variables, which may be angles.
+func (c *Compiler) Variables(at Place, s Shape, angle bool) (dpvar.Expr, error) {
+	return c.define(at, decl.Var, func() (dpvar.Expr, error) { return c.addVariables(at.Field, s, angle) })
 }
 
 // Param declares a parameter with its default.
@@ -36,7 +36,7 @@ func fromElements(rows, cols int, f func(i, j int) dpvar.Poly) dpvar.Expr {
 	return dpvar.VCat(all...).Expr()
 }
 
-func (c *Compiler) addVariables(name string, s Shape) (dpvar.Expr, error) {
+func (c *Compiler) addVariables(name string, s Shape, angle bool) (dpvar.Expr, error) {
 	if err := c.check(s); err != nil {
 		return dpvar.Expr{}, err
 	}
@@ -48,8 +48,10 @@ func (c *Compiler) addVariables(name string, s Shape) (dpvar.Expr, error) {
 	for k := range vars {
 		vars[k] = monomial.Var(shape.Element(k/s.Cols, k%s.Cols))
 	}
-	c.variables = append(c.variables, vars...)
-	c.source.Variables = append(c.source.Variables, plan.Variables{Name: name, Rows: s.Rows, Cols: s.Cols, Vars: vars})
+	if c.variables = append(c.variables, vars...); angle {
+		c.angles = append(c.angles, vars...)
+	}
+	c.source.Variables = append(c.source.Variables, plan.Variables{Name: name, Rows: s.Rows, Cols: s.Cols, Vars: vars, Angle: angle})
 	if s.Cols == 1 {
 		return dpvar.Variables(vars...).Expr(), nil
 	}
@@ -72,7 +74,7 @@ func (c *Compiler) addParam(at Place, s Shape, value dpvar.Poly) (dpvar.Expr, er
 		return dpvar.Expr{}, c.Errorf(at, "the default holds another parameter; use numbers, ints and variables alone, or make this a model.Let")
 	}
 	var err error
-	if p.Default, err = p.Coefficients(value); err != nil {
+	if p.Default, err = p.Coefficients(c.ontoBasis(value, p.Basis)); err != nil {
 		return dpvar.Expr{}, c.Errorf(at, "the default %v", err)
 	}
 	names := make([]monomial.Var, p.Inputs())

@@ -1,7 +1,6 @@
 package compile
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -47,36 +46,24 @@ type target struct {
 	basis monomial.Basis
 }
 
-// prepare evaluates r and chooses its certificates.
-func (l *lowering) prepare(r *Relation) error {
-	required, err1 := l.requirements(r)
-	conditions, err2 := l.conditions(r)
-	d, err3 := l.domainOf(r, conditions)
-	in, cone, err4 := l.certificate(r)
-	if err := errors.Join(err1, err2, err3, err4); err != nil {
-		return err
-	}
-	if err := checkOwn(r.Value, l.plan.UserDecisions); err != nil {
-		return err
-	}
-	for _, k := range slices.Concat(required, conditions) {
-		if err := l.checkVariables(k.value); err != nil {
-			return err
-		}
-	}
-	for _, k := range required {
-		if degree := l.knownDegree(k.value, r.Degree); degree > r.Degree && !k.equality {
-			return l.Errorf(r.At.tag("deg"), "the expression has degree %d, so no certificate of degree %d can hold it; raise deg", degree, r.Degree)
-		}
-	}
+// prepare chooses the certificates of r, which has been evaluated.
+func (l *lowering) prepare(r *Relation) (err error) {
+	required, conditions, d, in, cone := r.required, r.conditions, r.domain, r.in, r.cone
+	r.evaluated = nil
 	con := plan.Constraint{Name: r.At.Field, Doc: r.Doc, Cone: r.Cone, Sparsity: r.Sparsity, First: len(l.plan.Identities)}
 	if slices.ContainsFunc(d.equalities, dpvar.Poly.IsZero) {
 		return l.Errorf(r.At.tag("on"), "an equality of the domain holds everywhere; remove it")
 	}
 	// Term sparsity and the cheaper cones depend on the basis, so another one would change what they can prove.
 	if cone == plan.PSD && in.Kind != sparsity.Term {
-		if d, err3 = l.changeVariables(&con, r, d, required, conditions, &in); err3 != nil {
-			return err3
+		if d, err = l.changeVariables(&con, r, d, required, conditions, &in); err != nil {
+			return err
+		}
+	}
+	// On an arc, a polynomial of degree n is s₀ + g·s₁ for an s₁ of degree n − 1.
+	for _, k := range required {
+		if slices.ContainsFunc(conditions, func(k comparison) bool { return k.arc }) {
+			in.Degree = max(in.Degree, l.degreeIn(k.value.Basis())+1)
 		}
 	}
 	return l.addConstraint(con, r, d, required, in, cone)
@@ -121,7 +108,7 @@ func checkOwn(x dpvar.Expr, declared int) error {
 // or an int, as dpvar.Parse gives where Builder.Expr was meant.
 func (c *Compiler) checkVariables(x dpvar.Expr) error {
 	for _, v := range x.Vars() {
-		if s := c.symbols[string(v)]; s != nil && (s.kind == decl.Free || s.kind == decl.SOS || s.kind == decl.Int) {
+		if s := c.symbols[string(v)]; s != nil && !c.IsParam(v) && (s.kind == decl.Free || s.kind == decl.SOS || s.kind == decl.Int) {
 			return fmt.Errorf("the independent variable %s has the name of the model's %v %[1]s; read text with the Builder's Expr, or rename one of them", v, s.kind)
 		}
 	}
@@ -308,24 +295,6 @@ func (l *lowering) choose(id plan.Identity, in sparsity.Input, cone plan.Cone) (
 		id.Squares = append(id.Squares, s)
 	}
 	return id, nil
-}
-
-func (l *lowering) prepareObjective() (err error) {
-	f := &l.source.Objective
-	if f.Text != "" {
-		if f.Value, err = l.Eval(*l.objective, f.Text); err != nil {
-			return err
-		}
-	}
-	if rows, cols := f.Value.Dims(); rows*cols != 1 {
-		return fmt.Errorf("the objective is %d×%d; make it a scalar, with sum, trace or dot", rows, cols)
-	}
-	for _, v := range f.Value.Vars() {
-		if !l.IsParam(v) {
-			return fmt.Errorf("the objective holds the variable %s; to bound a polynomial F, maximise a model.Free Gamma with F >= Gamma, or remove %[1]s with subs or integrate", v)
-		}
-	}
-	return checkOwn(f.Value, l.plan.UserDecisions)
 }
 
 // knownPart returns x with every decision at zero.

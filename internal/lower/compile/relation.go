@@ -15,7 +15,7 @@ import (
 	"github.com/sosgen/sosgen/internal/relax/sparsity"
 )
 
-// Relation is a constraint as stated. It is evaluated by Finish.
+// Relation is a constraint as stated.
 type Relation struct {
 	// At.Field is its name.
 	At  Place
@@ -30,6 +30,14 @@ type Relation struct {
 	// Degree is negative, and Order 0, where they are not given.
 	Degree, Products, Order int
 	Cone, Sparsity, Closure string
+
+	// evaluated is set between the front end and the lowering, unless there is a fault.
+	*evaluated
+	// divisors lists the relations that keep its divisors from zero, each of which has its divisor.
+	// They are auxiliary, as are those of an epigraph.
+	divisors  []*Relation
+	divisor   dpvar.Poly
+	auxiliary bool
 }
 
 func newRelation(at Place) *Relation { return &Relation{At: at, Degree: -1, Products: 1} }
@@ -52,6 +60,8 @@ type comparison struct {
 	greater, less expr.Node
 	// second marks the upper end of an interval, which follows its lower end.
 	second bool
+	// arc marks the inequality that stands for an interval of an angle.
+	arc bool
 }
 
 func (k comparison) offset() int {
@@ -73,6 +83,15 @@ func (c *Compiler) comparisons(at Place, text string) ([]comparison, error) {
 		if err := c.checkNames(at, text, r); err != nil {
 			fault = err
 			continue
+		}
+		if at.Tag == "on" && len(c.angles) > 0 {
+			if g, isArc, err := eval.Arc(text, r, c); err != nil {
+				fault = c.report(at, err)
+				continue
+			} else if isArc {
+				list = append(list, comparison{value: g, arc: true})
+				continue
+			}
 		}
 		for i, op := range r.Ops {
 			k := comparison{equality: op == expr.EQ, greater: r.Sides[i], less: r.Sides[i+1], second: i > 0}

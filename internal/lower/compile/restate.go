@@ -31,7 +31,7 @@ type Comparison struct {
 // Restate compiles the model of p again, from its constraints and objective as
 // given. The new plan has p's decisions, identities, degrees and Source. e expands p.
 func Restate(p *plan.Plan, e *expand.Expander, constraints []Restatement, objective dpvar.Expr) (*plan.Plan, error) {
-	c := New(&decl.Model{Name: p.Name}, Options{NoReduce: p.NoReduce, NoScale: p.NoScale})
+	c := newCompiler(&decl.Model{Name: p.Name}, Options{NoReduce: p.NoReduce, NoScale: p.NoScale})
 	c.keepDeclarations(p)
 	l := &lowering{Compiler: c, original: p, series: e}
 	for k, stated := range constraints {

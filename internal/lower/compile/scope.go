@@ -70,6 +70,8 @@ func (c *Compiler) define(at Place, kind decl.Kind, resolve func() (dpvar.Expr, 
 func (c *Compiler) Lookup(name string) (dpvar.Expr, error) {
 	s, ok := c.symbols[name]
 	switch {
+	case c.opts.opaque != nil && slices.Contains(*c.opts.opaque, name):
+		return dpvar.Expr{}, errReported
 	case !ok:
 		return dpvar.Expr{}, eval.ErrUnknown
 	case s.kind == decl.Constraint || s.kind == decl.Objective:
@@ -149,6 +151,10 @@ func (c *Compiler) Eval(at Place, text string) (dpvar.Expr, error) {
 	if err != nil {
 		return dpvar.Expr{}, c.report(at, err)
 	}
+	return c.evalNode(at, text, n)
+}
+
+func (c *Compiler) evalNode(at Place, text string, n expr.Node) (dpvar.Expr, error) {
 	if err := c.checkNames(at, text, n); err != nil {
 		return dpvar.Expr{}, err
 	}
@@ -164,7 +170,7 @@ func (c *Compiler) checkNames(at Place, text string, n expr.Node) (err error) {
 	const most = 10
 	var seen []string
 	for _, id := range expr.Names(n) {
-		if _, ok := c.symbols[id.Name]; ok || len(seen) == most || slices.Contains(seen, id.Name) {
+		if _, ok := c.symbols[id.Name]; ok || id.Name == "pi" || len(seen) == most || slices.Contains(seen, id.Name) {
 			continue
 		}
 		seen = append(seen, id.Name)

@@ -23,6 +23,8 @@ type Shape struct {
 	// they are Gram bases. Numbers have the one basis {1}.
 	Bases []monomial.Basis
 	Cone  string
+	// These are the tags of a decision that multiplies another.
+	Turn, Start, Bisect string
 }
 
 // check refuses a shape that is empty, too large, or symmetric but not square.
@@ -75,7 +77,12 @@ func (c *Compiler) recheckBases() {
 
 // shapeOf reads a field's shape tags.
 func (c *Compiler) shapeOf(f field) (Shape, error) {
-	s := Shape{Doc: f.Doc, Type: f.Type, Cone: f.tags["cone"]}
+	s := Shape{Doc: f.Doc, Type: f.Type, Cone: f.tags["cone"], Turn: f.tags["turn"], Start: f.tags["start"], Bisect: f.tags["bisect"]}
+	for _, key := range []string{"turn", "start", "bisect"} {
+		if text, ok := f.tags[key]; ok && strings.TrimSpace(text) == "" {
+			return s, c.Errorf(f.at.tag(key), "%s is empty; give it a value, or drop it", key)
+		}
+	}
 	var faults [4]error
 	s.Rows, s.Cols, faults[0] = c.sizeOf(f)
 	if text, ok := f.tags["sym"]; ok {
@@ -87,7 +94,7 @@ func (c *Compiler) shapeOf(f field) (Shape, error) {
 	if _, err := coneOf(s.Cone); err != nil {
 		faults[2] = c.report(f.at.tag("cone"), err)
 	}
-	if f.Kind != decl.Var {
+	if f.Kind != decl.Var && f.Kind != decl.Angle {
 		s.Bases, faults[3] = c.basesOf(f)
 	}
 	return s, errors.Join(faults[:]...)
@@ -163,14 +170,16 @@ func (c *Compiler) basesOf(f field) ([]monomial.Basis, error) {
 	}
 	count := 0.0
 	for _, vars := range groups {
-		count += monomial.Count(len(vars), lo, hi)
+		count += monomial.Count(len(c.circular(vars)), lo, hi)
 	}
 	if count > float64(c.opts.Limits.Basis) {
 		return nil, c.Errorf(f.at.tag("deg"), "the basis would have %.3g monomials, over the limit of %d; lower deg, or use fewer variables with vars or groups", count, c.opts.Limits.Basis)
 	}
 	bases := make([]monomial.Basis, len(groups))
 	for k, vars := range groups {
-		bases[k] = monomial.Degrees(vars, lo, hi)
+		if bases[k] = monomial.Degrees(c.circular(vars), lo, hi); lo == 0 {
+			bases[k] = c.withoutSineSquares(bases[k])
+		}
 	}
 	return bases, nil
 }
@@ -212,7 +221,7 @@ func (c *Compiler) groupsOf(f field) ([][]monomial.Var, error) {
 	if len(c.variables) > 0 {
 		return [][]monomial.Var{c.variables}, nil
 	}
-	if slices.ContainsFunc(c.model.Fields, func(f decl.Field) bool { return f.Kind == decl.Var }) {
+	if slices.ContainsFunc(c.model.Fields, func(f decl.Field) bool { return f.Kind == decl.Var || f.Kind == decl.Angle }) {
 		return nil, errReported
 	}
 	return nil, c.Errorf(f.at, "the model has no variables for the polynomial; declare a model.Var")
@@ -262,7 +271,7 @@ func (c *Compiler) eachMonomial(text string, visit func(n expr.Node, col int, m 
 				m, count = x.Basis().At(t.Monomial), count+1
 				plain = len(t.Values) == 1 && t.Decisions[0] == 0 && t.Values[0] == 1
 			}
-			if count != 1 || !plain || slices.ContainsFunc(m, func(p monomial.Power) bool { return c.IsParam(p.Var) }) {
+			if count != 1 || !plain || slices.ContainsFunc(m, func(p monomial.Power) bool { return c.IsParam(p.Var) }) || c.DivisorIn(x) != "" {
 				return expr.Errorf(n.Pos(), "%s is not made of variables alone; list variables or their products, with commas and no coefficients", expr.Excerpt(text, n))
 			}
 			if err := visit(n, k%cols, m); err != nil {

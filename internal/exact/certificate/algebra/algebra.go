@@ -12,7 +12,16 @@ import (
 )
 
 // Arith charges the work on polynomials to a budget of exact arithmetic.
-type Arith struct{ *rational.Arith }
+type Arith struct {
+	*rational.Arith
+	// Angles lists the variables that are angles.
+	Angles []Angle
+
+	divisors []Poly
+	reals    []constant
+	// series is set within a call of taylor.
+	series *series
+}
 
 // The steps of work that a term and an element of a matrix cost.
 const termCost, elementCost = 2500, 1000

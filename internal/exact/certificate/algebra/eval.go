@@ -11,8 +11,8 @@ import (
 // Evaluator gives parsed expressions their exact values.
 //
 // An expression has the meaning that package eval gives it, with the text of
-// each number read exactly. A function such as sqrt or sin fails with
-// ErrIrrational unless its value is rational.
+// each number read exactly. An irrational number is carried as an indeterminate, with
+// an interval that holds it.
 type Evaluator struct {
 	*Arith
 	// Lookup returns the value of a name, or fails. It may evaluate other
@@ -34,7 +34,9 @@ const maxDepth = 20_000
 // Eval returns the value of n, which was parsed from text. A failure quotes the
 // innermost expression at fault.
 func (e *Evaluator) Eval(text string, n expr.Node) Matrix {
-	if len(e.open) > 0 {
+	// A name has one value, wherever it is used.
+	defer func(outer *series) { e.series = outer }(e.series)
+	if e.series = nil; len(e.open) > 0 {
 		return e.eval(text, n)
 	}
 	m, err := func() (m Matrix, err error) {
@@ -94,12 +96,30 @@ func (e *Evaluator) eval(text string, n expr.Node) Matrix {
 		}
 		m = e.join(rows)
 	case *expr.Call:
-		m = e.call(n.Func, e.each(text, n.Args))
+		m = e.evalCall(text, n)
 	default:
 		rational.Fail("this is not an expression")
 	}
 	e.open = e.open[:len(e.open)-1]
 	return m
+}
+
+func (e *Evaluator) evalCall(text string, n *expr.Call) Matrix {
+	defer func(outer *series) { e.series = outer }(e.series)
+	switch n.Func {
+	case "diff", "grad", "jacobian", "hessian", "subs", "integrate", "ballintegral", "taylor":
+		// A series that has been cut off has other derivatives, and other values, than its function.
+		e.series = nil
+	}
+	if n.Func != "taylor" || len(n.Args) != 3 {
+		return e.call(n.Func, e.each(text, n.Args))
+	}
+	x := e.eval(text, n.Args[1])
+	if e.series = (&series{e.variables(x), integer(e.eval(text, n.Args[2]))}); e.HasAngle(x) {
+		rational.Fail("a series cannot be in an angle")
+	}
+	e.Spend(max(e.series.degree, 0), termCost)
+	return e.Map(e.eval(text, n.Args[0]), func(p Poly) Poly { return e.truncate(e.withoutFractions(p), e.series.degree) })
 }
 
 func (e *Evaluator) each(text string, nodes []expr.Node) []Matrix {
@@ -125,7 +145,7 @@ func (e *Evaluator) product(text string, n *expr.Product) Matrix {
 			if !f.ByElement {
 				scalar(y, "a divisor")
 			}
-			y = e.mapNumbers(y, "a divisor", rational.Inverse)
+			y = e.Map(y, func(p Poly) Poly { return e.function("inv", p) })
 		}
 		if f.ByElement {
 			x = e.mulElements(x, y)
@@ -139,8 +159,12 @@ func (e *Evaluator) product(text string, n *expr.Product) Matrix {
 func (a *Arith) power(base Matrix, exponent *big.Rat, byElement bool) Matrix {
 	k := whole(new(big.Rat).SetInt(exponent.Num()))
 	if !exponent.IsInt() {
-		root := a.ExactRoot(number(base, "the base of a fractional power"), whole(new(big.Rat).SetInt(exponent.Denom())))
-		return Scalar(Const(a.Raise(root, k)))
+		if x, ok := scalar(base, "the base of a fractional power").Constant(); ok {
+			if root := a.Root(x, whole(new(big.Rat).SetInt(exponent.Denom()))); root != nil {
+				return Scalar(Const(a.Raise(root, k)))
+			}
+		}
+		return Scalar(a.ofNumber("exp", a.Mul(Const(exponent), a.ofNumber("log", base.Data[0]))))
 	}
 	if !byElement && !base.IsScalar() {
 		if base.Rows != base.Cols || k < 0 {
@@ -149,8 +173,10 @@ func (a *Arith) power(base Matrix, exponent *big.Rat, byElement bool) Matrix {
 		return repeat(a.identity(base.Rows), base, k, a.mul)
 	}
 	return a.Map(base, func(p Poly) Poly {
-		if _, constant := p.Constant(); constant || k < 0 {
-			return Const(a.Raise(number(Scalar(p), "a divisor"), k))
+		if c, isRational := p.Constant(); isRational {
+			return Const(a.Raise(c, k))
+		} else if k < 0 {
+			return a.pow(a.function("inv", p), -k)
 		}
 		return a.pow(p, k)
 	})
@@ -214,13 +240,4 @@ func whole(c *big.Rat) int {
 		rational.Fail("a whole number within ±%d is needed, not %.40s", math.MaxInt32, c.RatString())
 	}
 	return int(c.Num().Int64())
-}
-
-// mapNumbers applies f to each element of m, which must be a number.
-func (a *Arith) mapNumbers(m Matrix, role string, f func(*big.Rat) *big.Rat) Matrix {
-	return a.Map(m, func(p Poly) Poly {
-		c := number(Scalar(p), role)
-		a.Spend(1, rational.BitCost(rational.Bits(c)))
-		return Const(f(c))
-	})
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -76,11 +77,10 @@ var faults = [][2]string{
 	{"1 + X/(0.1 + 0.2 - 0.3)", "X/(0.1 + 0.2 - 0.3): division by zero"},
 	{"0*(1/0)", "division by zero"},
 	{"0^-1", "division by zero"},
-	{"X/X", "only numbers"},
-	{"1 + sqrt(2)", "sqrt(2): the value is irrational, so no exact proof"},
-	{"2^0.5", "no exact proof"},
-	{"sin(1)", "no exact proof"},
-	{"log(0)", "no exact proof"},
+	{"exp(X)", "only numbers"},
+	{"1/(1 + 1/X)", "itself a fraction"},
+	{"1/(sqrt(2)^2 - 2)", "cannot be told from zero"},
+	{"log(0)", "may not be positive"},
 	{"(-8)^(1/3)", "not real"},
 	{"eye(2) + 1", "cannot add"},
 	{"[X; Y][2]", "outside"},
@@ -202,7 +202,10 @@ func TestSameMeaningAsPackageEval(t *testing.T) {
 			text := randomText(r, form, 2)
 			want, wantErr := inFloats(text)
 			got, err := exact(t.Context(), text, rational.DefaultWork)
-			if errors.Is(err, rational.ErrIrrational) {
+			// Fractions and irrational numbers need a model around them, so package model tests those.
+			if err == nil && slices.ContainsFunc(got.Data, func(p Poly) bool {
+				return slices.ContainsFunc(p.Monomials(), func(m rational.Monomial) bool { _, rest := m.Split(FirstDivisor); return rest != "" })
+			}) || err == nil && wantErr != nil && strings.Contains(wantErr.Error(), "a divisor may hold") {
 				continue
 			}
 			if (err == nil) != (wantErr == nil) {
@@ -255,4 +258,6 @@ func FuzzText(f *testing.F) {
 	})
 }
 
-func newArith(ctx context.Context, work int64) *Arith { return &Arith{rational.NewArith(ctx, work)} }
+func newArith(ctx context.Context, work int64) *Arith {
+	return &Arith{Arith: rational.NewArith(ctx, work)}
+}

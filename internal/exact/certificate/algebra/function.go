@@ -2,7 +2,6 @@ package algebra
 
 import (
 	"math"
-	"math/big"
 
 	"github.com/sosgen/sosgen/internal/exact/rational"
 )
@@ -13,29 +12,34 @@ type function struct {
 }
 
 var functions = map[string]function{
-	"diff":      {2, 2, diff},
-	"grad":      {2, 2, grad},
-	"jacobian":  {2, 2, jacobian},
-	"hessian":   {2, 2, hessian},
-	"subs":      {3, 3, subs},
-	"integrate": {4, 4, integrate},
-	"dot":       {2, 2, dot},
-	"sum":       {1, 1, total},
-	"trace":     {1, 1, trace},
-	"kron":      {2, 2, kron},
-	"diag":      {1, 1, diag},
-	"blkdiag":   {1, math.MaxInt, blkdiag},
-	"eye":       {1, 1, func(a *Arith, args []Matrix) Matrix { return a.identity(integer(args[0])) }},
-	"zeros":     filled(0),
-	"ones":      filled(1),
-	"tril":      triangle(func(offset, k int) bool { return offset <= k }),
-	"triu":      triangle(func(offset, k int) bool { return offset >= k }),
-	"sqrt":      elementary(func(a *Arith, x *big.Rat) *big.Rat { return a.ExactRoot(x, 2) }),
-	"abs":       elementary(func(_ *Arith, x *big.Rat) *big.Rat { return new(big.Rat).Abs(x) }),
-	"exp":       transcendental(0, 1),
-	"log":       transcendental(1, 0),
-	"sin":       transcendental(0, 0),
-	"cos":       transcendental(0, 1),
+	"diff":         {2, 2, diff},
+	"grad":         {2, 2, grad},
+	"jacobian":     {2, 2, jacobian},
+	"hessian":      {2, 2, hessian},
+	"subs":         {3, 3, subs},
+	"integrate":    {4, 4, integrate},
+	"dot":          {2, 2, dot},
+	"sum":          {1, 1, total},
+	"trace":        {1, 1, trace},
+	"kron":         {2, 2, kron},
+	"diag":         {1, 1, diag},
+	"blkdiag":      {1, math.MaxInt, blkdiag},
+	"eye":          {1, 1, func(a *Arith, args []Matrix) Matrix { return a.identity(integer(args[0])) }},
+	"zeros":        filled(0),
+	"ones":         filled(1),
+	"tril":         triangle(func(offset, k int) bool { return offset <= k }),
+	"triu":         triangle(func(offset, k int) bool { return offset >= k }),
+	"ballintegral": {3, 3, ballIntegral},
+	"inv":          {1, 1, inverse},
+	"lyap":         {2, 2, lyap},
+	"norm":         {1, 1, norm},
+	"logdet":       {1, 1, logdet},
+	"sqrt":         elementary("sqrt"),
+	"abs":          elementary("abs"),
+	"exp":          elementary("exp"),
+	"log":          elementary("log"),
+	"sin":          elementary("sin"),
+	"cos":          elementary("cos"),
 }
 
 func (a *Arith) call(name string, args []Matrix) Matrix {
@@ -49,25 +53,14 @@ func (a *Arith) call(name string, args []Matrix) Matrix {
 	return f.apply(a, args)
 }
 
-// elementary returns a function of each number in a scalar, a row or a column.
-func elementary(f func(*Arith, *big.Rat) *big.Rat) function {
+// elementary returns a function of each element of a scalar, a row or a column.
+func elementary(name string) function {
 	return function{1, 1, func(a *Arith, args []Matrix) Matrix {
 		if !args[0].IsVector() {
 			rational.Fail("the argument must be a scalar or a column, not %s", args[0].Shape())
 		}
-		return a.mapNumbers(args[0], "the argument", func(x *big.Rat) *big.Rat { return f(a, x) })
+		return a.Map(args[0], func(p Poly) Poly { return a.function(name, p) })
 	}}
-}
-
-// transcendental returns a function that is y at x. By the theorem of Lindemann
-// and Weierstrass, it is rational at no other rational number.
-func transcendental(x, y int64) function {
-	return elementary(func(_ *Arith, arg *big.Rat) *big.Rat {
-		if arg.Cmp(big.NewRat(x, 1)) != 0 {
-			rational.Fail("the value is not rational, so %w; write a decimal in its place", rational.ErrIrrational)
-		}
-		return big.NewRat(y, 1)
-	})
 }
 
 // variables returns the distinct variables that m lists.
@@ -76,7 +69,7 @@ func (a *Arith) variables(m Matrix) []rational.Var {
 	vars, seen := make([]rational.Var, len(m.Data)), map[rational.Var]bool{}
 	for i, p := range m.Data {
 		v, ok := p.Variable()
-		if !ok || seen[v] || !m.IsVector() {
+		if !ok || seen[v] || v >= FirstDivisor || a.IsCircular(v) || !m.IsVector() {
 			rational.Fail("a variable or a column of distinct variables is needed")
 		}
 		vars[i], seen[v] = v, true
@@ -91,7 +84,7 @@ func (a *Arith) variable(m Matrix) rational.Var {
 
 func diff(a *Arith, args []Matrix) Matrix {
 	v := a.variable(args[1])
-	return a.Map(args[0], func(p Poly) Poly { return a.diff(p, v) })
+	return a.Map(args[0], func(p Poly) Poly { return a.derivative(p, v) })
 }
 
 func grad(a *Arith, args []Matrix) Matrix {
@@ -104,7 +97,7 @@ func jacobian(a *Arith, args []Matrix) Matrix {
 	if f.Cols != 1 {
 		rational.Fail("the first argument must be a column, not %s", f.Shape())
 	}
-	return a.Build(f.Rows, len(vars), func(i, j int) Poly { return a.diff(f.Data[i], vars[j]) })
+	return a.Build(f.Rows, len(vars), func(i, j int) Poly { return a.derivative(f.Data[i], vars[j]) })
 }
 
 func hessian(a *Arith, args []Matrix) Matrix { return jacobian(a, []Matrix{grad(a, args), args[1]}) }
@@ -118,17 +111,7 @@ func subs(a *Arith, args []Matrix) Matrix {
 	for i, v := range vars {
 		images[v] = values.Data[i%len(values.Data)]
 	}
-	return a.Map(args[0], a.Substitution(images))
-}
-
-func integrate(a *Arith, args []Matrix) Matrix {
-	v := a.variable(args[1])
-	lower := a.Substitution(map[rational.Var]Poly{v: scalar(args[2], "a limit")})
-	upper := a.Substitution(map[rational.Var]Poly{v: scalar(args[3], "a limit")})
-	return a.Map(args[0], func(p Poly) Poly {
-		p = a.antiderivative(p, v)
-		return a.Sub(upper(p), lower(p))
-	})
+	return a.substitute(args[0], images)
 }
 
 func dot(a *Arith, args []Matrix) Matrix {
