@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/sosgen/sosgen/internal/platform/memlimit"
 	"github.com/sosgen/sosgen/solverio"
 )
 
@@ -21,7 +22,6 @@ type Settings struct {
 const (
 	DefaultTolerance  = 1e-7
 	DefaultIterations = 200
-	defaultMemory     = 8 << 30
 )
 
 // NewSettings checks a solver's own settings, and tightens them by what ctx asks for.
@@ -34,8 +34,11 @@ func NewSettings(ctx context.Context, e solverio.Effort, threads int, memory int
 			e.MaxIterations, e.TimeLimit, threads, memory)
 	}
 	e.Tolerance, e.MaxIterations = cmp.Or(e.Tolerance, DefaultTolerance), cmp.Or(e.MaxIterations, DefaultIterations)
+	if memory == 0 {
+		memory = memlimit.Default()
+	}
 	procs := runtime.GOMAXPROCS(0)
-	return Settings{e.Within(ctx), min(cmp.Or(threads, procs), procs), cmp.Or(memory, defaultMemory)}, nil
+	return Settings{e.Within(ctx), min(cmp.Or(threads, procs), procs), memory}, nil
 }
 
 // Limit returns a context that also ends at the time limit.

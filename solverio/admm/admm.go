@@ -36,7 +36,8 @@ type Solver struct {
 	// Threads limits the threads. Zero means runtime.GOMAXPROCS.
 	Threads int
 	// MemoryLimit is the most workspace, in bytes, that a problem may need; a larger one is
-	// refused with a [*solverio.MemoryError]. Zero means 8 GiB.
+	// refused with a [*solverio.MemoryError]. Zero means 8 GiB,
+	// or less if the machine, the cgroup or ulimit leaves the process less.
 	MemoryLimit int64
 	// Log, if not nil, receives a line for every tenth step.
 	Log io.Writer

@@ -33,7 +33,8 @@ type Solver struct {
 	// Threads limits the threads. Zero means runtime.GOMAXPROCS.
 	Threads int
 	// MemoryLimit is the most workspace, in bytes, that a method may need. A problem that is too
-	// large for both is refused with a [*solverio.MemoryError]. Zero means 8 GiB.
+	// large for both is refused with a [*solverio.MemoryError]. Zero means 8 GiB,
+	// or less if the machine, the cgroup or ulimit leaves the process less.
 	MemoryLimit int64
 	// Log, if not nil, receives the choice, its reason and the progress.
 	Log io.Writer

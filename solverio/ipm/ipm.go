@@ -65,7 +65,8 @@ type Solver struct {
 	// Threads limits the threads. Zero means runtime.GOMAXPROCS.
 	Threads int
 	// MemoryLimit is the most workspace, in bytes, that a problem may need; a
-	// larger one is refused with a [*solverio.MemoryError]. Zero means 8 GiB.
+	// larger one is refused with a [*solverio.MemoryError]. Zero means 8 GiB,
+	// or less if the machine, the cgroup or ulimit leaves the process less.
 	MemoryLimit int64
 	// Progress, if not nil, is called with each iterate.
 	Progress func(Iteration)

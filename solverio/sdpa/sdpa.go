@@ -32,7 +32,7 @@ type Solver struct {
 	Threads int
 	// MemoryLimit is the most memory, in bytes, that a problem may be estimated
 	// to need; a larger one is refused with a [*solverio.MemoryError]. Zero
-	// means 8 GiB.
+	// means 8 GiB, or less if the machine, the cgroup or ulimit leaves less.
 	MemoryLimit int64
 	// Log, if not nil, receives what the program prints.
 	Log io.Writer

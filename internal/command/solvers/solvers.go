@@ -38,7 +38,7 @@ func (s *Settings) Flags(flags *flag.FlagSet) {
 	flags.IntVar(&s.MaxIterations, "iterations", 0, "stop after `n` iterations in all (default 200 for each run of a solver, and 20000 of admm)")
 	flags.DurationVar(&s.TimeLimit, "time-limit", 0, "stop a solve after this `time`, such as 30s (default none)")
 	flags.IntVar(&s.Threads, "threads", 0, "use at most `n` threads in a solve (default all cores)")
-	flags.Var(&s.MemoryLimit, "memory", "refuse a problem that needs more than this `size`, such as 500MiB (default 8GiB)")
+	flags.Var(&s.MemoryLimit, "memory", "refuse a problem that needs more than this `size`, such as 500MiB (default 8GiB, or less if the process cannot have that)")
 }
 
 // New returns the solver. An error names the flag at fault.
