@@ -16,6 +16,7 @@ import (
 	"github.com/sosgen/sosgen/internal/command/polyfile"
 	"github.com/sosgen/sosgen/internal/command/solvers"
 	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/platform/interrupt"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/find"
 	"github.com/sosgen/sosgen/monomial"
@@ -94,7 +95,7 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 
 // load reads the problem of -file. Its domain comes before that of -on.
 func (o *boundOptions) load(ctx context.Context) error {
-	p, err := polyfile.Read(ctx, o.file)
+	p, err := interrupt.Wait(ctx, func() (polyfile.Problem, error) { return polyfile.Read(ctx, o.file) })
 	if o.polynomial, o.maximise = p.Objective, p.Maximise; o.maximise {
 		o.polynomial = "-(" + o.polynomial + ")"
 	}
@@ -146,8 +147,7 @@ func runBound(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 	}
 	result, err := o.run(ctx)
 	if ctx.Err() != nil {
-		fmt.Fprintln(stderr, "sosgen bound: interrupted")
-		return exitFailed
+		return interrupted(stderr, "sosgen bound")
 	}
 	if err != nil {
 		fmt.Fprintln(stderr, "sosgen bound:", inFlags.Replace(err.Error()))
@@ -174,6 +174,9 @@ func runBound(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 // prove writes the certificate. That of a bound from above is for minus the objective.
 func (o *boundOptions) prove(ctx context.Context, bound find.Bound) error {
 	proof, err := bound.Prove(ctx)
+	if ctx.Err() != nil {
+		err = errors.New("interrupted")
+	}
 	if err != nil {
 		return fmt.Errorf("%s was not written: %w", o.certificate, err)
 	}

@@ -43,6 +43,8 @@ func runGenerate(ctx context.Context, args []string, stderr io.Writer) int {
 	var stale []string
 	switch {
 	case err != nil:
+	case ctx.Err() != nil:
+		err = ctx.Err()
 	case *check:
 		stale, err = out.Stale()
 	default:
@@ -114,8 +116,7 @@ func setting(text string) (name string, value int, err error) {
 
 func reportGenerate(ctx context.Context, err error, stderr io.Writer) int {
 	if ctx.Err() != nil {
-		fmt.Fprintln(stderr, "sosgen: interrupted")
-		return exitFailed
+		return interrupted(stderr, "sosgen")
 	}
 	faults, ok := errors.AsType[gen.Diagnostics](err)
 	if !ok {

@@ -34,6 +34,9 @@ func runInit(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	dir := flags.Arg(0)
 
 	source, err := findSource(ctx, *clone)
+	if ctx.Err() != nil {
+		return interrupted(stderr, "sosgen init")
+	}
 	if err == nil {
 		err = scaffold.Create(dir, *path, source)
 	}

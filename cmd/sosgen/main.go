@@ -65,7 +65,38 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
+// run runs a command, and fails it if its output could not be written.
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	out := &checkedWriter{w: stdout}
+	code := dispatch(ctx, args, out, stderr)
+	if out.err != nil {
+		fmt.Fprintln(stderr, "sosgen: cannot write the results:", out.err)
+		return max(code, exitFailed)
+	}
+	return code
+}
+
+// A checkedWriter keeps the first error for run to report, and drops all that follows.
+// It returns none, so that a command neither needs to check nor reports it a second time.
+type checkedWriter struct {
+	w   io.Writer
+	err error
+}
+
+func (c *checkedWriter) Write(p []byte) (int, error) {
+	if c.err == nil {
+		_, c.err = c.w.Write(p)
+	}
+	return len(p), nil
+}
+
+// interrupted reports that a command was stopped, and returns its exit code.
+func interrupted(stderr io.Writer, command string) int {
+	fmt.Fprintf(stderr, "%s: interrupted\n", command)
+	return exitFailed
+}
+
+func dispatch(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if len(args) == 0 {
 		usage(stderr)
 		return exitUsage
@@ -74,7 +105,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	case name == "help" && len(args) > 1 && args[1] == "generate":
 		return runGenerate(ctx, []string{"-h"}, stdout)
 	case name == "help" && len(args) > 1 && args[1] != "help":
-		return run(ctx, []string{args[1], "-h"}, stdout, stdout)
+		return dispatch(ctx, []string{args[1], "-h"}, stdout, stdout)
 	case name == "help", name == "-h", name == "-help", name == "--help":
 		usage(stdout)
 		return exitOK

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sosgen/sosgen/internal/exact/certificate"
 	"github.com/sosgen/sosgen/internal/exact/rational"
+	"github.com/sosgen/sosgen/internal/platform/interrupt"
 )
 
 func runVerify(ctx context.Context, args []string, stdout, stderr io.Writer) int {
@@ -37,12 +38,21 @@ func runVerify(ctx context.Context, args []string, stdout, stderr io.Writer) int
 		return exitUsage
 	}
 
-	file, err := readCertificate(flags.Arg(0), *limit*certificate.DefaultBytes)
+	file, err := interrupt.Wait(ctx, func() (*certificate.File, error) {
+		return readCertificate(flags.Arg(0), *limit*certificate.DefaultBytes)
+	})
+	if ctx.Err() != nil {
+		return interrupted(stderr, "sosgen verify")
+	}
 	if err != nil {
 		fmt.Fprintf(stderr, "sosgen verify: %v%s\n", err, limitAdvice(err))
 		return exitUsage
 	}
-	statement, err := certificate.Check(ctx, file, *limit*rational.DefaultWork)
+	// Check looks at ctx only between operations, and one on huge numbers is slow.
+	statement, err := interrupt.Wait(ctx, func() (string, error) { return certificate.Check(ctx, file, *limit*rational.DefaultWork) })
+	if ctx.Err() != nil {
+		return interrupted(stderr, "sosgen verify")
+	}
 	if err != nil {
 		fmt.Fprintf(stdout, "Not proved: %v%s\n", err, limitAdvice(err))
 		return exitFailed

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/sosgen/sosgen/gen/analyzer"
+	"github.com/sosgen/sosgen/internal/platform/interrupt"
 )
 
 // calledByGoVet reports whether the arguments are those that go vet gives its -vettool.
@@ -29,6 +30,9 @@ func runVet(ctx context.Context, patterns []string, stdout, stderr io.Writer) in
 		return exitUsage
 	}
 	found, err := vet(ctx, patterns)
+	if ctx.Err() != nil {
+		return interrupted(stderr, "sosgen vet")
+	}
 	if err != nil {
 		fmt.Fprintln(stderr, "sosgen vet:", err)
 		return exitUsage
@@ -49,7 +53,7 @@ func vet(ctx context.Context, patterns []string) (lines []string, err error) {
 		return nil, err
 	}
 	if len(loaded) == 0 {
-		return nil, fmt.Errorf("%s matches no package; run it inside a Go module, as in sosgen vet ./...", strings.Join(patterns, " "))
+		return nil, fmt.Errorf("%s matches no package; run it inside a Go module, as in \"sosgen vet ./...\"", strings.Join(patterns, " "))
 	}
 	for _, p := range loaded {
 		for _, fault := range p.Errors {
@@ -58,7 +62,9 @@ func vet(ctx context.Context, patterns []string) (lines []string, err error) {
 			}
 		}
 	}
-	graph, err := checker.Analyze([]*analysis.Analyzer{analyzer.Analyzer}, loaded, nil)
+	graph, err := interrupt.Wait(ctx, func() (*checker.Graph, error) {
+		return checker.Analyze([]*analysis.Analyzer{analyzer.Analyzer}, loaded, nil)
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -7,13 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sosgen/sosgen/internal/platform/interrupt"
 	"github.com/sosgen/sosgen/solverio"
 )
 
 // once solves, proves or exports one parameter set.
 func (c *command) once(ctx context.Context, t task) (int, error) {
 	if c.exportPath != "" {
-		return c.export(t)
+		return c.export(ctx, t)
 	}
 	solver, err := c.solver.New()
 	if err != nil {
@@ -49,7 +50,7 @@ func (c *command) locate(t task, err error) error {
 
 func (c *command) prove(ctx context.Context, t task, solver solverio.Solver) (int, error) {
 	proof, err := c.prog.prove(ctx, t.values, c.solveOptions(solver))
-	if err != nil && ctx.Err() != nil {
+	if ctx.Err() != nil {
 		err = errInterrupted
 	}
 	if err != nil {
@@ -63,12 +64,16 @@ func (c *command) prove(ctx context.Context, t task, solver solverio.Solver) (in
 }
 
 // export writes the SDP, and says how its optimal value gives the model's.
-func (c *command) export(t task) (int, error) {
-	problem, err := c.prog.assemble(t.values)
-	if err != nil {
+func (c *command) export(ctx context.Context, t task) (int, error) {
+	problem, err := interrupt.Wait(ctx, func() (*solverio.Problem, error) { return c.prog.assemble(t.values) })
+	if ctx.Err() != nil {
+		return exitFailed, errInterrupted
+	} else if err != nil {
 		return exitUsage, c.locate(t, err)
 	}
-	if err := solverio.WriteFile(c.exportPath, problem); err != nil {
+	if err := solverio.WriteFile(c.exportPath, problem); err != nil && ctx.Err() != nil {
+		return exitFailed, errInterrupted
+	} else if err != nil {
 		return exitUsage, err
 	}
 	dual := strings.HasSuffix(strings.TrimSuffix(strings.ToLower(c.exportPath), ".gz"), ".dat-s")
