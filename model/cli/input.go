@@ -9,6 +9,7 @@ import (
 	"os"
 
 	"github.com/sosgen/sosgen/internal/command/params"
+	"github.com/sosgen/sosgen/internal/platform/interrupt"
 )
 
 // An input is the file or stream that -params names.
@@ -18,7 +19,12 @@ type input struct {
 	live  bool
 	ahead []params.Row // read, but not yet handed out
 	err   error        // what ended the reading
+	// warnings wait here, since the rows are read on another goroutine than the one that prints.
+	warnings chan string
 }
+
+// maxWarnings is the most that wait to be printed. Any more are dropped.
+const maxWarnings = 64
 
 func (c *command) inputName() string {
 	if c.paramsPath == "-" {
@@ -31,7 +37,8 @@ func (c *command) inputName() string {
 func (c *command) open(ctx context.Context) (*input, error) {
 	r, live := c.stdin, true
 	if c.paramsPath != "-" {
-		file, err := os.Open(c.paramsPath)
+		// Opening a named pipe waits for its writer.
+		file, err := interrupt.Wait(ctx, func() (*os.File, error) { return os.Open(c.paramsPath) })
 		if err != nil {
 			return nil, fmt.Errorf("-params: %w", err)
 		}
@@ -51,9 +58,23 @@ func (c *command) open(ctx context.Context) (*input, error) {
 	if live {
 		r = interruptible(ctx, r)
 	}
-	return &input{live: live, reader: params.NewReader(r, c.names, params.Options{
+	warnings := make(chan string, maxWarnings)
+	return &input{live: live, warnings: warnings, reader: params.NewReader(r, c.names, params.Options{
 		Name: c.inputName(), Limit: int(min(c.rowLimit, math.MaxInt32-1)), Decimal: c.decimal, Ignore: c.ignore, Live: live,
+		Warn: func(text string) {
+			select {
+			case warnings <- text:
+			default:
+			}
+		},
 	})}, nil
+}
+
+// printWarnings prints those that the reading has raised so far.
+func (c *command) printWarnings(in *input) {
+	for len(in.warnings) > 0 {
+		c.warn("%s", <-in.warnings)
+	}
 }
 
 // interruptible returns a reader of r whose reads fail once ctx has ended, even

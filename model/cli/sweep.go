@@ -19,12 +19,15 @@ func (c *command) sweep(parent context.Context) (int, error) {
 	ctx, cancel := context.WithCancel(parent)
 	defer cancel()
 	in, err := c.open(ctx)
-	if err != nil {
+	if ctx.Err() != nil {
+		return exitFailed, errInterrupted
+	} else if err != nil {
 		return exitUsage, err
 	}
 	needsOne := c.exportPath != "" || c.certificate != ""
 	some := in.peek(1)
 	onlyOne := (needsOne || !in.live) && !in.peek(2)
+	c.printWarnings(in)
 	switch {
 	case ctx.Err() != nil:
 		return exitFailed, errInterrupted
@@ -46,6 +49,7 @@ func (c *command) sweep(parent context.Context) (int, error) {
 		c.workers = 1
 	}
 	count, err := c.solveAll(ctx, cancel, in)
+	c.printWarnings(in)
 	if count.total > 1 && (!c.json && !c.csv || c.verbose || count.code != exitOK) {
 		c.warn("%v", &count)
 	}
@@ -90,8 +94,11 @@ func (c *command) solveAll(ctx context.Context, cancel func(), in *input) (count
 	for l := range ordered.Map(ctx, tasks, workers, c.workerStarter(workers, f)) {
 		code := l.exitCode()
 		if err = l.fatal; err == nil {
-			if l.invalid != nil {
+			if l.invalid != nil || len(in.warnings) > 0 {
 				bar.clear()
+				c.printWarnings(in)
+			}
+			if l.invalid != nil {
 				c.warn("%v", c.locate(l.task, l.invalid))
 			}
 			bar.makeWay()

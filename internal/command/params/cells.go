@@ -12,11 +12,15 @@ var (
 
 // split returns the cells of a record, as RFC 4180 has them, with two additions
 // for files typed by hand: spaces around a cell are dropped, and a separator
-// inside square brackets, as in A[0,1], belongs to its cell.
+// inside square brackets, as in A[0,1], belongs to its cell. If the separator
+// is a space, so is any run of them.
 func split(record string, separator byte) ([]string, error) {
 	var cells []string
+	if separator == ' ' {
+		record = trim(record)
+	}
 	for {
-		rest := strings.TrimLeftFunc(record, func(r rune) bool { return isSpace(r) && r != rune(separator) })
+		rest := strings.TrimLeftFunc(record, func(r rune) bool { return isSpace(r) && (r != rune(separator) || r == ' ') })
 		var cell string
 		if strings.HasPrefix(rest, `"`) {
 			var closed bool

@@ -142,12 +142,18 @@ func (o *objects) continues(last byte, quoted bool) bool {
 func (o *objects) decode(line int, text []byte) (row Row, isSet bool, err error) {
 	row = Row{Line: line, Values: map[string]any{}}
 	if !utf8.Valid(text) {
+		text = []byte(o.src.decode(string(text)))
+	}
+	if !utf8.Valid(text) {
 		row.Err = errEncoding
 		return row, true, nil
 	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage))); ok {
 		row.Line += bytes.Count(text[:max(syntax.Offset-1, 0)], []byte{'\n'})
 		row.Err = fmt.Errorf("not valid JSON: %w", syntax)
+		if rest := text[max(syntax.Offset-1, 0):]; bytes.HasPrefix(rest, []byte("NaN")) || bytes.HasPrefix(rest, []byte("Inf")) {
+			row.Err = errors.New("not valid JSON: a value is NaN or infinite; give a finite number, or leave the name out to take the default")
+		}
 		return row, true, nil
 	}
 	dec := json.NewDecoder(bytes.NewReader(text))

@@ -83,6 +83,7 @@ type role int
 const (
 	blank role = iota // a column with no name
 	ignored
+	rowName // a first column with no name, in a table with no id
 	identifier
 	parameter
 )
@@ -93,6 +94,9 @@ type column struct {
 	role role
 	Field
 }
+
+// isNumeric reports whether each cell of the column is one number.
+func (c column) isNumeric() bool { return c.role == parameter && !c.Polynomial && c.Rows*c.Cols == 1 }
 
 func (n *Names) column(name string) (column, error) {
 	folded := fold(name)

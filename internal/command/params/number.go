@@ -51,6 +51,13 @@ func readings(text string) (point, comma string) {
 	return point, comma
 }
 
+func isNumber(text string) bool {
+	point, comma := readings(text)
+	return point != "" || comma != ""
+}
+
+func isDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+
 // learn takes the decimal mark from the first number that can be read in one way only.
 func (n *notation) learn(text string) {
 	if n.decimal != 0 {

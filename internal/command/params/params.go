@@ -1,5 +1,5 @@
 // Package params reads files of parameter sets: JSON, JSON Lines, and tables
-// separated by commas, semicolons or tabs.
+// separated by commas, semicolons, tabs or spaces.
 //
 // A Reader holds a bounded part of its input, whatever the size of the file. A
 // fault in one set spoils that Row alone. Nothing is guessed: what could be read
@@ -46,6 +46,9 @@ type Options struct {
 	// Live says that the writer may wait for the answer to each line, so the
 	// Reader never looks past the line that ends a set.
 	Live bool
+	// Warn, if not nil, is told of what was read in one way but may have been meant
+	// in another. Next calls it, at most once for each column and twice more.
+	Warn func(text string)
 }
 
 // Row is one parameter set.
@@ -123,20 +126,26 @@ func (r *Reader) start(in io.Reader) (Row, error) {
 	if r.src, err = newSource(in); err != nil {
 		return Row{}, err
 	}
-	isJSON, err := r.src.skipPreamble(r.opts.Limit)
+	search := headerSearch{Reader: r, separators: []byte(",;\t")}
+	isJSON, err := r.src.skipPreamble(r.opts.Limit, search.comment)
 	if err != nil {
 		return Row{}, err
 	}
 	if isJSON {
 		r.next = (&objects{Reader: r}).read
 	} else {
-		r.table = &table{Reader: r}
-		if err := r.table.readHeader(); err != nil {
+		if r.table, err = search.run(); err != nil {
 			return Row{}, err
 		}
 		r.next = r.table.read
 	}
 	return r.next()
+}
+
+func (r *Reader) warn(line int, format string, args ...any) {
+	if r.opts.Warn != nil {
+		r.opts.Warn(fmt.Sprintf("%s:%d: warning: %s", r.opts.Name, line, fmt.Sprintf(format, args...)))
+	}
 }
 
 // A lineError ends the reading at a line.

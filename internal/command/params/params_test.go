@@ -132,15 +132,16 @@ func TestBadRowsSpoilNoOthers(t *testing.T) {
 	for _, cell := range []string{"", "n/a", "NaN", "inf", "1e999", "(5)", "5-", "2024-01-02", "1/3", "5 m", "50%", "0x10", "1_000", "#N/A", "1,2", "\xe9"} {
 		expect(t, "id,R\na,1\nb,"+cell+"\nc,3\n", Options{}, "a map[R:1]", "bad 3 b: ", "c map[R:3]")
 	}
-	for _, line := range []string{`"b,2`, `"b"x,2`, "b", "\xe9,2", strings.Repeat("b", 99) + ",2"} {
+	for _, line := range []string{`"b,2`, `"b"x,2`, "b", "\x81,2", strings.Repeat("b", 99) + ",2"} {
 		expect(t, "id,R\na,1\n"+line+"\nc,3\n\"d\",4", Options{Limit: 50}, "a map[R:1]", "bad 3 ", "c map[R:3]", "d map[R:4]")
 	}
 	for _, line := range []string{
 		`{"R":2`, `{"R":2,`, `{"R":`, `{"R":"2}`, `{R:2}`, `{"R":NaN}`, `{"R":null}`, `{"R":true}`, `{"R":{"x":1}}`, `{"Q":2}`,
-		`{"R":1,"r":2}`, `{"id":[1]}`, `oops`, "{\"id\":\"\xe9\"}", `{"id":"` + strings.Repeat("b", 99) + `"}`,
+		`{"R":1,"r":2}`, `{"id":[1]}`, `oops`, "{\"id\":\"\x81\"}", `{"id":"` + strings.Repeat("b", 99) + `"}`,
 	} {
 		expect(t, "{\"R\":1}\n"+line+"\n{\"R\":3}\n", Options{Limit: 50}, " map[R:1]", "bad 2 ", " map[R:3]")
 	}
+	expect(t, `{"R":-Infinity}`, Options{}, "bad 1 : not valid JSON: a value is NaN or infinite")
 	expect(t, "{\"R\":1\n{\"R\":2}\n", Options{}, "bad 1 : the object is not closed", " map[R:2]")
 	expect(t, "[{\"R\":1},\n7,{\n\"R\":2,\n\"A\" 1},{\"R\":3},8]", Options{}, " map[R:1]", "bad 2 ", "bad 4 : not valid JSON", " map[R:3]", "bad 4 ")
 	expect(t, "id,R\n\"a\nb\",1\nc,x\n", Options{}, "a\nb map[R:1]", "bad 4 c")
@@ -168,6 +169,7 @@ func (s stalled) Read([]byte) (int, error) {
 func TestLiveReadsNoFurtherThanTheLine(t *testing.T) {
 	for _, text := range []string{
 		"{}\n", "{\"R\":1}\n", "{\"R\":1\n", "{\"R\":\n", "R\n1\n", "R\r1\r", "id;R\r\n\"a;1\r\n", "MaxSped\n1\n", "x\n1\n",
+		"# id,R\na,1\n", "R MaxSpeed\n1 2\n", "\"R\"\n\"1\" 11\n", "Sweep, R\nid,R\n\xe9,1\n", "id,R\n#7,x\n", "id,R,note\na,x,y\n",
 		encode(byteOrderMark+"R\n1\n", binary.LittleEndian),
 	} {
 		r := NewReader(io.MultiReader(strings.NewReader(text), stalled{t}), testNames, Options{Live: true})
@@ -237,6 +239,13 @@ func TestEndlessInputTakesBoundedMemory(t *testing.T) {
 
 func FuzzReader(f *testing.F) {
 	for _, text := range sameAsClean {
+		f.Add(text, false)
+	}
+	for _, c := range exported {
+		f.Add(c.text, false)
+		f.Add(c.text, true)
+	}
+	for text := range doubtful {
 		f.Add(text, false)
 	}
 	f.Add("A,V[1],P\n[1 2;3 4],5,X^2\n", true)

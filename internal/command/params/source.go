@@ -21,6 +21,7 @@ type source struct {
 	line    int    // of the next byte
 	afterCR bool   // the last byte was \r, so a following \n is not a new line
 	back    []byte // bytes put back, which come first
+	unicode bool   // the file's first bytes show its encoding
 }
 
 var binaryFiles = []struct{ magic, remedy string }{
@@ -46,8 +47,26 @@ func newSource(r io.Reader) (*source, error) {
 			return nil, fmt.Errorf("the file is %s", f.remedy)
 		}
 	}
-	in = textfile.UTF8(in)
-	return &source{in: in, line: 1}, nil
+	unicode := textfile.IsUnicode(head)
+	return &source{in: textfile.UTF8(in), line: 1, unicode: unicode}, nil
+}
+
+// decode turns a cell or an object that is in Windows-1252 into UTF-8. Each is judged
+// alone, since a stream cannot be read twice and joined files may differ.
+func (s *source) decode(text string) string {
+	if s.unicode {
+		return text
+	}
+	return textfile.FromWindows1252(text)
+}
+
+// split returns the decoded cells of a record.
+func (s *source) split(record string, separator byte) ([]string, error) {
+	cells, err := split(record, separator)
+	for i, cell := range cells {
+		cells[i] = s.decode(cell)
+	}
+	return cells, err
 }
 
 func (s *source) readByte() (byte, error) {
@@ -112,8 +131,8 @@ func (s *source) skipBlank() (next byte, err error) {
 }
 
 // skipPreamble passes over empty lines and comments, checks any version that
-// they state, and reports whether JSON follows.
-func (s *source) skipPreamble(limit int) (isJSON bool, err error) {
+// they state, and reports whether JSON follows. It shows each line to passed.
+func (s *source) skipPreamble(limit int, passed func(line int, text string)) (isJSON bool, err error) {
 	for {
 		line := s.line
 		start, err := s.readStart()
@@ -134,6 +153,7 @@ func (s *source) skipPreamble(limit int) (isJSON bool, err error) {
 		if err := checkComment(line, text); err != nil {
 			return false, err
 		}
+		passed(line, text)
 	}
 }
 

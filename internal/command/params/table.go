@@ -21,12 +21,20 @@ const (
 type table struct {
 	*Reader
 	notation
+	heading heading
+	// header has a cell for each of columns, which heading lacks for R's row names.
 	header  []string
 	columns []column
+	doubts  doubts
 }
 
-// lookAhead learns the decimal mark from the first rows, and puts them back.
-func (t *table) lookAhead() error {
+// lookAhead learns from the first rows whether they have names and what their
+// decimal mark is, and puts them back. Of a live input it sees only first.
+func (t *table) lookAhead(first string) error {
+	if t.opts.Live {
+		t.findRowNames(first)
+		return nil
+	}
 	var seen []byte
 	for len(seen) < lookAheadBytes {
 		c, err := t.src.readByte()
@@ -43,8 +51,9 @@ func (t *table) lookAhead() error {
 	if len(text) == lookAheadBytes {
 		text = text[:strings.LastIndexByte(text, '\n')+1]
 	}
+	t.findRowNames(cmp.Or(text, first))
 	for line := range strings.Lines(text) {
-		if cells, err := split(line, t.separator); err == nil {
+		if cells, err := t.src.split(line, t.separator); err == nil {
 			t.learnFrom(cells)
 		}
 	}
@@ -63,20 +72,37 @@ func (t *table) read() (Row, error) {
 	for {
 		line := t.src.line
 		cells, fault, err := t.record()
+		if errors.Is(err, io.EOF) {
+			t.warnOfTotal()
+		}
 		if err != nil || fault != nil {
 			return Row{Line: line, Err: fault}, err
 		}
-		// Files that were joined repeat their header.
-		if !empty(cells) && !slices.Equal(cells, t.header) && !t.isComment(cells) {
-			return t.row(line, cells), nil
+		if !t.skips(cells) {
+			row := t.row(line, cells)
+			if row.Err == nil {
+				t.watch(row, cells)
+			}
+			return row, nil
 		}
 	}
+}
+
+// skips reports whether a record is no row. Files that were joined repeat their header.
+func (t *table) skips(cells []string) bool {
+	return empty(cells) || slices.Equal(cells, t.heading.cells) || t.isComment(cells)
+}
+
+// accepts reports whether cells make a good row. It learns nothing from them.
+func (t *table) accepts(cells []string) bool {
+	trial := *t
+	return trial.row(0, cells).Err == nil
 }
 
 // isComment tells a comment from a row that starts with an id such as #7, or
 // with a spreadsheet's #N/A.
 func (t *table) isComment(cells []string) bool {
-	if empty(cells[1:]) && strings.HasPrefix(cells[0], "```") {
+	if empty(cells[1:]) && strings.HasPrefix(cells[0], "```") || t.heading.commented && strings.HasPrefix(cells[0], "#") || t.separator == ' ' && cells[0] == "#" {
 		return true
 	}
 	return strings.HasPrefix(cells[0], "# ") && (t.columns[0].role != identifier || empty(cells[1:]))
@@ -92,7 +118,7 @@ func (t *table) record() (cells []string, fault, err error) {
 	if len(first) > t.opts.Limit {
 		return nil, t.tooLong(), nil
 	}
-	if cells, fault = split(first, t.separator); !errors.Is(fault, errOpenQuote) || t.opts.Live {
+	if cells, fault = t.src.split(first, t.separator); !errors.Is(fault, errOpenQuote) || t.opts.Live {
 		return cells, fault, nil
 	}
 	text := first + "\n"
@@ -107,7 +133,7 @@ func (t *table) record() (cells []string, fault, err error) {
 		if text += more + "\n"; len(text) > t.opts.Limit+1 {
 			break
 		}
-		if cells, fault = split(text, t.separator); fault == nil {
+		if cells, fault = t.src.split(text, t.separator); fault == nil {
 			return cells, nil, nil
 		}
 		if !errors.Is(fault, errOpenQuote) {
@@ -125,7 +151,11 @@ func (t *table) row(line int, cells []string) Row {
 	}
 	for i, cell := range cells[:min(len(cells), len(t.columns))] {
 		var err error
-		switch c := t.columns[i]; {
+		c := t.columns[i]
+		if c.role == rowName && trim(cell) != "" {
+			c.role = identifier
+		}
+		switch {
 		case c.role == blank && trim(cell) != "":
 			err = fmt.Errorf("column %d holds %s but has no name; name it in the header, or empty it", i+1, quote(cell))
 		case c.role == identifier && !utf8.ValidString(cell):
