@@ -28,10 +28,10 @@ func (s *Workspace) Cost(ctx context.Context, p *solverio.Problem, set conic.Set
 	for _, n := range p.Cone.PSD {
 		flops += products * 2 * math.Pow(float64(n), 3)
 	}
-	return flops/flopsPerNanosecond + s.path.Cones.Cost.Schur/2, nil
+	return flops/flopsPerNanosecond + s.path.SchurTime()/2, nil
 }
 
-// largestClique returns the most rows that touch one block, which make a dense part of the Schur
+// largestClique returns the most rows that touch one matrix, which make a dense part of the Schur
 // complement. It returns 0 for a problem so small that this cannot matter.
 func largestClique(p *solverio.Problem) float64 {
 	const small = 1000
@@ -41,7 +41,7 @@ func largestClique(p *solverio.Problem) float64 {
 	cone := layout.Cone(p.Cone)
 	owner, rows := make([]int32, len(p.C)), []int{0}
 	for b := range cone.Blocks() {
-		for k := range b.Len() {
+		for k := 0; k < b.Len() && b.Kind == layout.PSD; k++ {
 			owner[b.First+k] = int32(len(rows))
 		}
 		rows = append(rows, 0)
@@ -51,7 +51,7 @@ func largestClique(p *solverio.Problem) float64 {
 		columns, _ := p.At.Column(i)
 		last := int32(0)
 		for _, k := range columns {
-			if b := owner[k]; b != last {
+			if b := owner[k]; b != last && b != 0 {
 				rows[b]++
 				last, most = b, max(most, rows[b])
 			}

@@ -75,6 +75,19 @@ type Block interface {
 	AddSchurRowExtended(s *ExtendedScratch, j int, out *dd.LDL)
 }
 
+// LowRank is a Block whose H may be a diagonal plus a term of rank two. Then its share of the Schur
+// complement is Σ cₖcₖᵀ + ppᵀ − qqᵀ, with sparse columns cₖ, and Σ cₖcₖᵀ − qqᵀ is positive semidefinite.
+type LowRank interface {
+	Block
+	// Columns counts the cₖ. It is 0 if the clique is the better form.
+	Columns() int
+	// ColumnRows lists the rows of cₖ, in increasing order, and Column sets dst to its values.
+	ColumnRows(k int) []int32
+	Column(k int, dst []float64)
+	// RankTwo returns the elements of p and q in the block's j-th row.
+	RankTwo(j int) (added, removed float64)
+}
+
 // Cost is what a block expects to need.
 type Cost struct {
 	// Step and Schur are the time of one operation and of the clique, in nanoseconds.

@@ -32,9 +32,10 @@ type secondOrder struct {
 	spans []rowSpan
 	rows  []int32
 	// Each row's first coefficients are in heads, in Lorentz coordinates. The others need no change.
-	heads [][headSize]float64
-	// along holds each row's product with the axis.
-	along []float64
+	heads [headSize][]float64
+	// along holds each row's product with the axis, and up and down those with (1, a) and (1, −a).
+	along, up, down []float64
+	columns         []sparseColumn // nil unless the cone is long and its rows are sparse
 }
 
 // headSize is the most coordinates that differ from Lorentz's.
@@ -45,6 +46,7 @@ func newSecondOrder(d *conic.Data, s *conic.Support, spans []rowSpan, v *Vectors
 	for _, part := range spans {
 		c.rows = append(c.rows, part.row)
 	}
+	c.findColumns()
 	return c
 }
 
@@ -58,16 +60,23 @@ func (c *secondOrder) Cost() Cost {
 		entries += float64(part.hi - part.lo)
 	}
 	schur := rows * (2*rows + entries)
-	return Cost{Step: 40 + 3*float64(c.Places), Schur: schur, Extended: 10*schur + 100*float64(c.Places), Factors: c.Places, ExtendedOrder: int(math.Sqrt(float64(c.Places))) + 1}
+	extended := 10*schur + 100*float64(c.Places)
+	if c.Places <= headSize && rows > vectorRows {
+		schur = rows * (rows/2 + 2*vectorRows)
+	}
+	return Cost{Step: 40 + 3*float64(c.Places), Schur: schur, Extended: extended, Factors: c.Places, ExtendedOrder: int(math.Sqrt(float64(c.Places))) + 1}
 }
 
 func (c *secondOrder) Allocate() {
 	n := c.Places
-	storage := make([]float64, 6*n+len(c.rows))
+	storage := make([]float64, 6*n+6*len(c.rows))
 	for _, v := range [...]*[]float64{&c.x, &c.z, &c.axis, &c.u, &c.v, &c.w} {
 		*v, storage = storage[:n:n], storage[n:]
 	}
-	c.along, c.heads = storage, make([][headSize]float64, len(c.rows))
+	n = len(c.rows)
+	for _, v := range [...]*[]float64{&c.heads[0], &c.heads[1], &c.heads[2], &c.along, &c.up, &c.down} {
+		*v, storage = storage[:n:n], storage[n:]
+	}
 }
 
 // second returns the place of v in u·v ≥ ‖w‖², where u is at place 0.
@@ -202,6 +211,7 @@ func (c *secondOrder) Accept(_ *dense.Context, alpha float64) {
 	c.eta2, c.lambda = sizeX/sizeZ, root*root
 	for j := range c.along {
 		c.along[j] = c.rowDot(j, c.axis)
+		c.up[j], c.down[j] = c.heads[0][j]+c.along[j], c.heads[0][j]-c.along[j]
 	}
 }
 
@@ -268,66 +278,6 @@ func leastRelative(x, d []float64) float64 {
 		norm2 += (d[k] - share*x[k]) * (d[k] - share*x[k])
 	}
 	return (head - math.Sqrt(norm2)) / size
-}
-
-// tail returns the coefficients of row j past the head, with their places in the support.
-func (c *secondOrder) tail(j int) (places []int32, values []float64) {
-	lo, hi := c.spans[j].lo, c.spans[j].hi
-	for lo < hi && int(c.data.Index[lo]) < c.Offset+headSize {
-		lo++
-	}
-	return c.data.Index[lo:hi], c.data.Values[lo:hi]
-}
-
-func (c *secondOrder) Load() {
-	for j, part := range c.spans {
-		var head [headSize]float64
-		for e := part.lo; e < part.hi && int(c.data.Index[e]) < c.Offset+headSize; e++ {
-			head[int(c.data.Index[e])-c.Offset] = c.data.Values[e]
-		}
-		c.toLorentz(c.heads[j][:], head[:], 1/c.skew, rootHalf)
-	}
-}
-
-// rowDot returns the product of row j with a primal vector in Lorentz coordinates.
-func (c *secondOrder) rowDot(j int, v []float64) (sum float64) {
-	for k, value := range v[:min(len(v), headSize)] {
-		sum += c.heads[j][k] * value
-	}
-	if len(v) > headSize {
-		places, values := c.tail(j)
-		for e, k := range places {
-			sum += values[e] * v[int(k)-c.Offset]
-		}
-	}
-	return sum
-}
-
-// spread sets v to row j, and returns it.
-func (c *secondOrder) spread(v []float64, j int) []float64 {
-	clear(v)
-	if copy(v, c.heads[j][:]); len(v) <= headSize {
-		return v
-	}
-	places, values := c.tail(j)
-	for e, k := range places {
-		v[int(k)-c.Offset] = values[e]
-	}
-	return v
-}
-
-func (c *secondOrder) AddSchurRow(_ *dense.Context, s *Scratch, out []float64) {
-	j := len(out) - 1
-	rest := c.spread(s.factors[:c.Places], j)
-	up, down := c.lambda*(rest[0]+c.along[j])/2, (rest[0]-c.along[j])/2/c.lambda
-	for k, a := range c.axis {
-		rest[k] -= c.along[j] * a
-	}
-	rest[0] = 0
-	for i := range out {
-		head := c.heads[i][0]
-		out[i] += c.eta2 * (up*(head+c.along[i]) + down*(head-c.along[i]) + c.rowDot(i, rest))
-	}
 }
 
 // The extended methods take the axis and the eigenvalues as exact.

@@ -18,6 +18,20 @@ type Method struct {
 	pattern *sparsePattern // nil for a dense factorisation
 }
 
+// Extends reports whether an Extended method can take the structure of m, which needs every clique.
+func (m Method) Extends() bool { return m.pattern == nil || len(m.pattern.long) == 0 }
+
+// SchurTime returns the estimated nanoseconds that m takes to form the cliques of the blocks.
+func (w *System) SchurTime(m Method) (sum float64) {
+	if m.Extends() {
+		return w.Cones.Cost.Schur
+	}
+	for _, b := range m.pattern.blocks {
+		sum += b.Cost().Schur
+	}
+	return sum
+}
+
 // NewFactorisation allocates a method that is not Extended.
 func (w *System) NewFactorisation(m Method) Factorisation {
 	for len(w.scratch) < w.la.Threads() {
@@ -73,7 +87,7 @@ func (w *System) Plan(ctx context.Context, room float64) (methods []Method, leas
 	if len(methods) == 0 || stable.Flops < max(1e10, 100*lean.Flops) {
 		add(stable)
 	}
-	if len(methods) > 0 {
+	if len(methods) > 0 && methods[len(methods)-1].Extends() {
 		if next := w.planExtended(methods[len(methods)-1].pattern); next.Flops <= maxExtendedWork {
 			add(next)
 		}
@@ -84,7 +98,7 @@ func (w *System) Plan(ctx context.Context, room float64) (methods []Method, leas
 // mayBeSparse reports whether a sparse factorisation is worth analysing.
 func (w *System) mayBeSparse() bool {
 	for _, b := range w.Cones.Blocks {
-		if 5*len(b.Rows()) > 4*w.Rows {
+		if _, long := asLowRank(b); !long && 5*len(b.Rows()) > 4*w.Rows {
 			return false
 		}
 	}

@@ -19,7 +19,10 @@ type sparsePattern struct {
 	analysis *sparse.Analysis
 	lean     bool
 
-	folded, border []int32 // columns; the cliques of the first follow the blocks'
+	// The cliques are those of the blocks, of the long cones' columns, and of the folded columns.
+	blocks         []cone.Block
+	long           []cone.LowRank
+	folded, border []int32 // columns
 	stored, added  float64 // entries of the blocks' cliques, and of all cliques
 }
 
@@ -28,7 +31,6 @@ const longColumn = 100
 
 func newSparsePattern(w *System, lean bool) *sparsePattern {
 	p := &sparsePattern{}
-	p.Positive = w.Rows
 	inCone := make([]bool, w.Rows) // the row has a term in M without the long columns
 	addClique := func(rows []int32, cone bool) {
 		p.Cliques = append(p.Cliques, rows)
@@ -38,9 +40,19 @@ func newSparsePattern(w *System, lean bool) *sparsePattern {
 		}
 	}
 	for _, b := range w.Cones.Blocks {
-		addClique(b.Rows(), true)
+		if long, ok := asLowRank(b); ok && lean {
+			p.long, p.lean = append(p.long, long), true
+		} else {
+			p.blocks = append(p.blocks, b)
+			addClique(b.Rows(), true)
+		}
 	}
-	p.stored = 2 * p.added
+	p.Positive, p.stored = w.Rows+len(p.long), 2*p.added
+	for _, b := range p.long {
+		for k := range b.Columns() {
+			addClique(b.ColumnRows(k), true)
+		}
+	}
 	var optional []int32
 	for k := range int32(w.Scalars) {
 		if rows, _ := w.Column(int(k)); int(k) < w.Free || len(rows) > longColumn {
@@ -64,12 +76,13 @@ func newSparsePattern(w *System, lean bool) *sparsePattern {
 		}
 		if !fold || int(k) < w.Free {
 			for _, i := range rows {
-				p.Entries = append(p.Entries, sparse.Entry{Row: int32(w.Rows + len(p.border)), Col: i})
+				p.Entries = append(p.Entries, sparse.Entry{Row: int32(p.Positive + len(p.border)), Col: i})
 			}
 			p.border = append(p.border, k)
 		}
 	}
-	p.Negative = len(p.border)
+	p.Negative = len(p.border) + len(p.long)
+	p.placeRankTwo()
 	return p
 }
 
@@ -91,12 +104,12 @@ const batchCost = 20e3
 func newSparseKKT(w *System, p *sparsePattern) *sparseKKT {
 	k := &sparseKKT{sparsePattern: p, w: w, f: sparse.NewFactor(p.analysis, w.la), batches: []cone.Part{{}}}
 	var size, longest int
-	for _, b := range w.Cones.Blocks {
+	for _, b := range p.blocks {
 		size += len(b.Rows()) * len(b.Rows())
 	}
 	data := make([]float64, size)
 	var cost float64
-	for j, b := range w.Cones.Blocks {
+	for j, b := range p.blocks {
 		n, schur := len(b.Rows()), b.Cost().Schur
 		k.cliques, data = append(k.cliques, dense.Of(n, n, data)), data[n*n:]
 		for s := range n {
@@ -105,12 +118,12 @@ func newSparseKKT(w *System, p *sparsePattern) *sparseKKT {
 			}
 		}
 	}
-	k.batches = append(k.batches, cone.Part{Block: int32(len(w.Cones.Blocks))})
-	for _, rows := range p.Cliques[len(w.Cones.Blocks):] {
+	k.batches = append(k.batches, cone.Part{Block: int32(len(p.blocks))})
+	for _, rows := range p.Cliques[len(p.blocks):] {
 		longest = max(longest, len(rows))
 	}
 	dense.Allocate(longest*longest, &k.outer)
-	dense.Allocate(w.Rows+p.Negative, &k.floor, &k.v)
+	dense.Allocate(p.Positive+p.Negative, &k.floor, &k.v)
 	return k
 }
 
@@ -118,7 +131,7 @@ func newSparseKKT(w *System, p *sparsePattern) *sparseKKT {
 func (k *sparseKKT) Do(worker, i int) {
 	la, s := k.w.la.Worker(worker), &k.w.scratch[worker]
 	for at, end := k.batches[i], k.batches[i+1]; at != end; {
-		b := k.w.Cones.Blocks[at.Block]
+		b := k.blocks[at.Block]
 		if int(at.Index) == len(b.Rows()) {
 			at = cone.Part{Block: at.Block + 1}
 			continue
@@ -139,7 +152,7 @@ func (k *sparseKKT) Factor() {
 			return
 		}
 		failed := &reg.free
-		for i := range w.Rows {
+		for i := range k.Positive {
 			if k.f.Diagonal(i) > math.Sqrt(droppedPivot)/2 {
 				failed = &reg.rows
 			}
@@ -153,6 +166,7 @@ func (k *sparseKKT) Factor() {
 func (k *sparseKKT) assemble(reg regularisation) {
 	w := k.w
 	k.f.SetCliques(k.cliques)
+	k.foldLong()
 	k.fold(false)
 	for i := range w.Rows {
 		w.diagonal[i] = k.f.Diagonal(i)
@@ -185,9 +199,10 @@ func (k *sparseKKT) assemble(reg regularisation) {
 		} else if shift += w.Proximal.Free; d == 0 {
 			shift = 1 // An unused variable.
 		}
-		k.f.AddDiagonal(w.Rows+j, -shift)
-		k.floor[w.Rows+j] = 0.1 * shift
+		k.f.AddDiagonal(k.Positive+j, -shift)
+		k.floor[k.Positive+j] = 0.1 * shift
 	}
+	k.borderLong(entry, reg)
 }
 
 // fold adds to M the terms of the folded free or nonnegative columns.
@@ -201,11 +216,7 @@ func (k *sparseKKT) fold(free bool) {
 			w.weighFree(int(col))
 		}
 		_, values := w.Column(int(col))
-		outer := dense.Of(len(values), len(values), k.outer)
-		for e, a := range values {
-			dense.ScaleTo(outer.Row(e)[:e+1], a*w.Weight[col], values)
-		}
-		k.f.AddClique(len(k.cliques)+j, outer)
+		k.addOuter(len(k.Cliques)-len(k.folded)+j, w.Weight[col], values)
 	}
 }
 
@@ -220,9 +231,10 @@ func (k *sparseKKT) Dependent() bool {
 
 func (k *sparseKKT) solve(v []float64) {
 	// The free columns come first in the border, and all of them are there.
-	n := k.w.Rows + k.w.Free
-	copy(k.v, v[:n])
-	clear(k.v[n:])
+	p, d := v[:k.w.Rows], v[k.w.Rows:k.w.Rows+k.w.Free]
+	clear(k.v[copy(k.v, p):])
+	copy(k.v[k.Positive:], d)
 	k.f.Solve(k.v)
-	copy(v[:n], k.v)
+	copy(p, k.v)
+	copy(d, k.v[k.Positive:])
 }

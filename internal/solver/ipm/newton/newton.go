@@ -70,6 +70,9 @@ func NewSystem(ctx context.Context, it *Iterate, room float64) (w *System, least
 // Methods returns the plans, and the place of the one in use.
 func (w *System) Methods() (plans []kkt.Method, level int) { return w.plans, w.level }
 
+// SchurTime returns the estimated nanoseconds that the first method takes to form the Schur complement.
+func (w *System) SchurTime() float64 { return w.kkt.SchurTime(w.plans[0]) }
+
 // Extended reports whether the method in use works in double-double arithmetic.
 func (w *System) Extended() bool { return w.plans[w.level].Extended }
 

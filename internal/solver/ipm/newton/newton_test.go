@@ -29,11 +29,25 @@ func withLongColumns(rng *rand.Rand, links int) *solverio.Problem {
 	return planted.Problem(cone, slices.Repeat([]float64{1}, cone.Len()), slices.Repeat([]float64{1}, len(rows)), rows...)
 }
 
+// withLongCones returns a plain and a rotated cone, which every row touches in two places.
+func withLongCones(rng *rand.Rand, n int) *solverio.Problem {
+	cone := solverio.Cone{Free: 1, SecondOrder: []int{n}, Rotated: []int{n}}
+	var rows [][]float64
+	for k := range n {
+		row := make([]float64, cone.Len())
+		for _, place := range []int{0, 1 + k, 1 + (k+7)%n, 1 + n + k, 1 + n + (5*k+3)%n} {
+			row[place] = rng.NormFloat64()
+		}
+		rows = append(rows, row)
+	}
+	return planted.Problem(cone, slices.Repeat([]float64{1}, cone.Len()), slices.Repeat([]float64{1}, len(rows)), rows...)
+}
+
 func TestMethodsFindOneDirection(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	matrices, _ := planted.Random(3, solverio.Solved, false)
 	vectors, _ := planted.RandomSecondOrder(3, solverio.Solved, false)
-	for name, p := range map[string]*solverio.Problem{"matrices": matrices, "second-order cones": vectors, "long columns": withLongColumns(rng, 60)} {
+	for name, p := range map[string]*solverio.Problem{"matrices": matrices, "second-order cones": vectors, "long columns": withLongColumns(rng, 60), "long cones": withLongCones(rng, 120)} {
 		la, data := dense.NewContext(2), conic.NewData(p)
 		data.Load(la, p, true, true)
 		w, _, err := NewSystem(t.Context(), NewIterate(data, la), math.Inf(1))
@@ -47,7 +61,14 @@ func TestMethodsFindOneDirection(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			w.plans = append(w.plans, sparse, kkt.Method{Extended: true})
+			if w.plans = append(w.plans, sparse); sparse.Extends() {
+				w.plans = append(w.plans, kkt.Method{Extended: true})
+			} else if name != "long cones" {
+				t.Errorf("%s: a short cone has lost its clique", name)
+			}
+		}
+		if name == "long cones" && w.plans[2].Extends() {
+			t.Error("the lean method keeps the cliques of long cones")
 		}
 		w.methods = make([]method, len(w.plans))
 		direction := func(level int) []float64 {
