@@ -20,13 +20,20 @@ import (
 // A Builder and its Relations serve one goroutine, and only until the definition
 // returns. After that their methods panic with a dpvar.Error.
 type Builder struct {
-	// last is what Expr has last evaluated.
-	last compile.Formula
 	// compiler is nil once the definition has returned.
 	compiler *compile.Compiler
+	// notes lies behind a pointer, so that a Builder stays comparable.
+	notes *builderNotes
+}
+
+type builderNotes struct {
+	// last is what Expr has last evaluated.
+	last compile.Formula
 	// watch, unless it is nil, is called at each use.
 	watch func()
 }
+
+func newBuilder(c *compile.Compiler) *Builder { return &Builder{c, &builderNotes{}} }
 
 // open returns the compiler. A late constraint would be missing from the program,
 // so it must not pass in silence.
@@ -34,8 +41,8 @@ func (b *Builder) open() *compile.Compiler {
 	if b == nil || b.compiler == nil {
 		panic(dpvar.Error("model: the Builder is used outside its definition; state the whole model in Define or in the function given to Build"))
 	}
-	if b.watch != nil {
-		b.watch()
+	if b.notes.watch != nil {
+		b.notes.watch()
 	}
 	return b.compiler
 }
@@ -221,14 +228,14 @@ func (b *Builder) QuadraticBlocks(name string, left, right []Side, q Structure) 
 // Expr returns the value of text, in the language of tags.
 func (b *Builder) Expr(text string) dpvar.Expr {
 	x := b.expr(b.open().Eval(caller(""), text))
-	b.last = compile.Formula{Text: text, Value: x}
+	b.notes.last = compile.Formula{Text: text, Value: x}
 	return x
 }
 
 // formula returns x as its text if Expr has just returned it, since text is read exactly.
 func (b *Builder) formula(x dpvar.Expr) compile.Formula {
-	if x == b.last.Value {
-		return b.last
+	if b.open(); x == b.notes.last.Value {
+		return b.notes.last
 	}
 	return compile.Formula{Value: x}
 }

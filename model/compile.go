@@ -32,7 +32,7 @@ func Build(define func(b *Builder), opts ...Option) (*Program[Values, Result], e
 		return nil, errors.New("model: Build takes a function that states the model, and has no int field to Set")
 	}
 	return dynamic(o, func() (*plan.Plan, error) {
-		return compile.Each(&decl.Model{Name: "model"}, o.compile, func(c *compile.Compiler) bool { return (&Builder{compiler: c}).run(define) })
+		return compile.Each(&decl.Model{Name: "model"}, o.compile, func(c *compile.Compiler) bool { return newBuilder(c).run(define) })
 	})
 }
 
@@ -71,7 +71,7 @@ func compileStruct(m reflect.Value, o options) (*plan.Plan, error) {
 	for {
 		s := structure{Model: d, fields: fields, definers: definers, repeated: -1}
 		p, err := compile.Each(d, o.compile, func(c *compile.Compiler) bool {
-			return !d.HasDefine || (&Builder{compiler: c}).run(func(b *Builder) { s.define(b, m) })
+			return !d.HasDefine || newBuilder(c).run(func(b *Builder) { s.define(b, m) })
 		})
 		if s.repeated < 0 {
 			return p, err

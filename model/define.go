@@ -48,7 +48,7 @@ func (s *structure) define(b *Builder, m reflect.Value) {
 			b.must(b.compiler.Errorf(compile.Place{}, "Define has the wrong signature; write func (m *%s) Define(b *model.Builder)", value.Type().Name()))
 		}
 		if len(s.definers) > 1 {
-			b.watch = func() { s.watch(ran[:k+1]) }
+			b.notes.watch = func() { s.watch(ran[:k+1]) }
 		}
 		definer.Define(b)
 	}

@@ -49,11 +49,6 @@ func TestAPI(t *testing.T) {
 		now = append(now, features(pkg.Types)...)
 	}
 	slices.Sort(now)
-	if *update {
-		if err := os.WriteFile(path, []byte(strings.Join(now, "\n")+"\n"), 0o644); err != nil {
-			t.Fatal(err)
-		}
-	}
 	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
@@ -62,7 +57,13 @@ func TestAPI(t *testing.T) {
 	if gone := without(promised, now); len(gone) > 0 {
 		t.Errorf("removed or changed, which breaks users' code:\n%s", strings.Join(gone, "\n"))
 	}
-	if added := without(now, promised); len(added) > 0 {
+	if added := without(now, promised); *update {
+		// An update only adds, so that no released line can vanish in one.
+		all := slices.Sorted(slices.Values(append(promised, added...)))
+		if err := os.WriteFile(path, []byte(strings.Join(all, "\n")+"\n"), 0o644); err != nil {
+			t.Fatal(err)
+		}
+	} else if len(added) > 0 {
 		t.Errorf("not listed yet; to keep these for ever, run go test ./internal/compat -run TestAPI -update:\n%s", strings.Join(added, "\n"))
 	}
 }
