@@ -15,9 +15,7 @@ func (c *cbf) file(s *scanner) *File {
 			}
 		}
 	}
-	// A matrix inequality would cost an equality for each of its entries, whereas
-	// in the dual it is a variable.
-	if len(c.cons.matrices) > 0 && len(c.vars.matrices) == 0 {
+	if c.dualIsSmaller() {
 		c.dualise()
 		f.Dual, f.Negated = true, !f.Negated
 	}
@@ -29,11 +27,18 @@ func (c *cbf) file(s *scanner) *File {
 	var varAt, rowAt []int
 	f.Problem, varAt, rowAt = c.problem(s)
 	if f.Dual {
-		f.scalars = stretches(c.cons.runs, rowAt, map[domain]float64{zero: 1, nonneg: 1, nonpos: 1})
+		f.scalars = stretches(c.cons.runs, rowAt, map[domain]float64{zero: 1, nonneg: 1, nonpos: 1, secondOrder: 1, rotated: 1})
 	} else {
-		f.scalars = stretches(c.vars.runs, varAt, map[domain]float64{free: 1, nonneg: 1, nonpos: -1})
+		f.scalars = stretches(c.vars.runs, varAt, map[domain]float64{free: 1, nonneg: 1, nonpos: -1, secondOrder: 1, rotated: 1})
 	}
 	return f
+}
+
+// dualIsSmaller reports whether the dual has fewer equalities. A conic inequality costs one for
+// each of its entries, whereas in the dual it is a variable.
+func (c *cbf) dualIsSmaller() bool {
+	conic := slices.ContainsFunc(c.cons.runs, func(r run) bool { return r.domain == secondOrder || r.domain == rotated })
+	return len(c.vars.matrices) == 0 && (len(c.cons.matrices) > 0 || conic && c.vars.len < c.cons.len)
 }
 
 func stretches(runs []run, starts []int, signs map[domain]float64) []stretch {
@@ -82,7 +87,12 @@ func (c *cbf) problem(s *scanner) (p *Problem, varAt, rowAt []int) {
 			if slices.Contains(domains, r.domain) {
 				at[i] = n
 				n += r.len
-				if r.domain == psd {
+				switch r.domain {
+				case secondOrder:
+					p.Cone.SecondOrder = append(p.Cone.SecondOrder, r.len)
+				case rotated:
+					p.Cone.Rotated = append(p.Cone.Rotated, r.len)
+				case psd:
 					p.Cone.PSD = append(p.Cone.PSD, r.order)
 				}
 			}
@@ -93,8 +103,10 @@ func (c *cbf) problem(s *scanner) (p *Problem, varAt, rowAt []int) {
 	allot(vars, varAt, nonneg, nonpos)
 	allot(cons, slackAt, nonneg, nonpos)
 	p.Cone.Nonneg = n - p.Cone.Free
-	allot(vars, varAt, psd)
-	allot(cons, slackAt, psd)
+	for _, d := range []domain{secondOrder, rotated, psd} {
+		allot(vars, varAt, d)
+		allot(cons, slackAt, d)
+	}
 
 	var entries []entry
 	m := 0

@@ -14,10 +14,12 @@ const (
 	zero
 	nonneg
 	nonpos
+	secondOrder
+	rotated
 	psd
 )
 
-var cbfDomains = map[string]domain{"F": free, "L=": zero, "L+": nonneg, "L-": nonpos}
+var cbfDomains = map[string]domain{"F": free, "L=": zero, "L+": nonneg, "L-": nonpos, "Q": secondOrder, "QR": rotated}
 
 // run is a stretch of variables or constraints in one domain.
 type run struct {
@@ -71,37 +73,71 @@ var cbfCoordinates = map[string]struct{ con, variable index }{
 	"DCOORD":    {matrixIndex, noIndex},
 }
 
-// readCBF reads the linear and semidefinite part of the Conic Benchmark Format.
-func readCBF(s *scanner) (*File, error) {
+// readCBF reads the linear, second-order and semidefinite part of the Conic Benchmark Format.
+// Each CHANGE starts another problem: the one before it, with the coefficients that follow replaced.
+func readCBF(s *scanner) ([]*File, error) {
 	var c cbf
-	var seen []string
-	for s.next() {
-		keyword := strings.ToUpper(s.take("a keyword"))
-		if len(seen) == 0 && keyword != "VER" {
-			s.failf("a CBF file starts with VER, not %.40q", keyword)
-		}
-		if slices.Contains(seen, keyword) {
-			s.failf("a second %s section; merge the two", keyword)
-		}
-		seen = append(seen, keyword)
-		c.readSection(s, keyword)
-	}
+	seen, more := c.readSections(s, true)
 	if !slices.Contains(seen, "OBJSENSE") {
 		s.failf("the file ends with no OBJSENSE section; it is truncated or incomplete")
 	}
 	if c.cons.len > 0 && !slices.ContainsFunc(seen, func(k string) bool { return cbfCoordinates[k].con != noIndex }) {
 		s.failf("the file ends before the coefficients of its constraints, so it looks truncated; if there are none, add BCOORD with a count of 0")
 	}
-	c.entries = s.distinct(c.entries)
-	if s.err != nil {
-		return nil, s.err
+	var files []*File
+	for held := 0.0; s.err == nil; {
+		files = append(files, c.clone().file(s))
+		if !more {
+			break
+		}
+		// A CHANGE takes a few bytes of the file, and makes a whole problem.
+		held += problemOverhead + float64(len(c.entries)+c.vars.len+c.cons.len)/storedPerElement
+		s.limit("the sequence of changed problems", held)
+		old := c.entries
+		_, more = c.readSections(s, false)
+		c.entries = replaced(old, c.entries)
 	}
-	return s.finish(c.file(s))
+	return s.finish(files...)
+}
+
+// A stored problem takes about the memory of problemOverhead elements in a solver, and of one more
+// for every storedPerElement of its numbers.
+const problemOverhead, storedPerElement = 8, 4
+
+// readSections reads up to a CHANGE, which it reports, or to the end. It returns the keywords
+// that it met, and leaves in c.entries only the coefficients that it read.
+func (c *cbf) readSections(s *scanner, first bool) (seen []string, change bool) {
+	c.entries = nil
+	for !change && s.next() {
+		keyword := strings.ToUpper(s.take("a keyword"))
+		switch {
+		case first && len(seen) == 0 && keyword != "VER":
+			s.failf("a CBF file starts with VER, not %.40q", keyword)
+		case slices.Contains(seen, keyword):
+			s.failf("a second %s section; merge the two", keyword)
+		case !first && slices.Contains(cbfStructure, keyword):
+			s.failf("%s follows CHANGE, which may change only coefficients; put this problem in a file of its own", keyword)
+		case keyword == "CHANGE":
+			change = true
+			s.endLine(keyword)
+		default:
+			seen = append(seen, keyword)
+			c.readSection(s, keyword)
+		}
+	}
+	c.entries = s.distinct(c.entries)
+	return seen, change
+}
+
+// clone returns a copy that conversion may change.
+func (c cbf) clone() *cbf {
+	c.vars.runs, c.cons.runs, c.entries = slices.Clone(c.vars.runs), slices.Clone(c.cons.runs), slices.Clone(c.entries)
+	return &c
 }
 
 func (c *cbf) readSection(s *scanner, keyword string) {
 	if _, ok := cbfCoordinates[keyword]; !ok && !slices.Contains(cbfStructure, keyword) {
-		s.failf("%.40q is not a supported keyword; check the count of the section before it, and that the problem is continuous, with only linear and PSD cones", keyword)
+		s.failf("%.40q is not a supported keyword; check the count of the section before it, and that the problem is continuous, with only linear, second-order and PSD cones", keyword)
 	}
 	// The first item may share the keyword's line.
 	if len(s.fields) == 0 {
@@ -140,10 +176,13 @@ func (sp *space) readScalars(s *scanner, keyword string) {
 		name := strings.ToUpper(s.take("the cone"))
 		d, ok := cbfDomains[name]
 		if !ok {
-			s.failf("the cone %.40q is not supported; only F, L+, L-, L= and PSD matrices are", name)
+			s.failf("the cone %.40q is not supported; only F, L+, L-, L=, Q, QR and PSD matrices are", name)
 		}
 		r := run{domain: d, start: sp.len, len: s.integer("the size of the cone", 1, n)}
 		s.endLine("the size of the cone")
+		if d == rotated && r.len < 2 {
+			s.failf("a QR cone has %d element; it needs at least 2", r.len)
+		}
 		sp.runs = append(sp.runs, r)
 		sp.len += r.len
 	}

@@ -50,7 +50,7 @@ func (s *scanner) distinct(entries []entry) []entry {
 	mirrored := false
 	for _, e := range entries {
 		n := len(out)
-		if n == 0 || out[n-1].equality != e.equality || out[n-1].element != e.element {
+		if n == 0 || !samePlace(out[n-1], e) {
 			out, mirrored = append(out, e), false
 			continue
 		}
@@ -64,6 +64,33 @@ func (s *scanner) distinct(entries []entry) []entry {
 	}
 	return out
 }
+
+// summed sorts entries, and adds up those of one element in one equality.
+func summed(entries []entry) []entry {
+	slices.SortFunc(entries, compareEntries)
+	out := entries[:0]
+	for _, e := range entries {
+		if n := len(out) - 1; n >= 0 && samePlace(out[n], e) {
+			out[n].value += e.value
+		} else {
+			out = append(out, e)
+		}
+	}
+	return out
+}
+
+// replaced returns the entries of old with those of changes in their place, sorted.
+// Each list is distinct, and the changes come from later lines.
+func replaced(old, changes []entry) []entry {
+	all := slices.Concat(changes, old)
+	slices.SortFunc(all, compareEntries)
+	slices.Reverse(all)
+	all = slices.CompactFunc(all, samePlace)
+	slices.Reverse(all)
+	return all
+}
+
+func samePlace(a, b entry) bool { return a.equality == b.equality && a.element == b.element }
 
 // coefficient returns the coefficient of an element of x that an entry of a
 // symmetric matrix F gives in ⟨F,X⟩.

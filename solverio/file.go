@@ -2,9 +2,9 @@ package solverio
 
 import (
 	"bufio"
+	"cmp"
 	"compress/gzip"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -64,7 +64,8 @@ func (f *File) Objective(s *Solution) float64 {
 }
 
 // Variables returns the scalar variables of the file's problem, given a solution
-// of f.Problem: the vector x of an SDPA file, or the VAR section of a CBF file.
+// of f.Problem: the vector x of an SDPA file, the VAR section of a CBF file, or
+// the part of SeDuMi's x that comes before the matrices.
 // It is nil unless the status is Solved or Inaccurate.
 func (f *File) Variables(s *Solution) []float64 {
 	if s.Status != Solved && s.Status != Inaccurate {
@@ -87,24 +88,48 @@ func (f *File) Variables(s *Solution) []float64 {
 	return x
 }
 
-// ReadFile reads a CBF file if the name ends in .cbf or .cbf.gz, and an SDPA
-// sparse file otherwise. It knows gzip by the content. An error in the content
-// starts with the path and the line. The default [Limits] apply.
+// ReadFile reads the problem in a file. The name gives the format: .cbf is the Conic Benchmark
+// Format, .mat is SeDuMi's, and any other is SDPA's, sparse or dense. A further .gz is ignored,
+// since gzip is known by the content. An error in the content starts with the path and the
+// line or the variable. The default [Limits] apply.
+//
+// A CBF file with CHANGE holds several problems, and is refused: use [Limits.ReadAll].
 func ReadFile(path string) (*File, error) { return Limits{}.ReadFile(path) }
 
 // ReadFile is the function [ReadFile] under the limits l.
 func (l Limits) ReadFile(path string) (*File, error) {
+	files, err := l.ReadAll(context.Background(), path)
+	if err != nil {
+		return nil, err
+	}
+	if len(files) > 1 {
+		return nil, fmt.Errorf("%s: CHANGE makes this file %d problems; read them with Limits.ReadAll", path, len(files))
+	}
+	return files[0], nil
+}
+
+// ReadAll is [Limits.ReadFile] for a file of one problem or more. If ctx ends, it returns ctx's error.
+func (l Limits) ReadAll(ctx context.Context, path string) ([]*File, error) {
 	if l.FileSize < 0 || l.Memory < 0 {
 		return nil, fmt.Errorf("solverio: a limit is negative (FileSize %d, Memory %d); use 0 for the default", l.FileSize, l.Memory)
 	}
-	read := readSDPA
+	return infile.Read(ctx, path, l.fileSize(), func(in *bufio.Reader) ([]*File, error) { return l.read(path, in) })
+}
+
+func (l Limits) read(path string, in *bufio.Reader) ([]*File, error) {
 	switch ext, _ := extension(path); ext {
 	case ".cbf":
-		read = readCBF
+		return readCBF(newScanner(path, in, l))
+	case ".dat-s":
+		return readSDPA(newScanner(path, in, l), readSparseMatrices)
 	case ".mat":
-		return nil, fmt.Errorf("%s: MAT-files are written but not read; save the problem as .dat-s or .cbf", path)
+		f, err := readSeDuMi(in, l)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		return []*File{f}, nil
 	}
-	return infile.Read(context.Background(), path, l.fileSize(), func(in *bufio.Reader) (*File, error) { return read(newScanner(path, in, l)) })
+	return readSDPAEitherForm(path, in, l)
 }
 
 // WriteFile writes p in the format that the name's extension gives: .dat-s for
@@ -113,7 +138,10 @@ func (l Limits) ReadFile(path string) (*File, error) {
 //
 // An SDPA file states the dual of p as a minimisation, so its optimal value is
 // minus that of p. The other formats keep the sign.
-func WriteFile(path string, p *Problem) error {
+func WriteFile(path string, p *Problem) error { return WriteFileContext(context.Background(), path, p) }
+
+// WriteFileContext is [WriteFile], but writes nothing and returns an error if ctx ends first.
+func WriteFileContext(ctx context.Context, path string, p *Problem) error {
 	var write func(*bufio.Writer, *Problem) error
 	ext, zipped := extension(path)
 	switch ext {
@@ -129,12 +157,12 @@ func WriteFile(path string, p *Problem) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	return atomicfile.Write(path, func(w io.Writer) error {
+	return atomicfile.WriteContext(ctx, path, func(w io.Writer) error {
 		if !zipped {
 			return buffered(w, p, write)
 		}
 		z := gzip.NewWriter(w)
-		return errors.Join(buffered(z, p, write), z.Close())
+		return cmp.Or(buffered(z, p, write), z.Close())
 	})
 }
 

@@ -51,7 +51,7 @@ func near(got, want float64) bool { return math.Abs(got-want) <= 1e-6*max(1, mat
 func TestRoundTrips(t *testing.T) {
 	for seed := range uint64(20) {
 		p, _ := planted.Random(seed, solverio.Solved, seed%2 == 0)
-		for _, name := range []string{"p.cbf", "P.CBF.GZ"} {
+		for _, name := range []string{"p.cbf", "P.CBF.GZ", "p.mat", "p.mat.gz"} {
 			if f := load(t, write(t, name, p)); !reflect.DeepEqual(f.Problem, p) || f.Dual || f.Negated {
 				t.Errorf("%d: %s changed the problem", seed, name)
 			}
@@ -239,5 +239,45 @@ func TestSecondOrderConesAreExported(t *testing.T) {
 	}
 	if sol, err := new(ipm.Solver).Solve(t.Context(), file.Problem); err != nil || math.Abs(file.Objective(sol)+optimum) > 1e-6*max(1, math.Abs(optimum)) {
 		t.Errorf("as matrices: got %v, %v; want %v", file.Objective(sol), err, -optimum)
+	}
+}
+
+func TestSeDuMiFromOtherWriters(t *testing.T) {
+	for _, name := range []string{"scipy-dense", "scipy-sparse", "octave-v6", "octave-v7"} {
+		f := load(t, "testdata/sedumi/"+name+".mat")
+		sol := solve(t, f)
+		if want := []float64{-1, 2, 5, 3, 4, math.Sqrt2, math.Sqrt2, 2}; !near(f.Objective(sol), 8+2*math.Sqrt2) || !floats.EqualApprox(f.Variables(sol), want, 1e-3) {
+			t.Errorf("%s: got %v at %v", name, f.Objective(sol), f.Variables(sol))
+		}
+	}
+}
+
+func TestSecondOrderRoundTrips(t *testing.T) {
+	for seed := range uint64(20) {
+		p, _ := planted.RandomSecondOrder(seed, solverio.Solved, false)
+		p.Cone.PSD = append([]int(nil), p.Cone.PSD...)
+		for _, name := range []string{"p.cbf", "p.mat"} {
+			if f := load(t, write(t, name, p)); !reflect.DeepEqual(f.Problem, p) {
+				t.Errorf("%d: %s changed the problem", seed, name)
+			}
+		}
+	}
+}
+
+func TestCBFConicInequalities(t *testing.T) {
+	// Maximise x + y subject to ‖(x, y)‖ ≤ 5 and 2·x·1 ≥ y², whose optimum is at x = y = 5/√2 until
+	// the second binds, at x = √26 − 1. Further free variables make the primal form the smaller.
+	x := math.Sqrt(26) - 1
+	for _, variables := range []int{2, 9} {
+		path := filepath.Join(t.TempDir(), "p.cbf")
+		text := fmt.Sprintf("VER 2\nOBJSENSE MAX\nVAR %[1]d 1\nF %[1]d\nCON 6 2\nQ 3\nQR 3\nOBJACOORD 2\n0 1\n1 1\nACOORD 4\n1 0 1\n2 1 1\n3 0 1\n5 1 1\nBCOORD 2\n0 5\n4 1\n", variables)
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		f := load(t, path)
+		sol := solve(t, f)
+		if got := f.Variables(sol); f.Dual != (variables == 2) || !near(f.Objective(sol), x+math.Sqrt(2*x)) || !near(got[0], x) {
+			t.Errorf("%d variables: got %v at %v", variables, f.Objective(sol), got)
+		}
 	}
 }

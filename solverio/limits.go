@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/sosgen/sosgen/internal/platform/infile"
+	"github.com/sosgen/sosgen/internal/platform/memlimit"
 )
 
 // Limits bounds what reading a file may cost. The zero value works.
@@ -14,7 +15,7 @@ type Limits struct {
 	FileSize int64
 	// Memory is the most bytes that solving the problem may need. A header that
 	// promises more is refused before anything is allocated. Zero means 8 GiB,
-	// which admits one matrix of order 11,584.
+	// which admits one matrix of order 11,584, or less if the process cannot have that much.
 	Memory int64
 }
 
@@ -26,7 +27,19 @@ const (
 )
 
 func (l Limits) fileSize() int64 { return cmp.Or(l.FileSize, 1<<30) }
-func (l Limits) memory() int64   { return cmp.Or(l.Memory, 8<<30) }
+func (l Limits) memory() int64   { return cmp.Or(l.Memory, memlimit.Default()) }
+
+// admit refuses a header that promises too many elements.
+func (l Limits) admit(what string, elements float64) error {
+	switch need := bytesPerElement * elements; {
+	case need > float64(l.memory()):
+		return fmt.Errorf("%s is too large: %.3g elements need about %s of memory to solve, and the limit is %s; check the header, or raise the memory limit",
+			what, elements, infile.Bytes(need), infile.Bytes(float64(l.memory())))
+	case elements > maxElements:
+		return fmt.Errorf("%s is too large: it has %.3g elements, and at most %d can be indexed; check the header", what, elements, maxElements)
+	}
+	return nil
+}
 
 // MemoryError is a solver's refusal of a problem that would pass its memory limit.
 type MemoryError struct {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -17,7 +18,7 @@ import (
 	"github.com/sosgen/sosgen/internal/platform/infile"
 )
 
-var readers = map[string]func(*scanner) (*File, error){"dat-s": readSDPA, "cbf": readCBF}
+var textFormats = []string{"dat-s", "cbf"}
 
 func sample(t testing.TB, format string) string {
 	text, err := os.ReadFile("testdata/small." + format)
@@ -27,8 +28,13 @@ func sample(t testing.TB, format string) string {
 	return strings.ReplaceAll(string(text), "\r\n", "\n")
 }
 
+// read returns the last problem of a file. An error calls the file "f".
 func read(format, text string, limits Limits) (*File, error) {
-	return readers[format](newScanner("f", infile.Content(strings.NewReader(text), limits.fileSize()), limits))
+	files, err := limits.read("f."+format, infile.Content(strings.NewReader(text), limits.fileSize()))
+	if err != nil {
+		return nil, errors.New("f" + strings.TrimPrefix(err.Error(), "f."+format))
+	}
+	return files[len(files)-1], nil
 }
 
 func zipped(text string) string {
@@ -57,6 +63,41 @@ func TestSDPAMeaning(t *testing.T) {
 	}
 }
 
+// smallDense is testdata/small.dat-s in SDPA's dense form.
+const smallDense = `2 = mDIM
+2 = nBLOCK
+(2, -2) = bLOCKsTRUCT
+{1, 2}
+{ { {0, -1},
+    {-1, 0} }
+  {-3, 0} }
+{ { {1, 0}, {0, 0} } {0, 1} }
+{ { {0, 0}, {0, 1} } {1, 0} }
+`
+
+func TestDenseSDPA(t *testing.T) {
+	sparse := sample(t, "dat-s")
+	want, _ := read("dat-s", sparse, Limits{})
+	bare := strings.NewReplacer("{", "", "}", "", ",", "\n").Replace(smallDense)
+	for _, text := range []string{smallDense, bare, sparse, zipped(smallDense), inUTF16(smallDense, binary.BigEndian)} {
+		for _, format := range []string{"dat", "txt"} {
+			if got, err := read(format, text, Limits{}); err != nil || !reflect.DeepEqual(got, want) {
+				t.Errorf("%q as .%s: got %+v, %v", text, format, got, err)
+			}
+		}
+	}
+	for text, want := range map[string]string{
+		strings.Replace(smallDense, "{-1, 0}", "{-2, 0}", 1): "f:6: the dense matrix 0 is not symmetric",
+		smallDense + "7\n":                               "f:10: unexpected",
+		smallDense[:len(smallDense)-10]:                  "f:9: the file ends before the end of the dense matrix 2",
+		strings.Replace(sparse, "2 2 1 1", "2 3 1 1", 1): "the block index is 3",
+	} {
+		if _, err := read("dat", text, Limits{}); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
 func TestFilesAsPeopleSaveThem(t *testing.T) {
 	replace := func(pairs ...string) func(string) string { return strings.NewReplacer(pairs...).Replace }
 	for name, change := range map[string]func(string) string{
@@ -75,12 +116,14 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"Fortran":         replace("1.0", "1.0D+00", "3.0", ".3d1"),
 		"minus signs":     replace("-3", "−3", "-2", "−2"),
 		"labels":          replace("\n2\n2\n2 -2", "\n2=mDIM\n2 = nBLOCK\n2 -2 = bLOCKsTRUCT", "OBJSENSE\nMAX", "objsense max"),
+		"a label after c": replace("1.0 2.0\n", "{1.0, 2.0} = cVec\n", "MAX", "max"),
+		"empty sections":  replace("2 2 1 1 1.0\n", "2 2 1 1 1.0\n*INTEGER\n* integer variables: none\n", "VER\n", "*INTEGER\nVER\n"),
 		"wrapped lines":   replace("2 -2\n1.0 2.0", "2\n-2\n1.0\n2.0", "VER\n", "VER "),
 		"other triangle":  replace("0 1 1 2", "0 1 2 1", "0 1 0 1.0", "0 0 1 1.0"),
 		"both triangles":  replace("0 1 1 2 -1.0", "0 1 2 1 -1\n0 1 1 2 -1", "1\n0 1 0 1.0", "2\n0 1 0 1\n0 0 1 1"),
 		"explicit zeros":  replace("2 2 1 1 1.0", "2 2 1 1 1\n1 1 2 2 0", "1\n0 1 1.0", "2\n0 1 1\n0 0 0"),
 	} {
-		for format := range readers {
+		for _, format := range textFormats {
 			clean := sample(t, format)
 			want, _ := read(format, clean, Limits{})
 			text := change(clean)
@@ -117,7 +160,12 @@ func TestBadFiles(t *testing.T) {
 		{"dat-s", "2 -2", "2 -1000000000", "f:4: the block structure is too large"},
 		{"cbf", "VER\n1", "", "f:4: a CBF file starts with VER"},
 		{"cbf", "MAX", "MOST", "f:6: .*MIN or MAX"},
-		{"cbf", "F 1", "Q 1", `f:11: the cone "Q" is not supported`},
+		{"cbf", "F 1", "EXP 1", `f:11: the cone "EXP" is not supported`},
+		{"cbf", "F 1", "QR 1", "f:11: a QR cone has 1 element"},
+		{"cbf", "DCOORD", "CHANGE\nCON", "f:\\d+: CON follows CHANGE"},
+		{"dat-s", "0 2 1 1", "*INTEGER\n*1\n0 2 1 1", `f:7: the \*INTEGER section`},
+		{"dat-s", "0 2 1 1", "*INTEGER*\n* 2\n0 2 1 1", `f:7: the \*INTEGER section`},
+		{"dat-s", "0 2 1 1", "*INTEGER\n*RANK1\n*1\n0 2 1 1", `f:8: the \*RANK1 section`},
 		{"cbf", "F 1", "F 2", "f:11: the cones of VAR hold 3 elements"},
 		{"cbf", "PSDCON", "INT", `f:13: "INT" is not a supported keyword`},
 		{"cbf", "OBJBCOORD", "OBJACOORD", "f:26: a second OBJACOORD"},
@@ -128,7 +176,7 @@ func TestBadFiles(t *testing.T) {
 		{"cbf", "PSDCON\n1\n2", "PSDCON\n1\n1000000", "f:15: PSDCON is too large"},
 		{"cbf", "2 2\nL+ 1\nF 1", "60000000 1\nF 60000000", "f:1: the header makes 60000000 equalities"},
 	} {
-		_, err := read(c.format, strings.Replace(sample(t, c.format), c.old, c.new, 1), Limits{})
+		_, err := read(c.format, strings.Replace(sample(t, c.format), c.old, c.new, 1), Limits{Memory: 8 << 30})
 		if err == nil || !regexp.MustCompile("^"+c.want).MatchString(err.Error()) {
 			t.Errorf("%q for %q: got %v, want %s", c.new, c.old, err, c.want)
 		}
@@ -138,7 +186,7 @@ func TestBadFiles(t *testing.T) {
 // Neither format has an end mark, so a cut at the end of a line can leave a valid
 // file. Every other cut must be noticed.
 func TestTruncation(t *testing.T) {
-	for format := range readers {
+	for _, format := range textFormats {
 		text := sample(t, format)
 		for n := range len(text) {
 			f, err := read(format, text[:n], Limits{})
@@ -186,15 +234,19 @@ func TestLimits(t *testing.T) {
 	}
 }
 
-func FuzzSDPA(f *testing.F) { fuzzReader(f, "dat-s", "0\n1\n-1\n", "1\n1\n1\n{1D0}\n1 1 1 1 1\n") }
+func FuzzSDPA(f *testing.F) {
+	fuzzReader(f, "dat-s", "0\n1\n-1\n", "1\n1\n1\n{1D0}\n1 1 1 1 1\n", sample(f, "dat-s"))
+}
+func FuzzDenseSDPA(f *testing.F) { fuzzReader(f, "dat", smallDense, sample(f, "dat-s")) }
 func FuzzCBF(f *testing.F) {
-	fuzzReader(f, "cbf", "VER 1\nOBJSENSE MIN\nPSDVAR 1\n2\nVAR 2 2\nL- 1\nL= 1\nCON 2 2\nF 1\nL- 1\nFCOORD 1\n1 0 1 0 2\n")
+	fuzzReader(f, "cbf", "VER 1\nOBJSENSE MIN\nPSDVAR 1\n2\nVAR 2 2\nL- 1\nL= 1\nCON 2 2\nF 1\nL- 1\nFCOORD 1\n1 0 1 0 2\n",
+		"VER 3\nOBJSENSE MAX\nVAR 2 1\nQR 2\nCON 3 1\nQ 3\nACOORD 1\n1 0 2\nCHANGE\nACOORD 2\n1 0 0\n2 1 1\n", sample(f, "cbf"))
 }
 
 // fuzzReader checks that whatever is read is valid, and can be written and read again.
 func fuzzReader(f *testing.F, format string, seeds ...string) {
-	text := sample(f, format)
-	for _, seed := range append(seeds, text, zipped(text), inUTF16(text, binary.LittleEndian)) {
+	last := seeds[len(seeds)-1]
+	for _, seed := range append(seeds, zipped(last), inUTF16(last, binary.LittleEndian)) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -207,9 +259,9 @@ func fuzzReader(f *testing.F, format string, seeds ...string) {
 			t.Fatal(err)
 		}
 		file.Variables(&Solution{Status: Solved, X: p.C, Y: p.B})
-		var asSDPA, asCBF strings.Builder
-		_, _ = buffered(&asSDPA, p, writeSDPA), buffered(&asCBF, p, writeCBF)
-		for format, text := range map[string]string{"dat-s": asSDPA.String(), "cbf": asCBF.String()} {
+		var asSDPA, asCBF, asMAT strings.Builder
+		_, _, _ = buffered(&asSDPA, p, writeSDPA), buffered(&asCBF, p, writeCBF), buffered(&asMAT, p, writeSeDuMi)
+		for format, text := range map[string]string{"dat-s": asSDPA.String(), "cbf": asCBF.String(), "mat": asMAT.String()} {
 			if again, err := read(format, text, Limits{}); err != nil || again.Warnings != nil {
 				t.Fatalf("%+v, %v, reading\n%s", again, err, text)
 			}

@@ -12,7 +12,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/sosgen/sosgen/internal/platform/infile"
 	"github.com/sosgen/sosgen/internal/platform/textfile"
 )
 
@@ -33,6 +32,8 @@ type scanner struct {
 	store  []string // backs fields
 	// unended reports that the last line has content but no line end.
 	unended bool
+	// comment, if set, sees each line that holds only a comment.
+	comment func(text string)
 	err     error
 }
 
@@ -69,6 +70,9 @@ func (s *scanner) next() bool {
 		s.store = s.store[:0]
 		for f := range strings.FieldsFuncSeq(s.lines.Text(), isSeparator) {
 			if isComment(f) {
+				if s.comment != nil && len(s.store) == 0 {
+					s.comment(s.lines.Text())
+				}
 				break
 			}
 			s.store = append(s.store, f)
@@ -152,12 +156,8 @@ func (s *scanner) count(what string, lo int) int {
 
 // limit refuses a header that promises too many elements.
 func (s *scanner) limit(what string, elements float64) {
-	switch need := bytesPerElement * elements; {
-	case need > float64(s.limits.memory()):
-		s.failf("%s is too large: %.3g elements need about %s of memory to solve, and the limit is %s; check the header, or raise the memory limit",
-			what, elements, infile.Bytes(need), infile.Bytes(float64(s.limits.memory())))
-	case elements > maxElements:
-		s.failf("%s is too large: it has %.3g elements, and at most %d can be indexed; check the header", what, elements, maxElements)
+	if err := s.limits.admit(what, elements); err != nil {
+		s.failf("%w", err)
 	}
 }
 
@@ -191,15 +191,15 @@ func parseNumber(f string) (float64, bool) {
 	return v, err == nil || errors.Is(err, strconv.ErrRange)
 }
 
-// finish returns f, or the first error.
-func (s *scanner) finish(f *File) (*File, error) {
+// finish returns the problems of the file, or the first error.
+func (s *scanner) finish(files ...*File) ([]*File, error) {
 	if s.err != nil {
 		return nil, s.err
 	}
-	if s.unended {
-		f.Warnings = append(f.Warnings, s.at(s.line)+"the last line has no line end; check that the file is not truncated")
+	if last := files[len(files)-1]; s.unended {
+		last.Warnings = append(last.Warnings, s.at(s.line)+"the last line has no line end; check that the file is not truncated")
 	}
-	return f, nil
+	return files, nil
 }
 
 func (s *scanner) at(line int) string { return fmt.Sprintf("%s:%d: ", s.name, max(line, 1)) }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -26,13 +27,13 @@ type solveOptions struct {
 func (o *solveOptions) parse(args []string, stderr io.Writer) error {
 	flags := flag.NewFlagSet("sosgen solve", flag.ContinueOnError)
 	flags.SetOutput(stderr)
-	flags.BoolVar(&o.json, "json", false, "print the result as one line of JSON")
+	flags.BoolVar(&o.json, "json", false, "print the result as one line of JSON for each problem")
 	flags.BoolVar(&o.verbose, "v", false, "print the sizes and the solver's progress on standard error")
 	flags.StringVar(&o.export, "export", "", "do not solve, but convert to `file`: .dat-s, .cbf or .mat, and .gz to compress")
 	flags.Var(&o.fileSize, "max-file-size", "refuse a file past this `size`, after decompression (default 1GiB)")
 	o.solver.Flags(flags)
 	flags.Usage = func() {
-		_, _ = fmt.Fprint(stderr, "Usage: sosgen solve [flags] FILE\n\nSolves the semidefinite program in an SDPA sparse (.dat-s) or CBF (.cbf) file.\n\n")
+		_, _ = fmt.Fprint(stderr, "Usage: sosgen solve [flags] FILE\n\nSolves the semidefinite program in an SDPA (.dat-s, .dat), CBF (.cbf) or SeDuMi (.mat) file.\n\n")
 		flags.PrintDefaults()
 	}
 	// Flags may follow the file.
@@ -64,6 +65,9 @@ func runSolve(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 		return exitUsage
 	}
 	code, err := o.run(ctx, stdout, stderr)
+	if err != nil && ctx.Err() != nil {
+		code, err = exitFailed, errors.New("interrupted")
+	}
 	if err != nil {
 		_, _ = fmt.Fprintln(stderr, "sosgen solve:", err)
 	}
@@ -75,31 +79,52 @@ func (o *solveOptions) run(ctx context.Context, stdout, stderr io.Writer) (int, 
 	if err != nil {
 		return exitUsage, err
 	}
-	file, err := solverio.Limits{FileSize: int64(o.fileSize), Memory: int64(o.solver.MemoryLimit)}.ReadFile(o.path)
+	files, err := solverio.Limits{FileSize: int64(o.fileSize), Memory: int64(o.solver.MemoryLimit)}.ReadAll(ctx, o.path)
 	if err != nil {
 		return exitUsage, err
 	}
+	if o.export != "" && len(files) > 1 {
+		return exitUsage, fmt.Errorf("%s: CHANGE makes this file %d problems, and -export writes one; cut the file at CHANGE", o.path, len(files))
+	}
+	worst := exitOK
+	for i, file := range files {
+		number := 0
+		if len(files) > 1 {
+			number = i + 1
+		}
+		code, err := o.runProblem(ctx, solver, file, number, stdout, stderr)
+		if err != nil {
+			return code, err
+		}
+		worst = max(worst, code)
+	}
+	return worst, nil
+}
+
+// runProblem solves or converts one problem. It has a number if its file holds several.
+func (o *solveOptions) runProblem(ctx context.Context, solver solverio.Solver, file *solverio.File, number int, stdout, stderr io.Writer) (int, error) {
 	for _, w := range file.Warnings {
 		_, _ = fmt.Fprintln(stderr, "sosgen solve: warning:", w)
 	}
 	if p := file.Problem; o.verbose {
-		_, _ = fmt.Fprintf(stderr, "%d equalities, %d nonzeros; %d free, %d nonnegative, PSD blocks %v\n",
-			len(p.B), len(p.At.Values), p.Cone.Free, p.Cone.Nonneg, p.Cone.PSD)
+		cones := ""
+		if n := len(p.Cone.SecondOrder) + len(p.Cone.Rotated); n > 0 {
+			cones = fmt.Sprintf("%d second-order cones, ", n)
+		}
+		_, _ = fmt.Fprintf(stderr, "%d equalities, %d nonzeros; %d free, %d nonnegative, %sPSD blocks %v\n",
+			len(p.B), len(p.At.Values), p.Cone.Free, p.Cone.Nonneg, cones, p.Cone.PSD)
 	}
 	if o.export != "" {
-		if err := convertFile(file, o.export, stderr); err != nil {
+		if err := convertFile(ctx, file, o.export, stderr); err != nil {
 			return exitUsage, err
 		}
 		return exitOK, nil
 	}
 	result, err := solveFile(ctx, solver, file)
-	switch {
-	case ctx.Err() != nil:
-		return exitFailed, errors.New("interrupted")
-	case err != nil:
+	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return exitUsage, err
 	}
-	result.Solver = o.solver.Used(solver)
+	result.Problem, result.Solver = number, o.solver.Used(solver)
 	if o.json {
 		err = json.NewEncoder(stdout).Encode(result)
 	} else {
@@ -112,8 +137,8 @@ func (o *solveOptions) run(ctx context.Context, stdout, stderr io.Writer) (int, 
 }
 
 // convertFile writes the problem, and says how the new file differs in meaning.
-func convertFile(file *solverio.File, path string, stderr io.Writer) error {
-	if err := solverio.WriteFile(path, file.Problem); err != nil {
+func convertFile(ctx context.Context, file *solverio.File, path string, stderr io.Writer) error {
+	if err := solverio.WriteFileContext(ctx, path, file.Problem); err != nil {
 		return err
 	}
 	toSDPA := strings.HasSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".dat-s")
@@ -129,6 +154,7 @@ func convertFile(file *solverio.File, path string, stderr io.Writer) error {
 // fileResult is an answer in the file's own convention. A number that is absent
 // or not finite is nil.
 type fileResult struct {
+	Problem    int                  `json:"problem,omitempty"`
 	Status     solverio.Status      `json:"status"`
 	Objective  *float64             `json:"objective,omitempty"`
 	Reason     string               `json:"reason,omitempty"`
@@ -180,6 +206,9 @@ func ifFinite(v float64) *float64 {
 
 func (r *fileResult) String() string {
 	text := fmt.Sprintf("status     %v\n", r.Status)
+	if r.Problem > 0 {
+		text = fmt.Sprintf("problem    %d\n", r.Problem) + text
+	}
 	if r.Objective != nil {
 		text += fmt.Sprintf("objective  %.8g\n", *r.Objective)
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"math"
 	"os"
 	"os/exec"
@@ -79,6 +80,65 @@ func TestSolveSDPLIB(t *testing.T) {
 	}
 }
 
+func TestSolveDIMACS(t *testing.T) {
+	dir := os.Getenv("DIMACS")
+	if dir == "" {
+		t.Skip("set DIMACS to a folder with the DIMACS library's files and expected.tsv")
+	}
+	table, err := os.ReadFile(filepath.Join(dir, "expected.tsv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, rows, _ := strings.Cut(string(table), "\n")
+	for row := range strings.Lines(rows) {
+		fields := strings.Fields(row)
+		value, _ := strconv.ParseFloat(fields[1], 64)
+		tolerance, _ := strconv.ParseFloat(fields[2], 64)
+		r := solveJSON(t, filepath.Join(dir, fields[0]+".mat.gz"))
+		if r.Status != solverio.Solved || math.Abs(*r.Objective-value) > tolerance*max(1, math.Abs(value)) {
+			t.Errorf("%s: got %v, want %v within %v", fields[0], &r, value, tolerance)
+		}
+	}
+}
+
+func TestSolveEachChange(t *testing.T) {
+	// Minimise x subject to x ≥ 1, then x ≥ 2, then 4x ≥ 2.
+	path := filepath.Join(t.TempDir(), "p.cbf")
+	const text = "VER 1\nOBJSENSE MIN\nVAR 1 1\nF 1\nCON 1 1\nL+ 1\nOBJACOORD 1\n0 1\nACOORD 1\n0 0 1\nBCOORD 1\n0 -1\nCHANGE\nBCOORD 1\n0 -2\nCHANGE\nACOORD 1\n0 0 4\n"
+	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	code, stdout, stderr := solveCommand(t.Context(), "-json", path)
+	lines := json.NewDecoder(strings.NewReader(stdout))
+	for i, want := range []float64{1, 2, 0.5} {
+		var r fileResult
+		if err := lines.Decode(&r); err != nil || code != exitOK || r.Problem != i+1 || math.Abs(*r.Objective-want) > 1e-6 {
+			t.Fatalf("problem %d: exit %d, %v:\n%s%s", i+1, code, err, stdout, stderr)
+		}
+	}
+	if code, _, stderr := solveCommand(t.Context(), "-export", path+".mat", path); code != exitUsage || !strings.Contains(stderr, "3 problems") {
+		t.Errorf("converting: exit %d, %s", code, stderr)
+	}
+	if _, err := solverio.ReadFile(path); err == nil || !strings.Contains(err.Error(), "ReadAll") {
+		t.Errorf("ReadFile: got %v", err)
+	}
+}
+
+func TestInterruptedConversionLeavesNothing(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	dir := t.TempDir()
+	code, _, stderr := solveCommand(ctx, "-export", filepath.Join(dir, "p.cbf"), smallSDP)
+	file, err := solverio.ReadFile(smallSDP)
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = solverio.WriteFileContext(ctx, filepath.Join(dir, "p.mat.gz"), file.Problem)
+	if left, _ := os.ReadDir(dir); code != exitFailed || !strings.Contains(stderr, "interrupted") || !errors.Is(err, context.Canceled) || len(left) > 0 {
+		t.Errorf("exit %d, %q, %v, leaving %v", code, stderr, err, left)
+	}
+}
+
 func TestSolveStatuses(t *testing.T) {
 	for _, solver := range solvers.Names {
 		t.Run(solver, func(t *testing.T) {
@@ -140,7 +200,7 @@ func TestSolveBadInput(t *testing.T) {
 	for want, args := range map[string][]string{
 		"name one file":         {smallSDP, smallSDP},
 		"absent.dat-s":          {"absent.dat-s"},
-		"read as SDPA sparse":   {"main.go"},
+		"read as SDPA":   {"main.go"},
 		"ipm, admm, csdp, sdpa": {"-solver", "mosek", smallSDP},
 		"-tolerance is 2":       {"-tolerance", "2", smallSDP},
 		"none may be negative":  {"-threads", "-1", smallSDP},

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -259,6 +260,24 @@ func TestExportStatesTheObjective(t *testing.T) {
 				t.Errorf("%s with %s: got %g, want %g", name, c.args, v, c.want)
 			}
 		}
+	}
+}
+
+func TestSDPASolvesAnExportWithItsDefaults(t *testing.T) {
+	if _, err := exec.LookPath("sdpa"); err != nil {
+		t.Skip("sdpa is not installed")
+	}
+	type Box struct {
+		X, Y  model.Var[float64]
+		Gamma model.Free[float64]
+		Below model.Constraint `require:"X^4 + Y^4 - 2*Y*X^3 - 3*Y^2*X^2 + 150*(X^2 + Y^2) >= Gamma" on:"X^2 <= 144, Y^2 <= 144"`
+		Goal  model.Objective  `max:"Gamma"`
+	}
+	path := filepath.Join(t.TempDir(), "p.dat-s")
+	run(t, compiled[Box], "", "-export", path)
+	out, err := exec.CommandContext(t.Context(), "sdpa", path, path+".out").Output()
+	if !regexp.MustCompile(`(?s)pdOPT.*objValPrimal = -1.900(799|800)\d*e\+04`).Match(out) {
+		t.Errorf("%v:\n%s", err, out)
 	}
 }
 

@@ -4,8 +4,11 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sosgen/sosgen/internal/platform/interrupt"
 	"github.com/sosgen/sosgen/solverio"
@@ -63,6 +66,19 @@ func (c *command) prove(ctx context.Context, t task, solver solverio.Solver) (in
 	return exitOK, nil
 }
 
+// balanced moves a power of two from the costs of p to its right sides, so that they are of one
+// size. That scales the solution, and keeps the optimal value. A model's SDP has the whole size of
+// its objective in the costs, and SDPA diverges if the dual solution dwarfs its fixed start.
+func balanced(p *solverio.Problem) *solverio.Problem {
+	costs, sides := floats.Norm(p.C, math.Inf(1)), floats.Norm(p.B, math.Inf(1))
+	if costs <= sides || sides == 0 {
+		return p
+	}
+	q, factor := *p, math.Ldexp(1, (math.Ilogb(costs)-math.Ilogb(sides))/2)
+	q.C, q.B = floats.ScaleTo(make([]float64, len(p.C)), 1/factor, p.C), floats.ScaleTo(make([]float64, len(p.B)), factor, p.B)
+	return &q
+}
+
 // export writes the SDP, and says how its optimal value gives the model's.
 func (c *command) export(ctx context.Context, t task) (int, error) {
 	problem, err := interrupt.Wait(ctx, func() (*solverio.Problem, error) { return c.prog.assemble(t.values) })
@@ -71,7 +87,7 @@ func (c *command) export(ctx context.Context, t task) (int, error) {
 	} else if err != nil {
 		return exitUsage, c.locate(t, err)
 	}
-	if err := solverio.WriteFile(c.exportPath, problem); err != nil && ctx.Err() != nil {
+	if err := solverio.WriteFileContext(ctx, c.exportPath, balanced(problem)); err != nil && ctx.Err() != nil {
 		return exitFailed, errInterrupted
 	} else if err != nil {
 		return exitUsage, err

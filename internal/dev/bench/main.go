@@ -37,6 +37,7 @@ var sections = []section{
 	{"operations", "The operation tests of the paper", benchOperations},
 	{"kernels", "Dense kernels", benchKernels},
 	{"sdplib", "The embedded solver on SDPLIB", benchSDPLIB},
+	{"dimacs", "Second-order cones, beside Clarabel", benchDIMACS},
 	{"sos", "The embedded solver on sum-of-squares programs", benchSOS},
 	{"scs", "Large programs, beside SCS", benchSCS},
 	{"largest", "The largest programs", benchLargest},

@@ -7,6 +7,8 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"io"
@@ -32,6 +34,19 @@ func Write(path string, write func(io.Writer) error) error {
 		return err
 	}
 	return s.Commit()
+}
+
+// WriteContext is [Write], but returns at once, leaving the file as it was, if ctx ends first.
+// Then write may run on for a while, with a writer that fails, so it must only read its data.
+func WriteContext(ctx context.Context, path string, write func(io.Writer) error) error {
+	return Write(path, func(w io.Writer) error {
+		from, to := io.Pipe()
+		defer func() { _ = from.Close() }()
+		go func() { to.CloseWithError(write(to)) }()
+		defer context.AfterFunc(ctx, func() { to.CloseWithError(ctx.Err()) })()
+		_, err := io.Copy(w, from)
+		return cmp.Or(ctx.Err(), err)
+	})
 }
 
 // Staged is a file that is written but not yet in place.

@@ -4,6 +4,7 @@ package infile
 
 import (
 	"bufio"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"errors"
@@ -30,10 +31,22 @@ func Read[T any](ctx context.Context, path string, limit int64, read func(*bufio
 	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > limit {
 		return value, fmt.Errorf("%s: the file holds %s, and the limit is %s; raise the limit on file size", path, Bytes(float64(info.Size())), Bytes(float64(limit)))
 	}
-	if value, err = read(Content(in, limit)); ctx.Err() != nil {
-		err = ctx.Err()
+	// Work that follows the last read does not notice the closing, so it is left to finish alone.
+	type outcome struct {
+		value T
+		err   error
 	}
-	return value, err
+	done := make(chan outcome, 1)
+	go func() {
+		value, err := read(Content(in, limit))
+		done <- outcome{value, err}
+	}()
+	select {
+	case o := <-done:
+		return o.value, cmp.Or(ctx.Err(), o.err)
+	case <-ctx.Done():
+		return value, ctx.Err()
+	}
 }
 
 // Content returns what r holds, decompressed if it is gzip.
