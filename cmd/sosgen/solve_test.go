@@ -200,7 +200,7 @@ func TestSolveBadInput(t *testing.T) {
 	for want, args := range map[string][]string{
 		"name one file":         {smallSDP, smallSDP},
 		"absent.dat-s":          {"absent.dat-s"},
-		"read as SDPA":   {"main.go"},
+		"read as SDPA":          {"main.go"},
 		"ipm, admm, csdp, sdpa": {"-solver", "mosek", smallSDP},
 		"-tolerance is 2":       {"-tolerance", "2", smallSDP},
 		"none may be negative":  {"-threads", "-1", smallSDP},

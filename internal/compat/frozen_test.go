@@ -2,6 +2,7 @@ package compat
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -34,8 +35,24 @@ func TestFrozen(t *testing.T) {
 			for _, file := range []string{"params.csv", "params.jsonl"} {
 				checkFrozenResults(t, m.Run(binary, "-json", "-params", file))
 			}
-			checkFrozenProof(t, m.Path("proof.json"))
+			checkFrozenProof(t, m.Path("proof.json"), frozenOptimum["defaults"])
 		})
+	}
+}
+
+// From format 2 on, a second program holds angles, divisors, turns and a binary table.
+func TestFrozenControl(t *testing.T) {
+	dirs, err := filepath.Glob("testdata/v*/control")
+	if err != nil || len(dirs) == 0 {
+		t.Fatalf("nothing is frozen: %v", err)
+	}
+	circle := -9.0/8 + 2.0/3 + math.Sqrt(3) - 5
+	for _, dir := range dirs {
+		m := testmodule.At(t, dir)
+		if got, want := m.Run("go", "run", "."), fmt.Sprintf("%.4f 2.00 -8.0000\n", circle); got != want {
+			t.Errorf("%s prints %q, want %q", dir, got, want)
+		}
+		checkFrozenProof(t, m.Path("proof.json"), circle)
 	}
 }
 
@@ -63,7 +80,7 @@ func checkFrozenResults(t *testing.T, out string) {
 	}
 }
 
-func checkFrozenProof(t *testing.T, path string) {
+func checkFrozenProof(t *testing.T, path string, want float64) {
 	t.Helper()
 	text, err := os.ReadFile(path)
 	if err != nil {
@@ -77,7 +94,7 @@ func checkFrozenProof(t *testing.T, path string) {
 		t.Fatal(err)
 	}
 	bound, err := strconv.ParseFloat(file.Model.Objective.Bound, 64)
-	if want := frozenOptimum["defaults"]; err != nil || bound > want || bound < want-1e-4 {
+	if err != nil || bound > want || bound < want-1e-4 {
 		t.Errorf("the proved bound is %s, want just below %g", file.Model.Objective.Bound, want)
 	}
 }

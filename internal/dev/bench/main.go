@@ -3,7 +3,7 @@
 //
 // Usage, from the root of the repository:
 //
-//	go run ./internal/dev/bench [-quick] [-only REGEXP] [section...]
+//	go run ./internal/dev/bench [-quick] [-only REGEXP] [-plot FILE] [section...]
 //
 // With no section it runs them all. The solver sections need csdp and sdpa on
 // PATH, and SDPLIB, DIMACS and PROBLEMS set to folders of those collections. Those with
@@ -40,6 +40,7 @@ var sections = []section{
 	{"dimacs", "Second-order cones, beside Clarabel", benchDIMACS},
 	{"sos", "The embedded solver on sum-of-squares programs", benchSOS},
 	{"scs", "Large programs, beside SCS", benchSCS},
+	{"growth", "Time against size", benchGrowth},
 	{"largest", "The largest programs", benchLargest},
 	{"eigen", "Eigendecomposition", benchEigen},
 	{"powerflow", "Power flow", benchPowerFlow},
@@ -62,6 +63,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	flags := flag.NewFlagSet("bench", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.BoolVar(&r.quick, "quick", false, "use small sizes and few runs; the figures then say nothing of the targets")
+	flags.StringVar(&r.plotPath, "plot", "", "draw the section growth to this PNG or SVG `file`")
 	flags.Func("only", "measure only the cases whose names match `regexp`", func(s string) (err error) {
 		r.only, err = regexp.Compile(s)
 		return err

@@ -13,6 +13,8 @@ import (
 type report struct {
 	// quick asks a section for small sizes.
 	quick bool
+	// plotPath, if set, is where a section draws its figures.
+	plotPath string
 
 	w           io.Writer
 	only        *regexp.Regexp
