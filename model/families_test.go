@@ -57,7 +57,7 @@ func (p *planted) check(r model.Result, err error) error {
 }
 
 func TestPlantedFamilies(t *testing.T) {
-	seeds := uint64(8)
+	seeds := uint64(5)
 	if os.Getenv("SOSGEN_SLOW") != "" {
 		seeds = 40
 	}

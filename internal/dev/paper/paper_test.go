@@ -84,7 +84,11 @@ func TestLowerBoundOnEachBox(t *testing.T) {
 
 // Unscaled, solvers return a bound near 0 with a clean status.
 func TestUnscaledLowerBoundIsNeverFalse(t *testing.T) {
-	for _, d := range []int{3, 5, 8} {
+	degrees := []int{3, 5}
+	if slow() {
+		degrees = append(degrees, 8)
+	}
+	for _, d := range degrees {
 		r, err := compile(t, &paper.LowerBound{D: d}, model.NoScale()).Solve(t.Context(), nil)
 		if err == nil && math.Abs(r.Objective+19008) > 0.02 || err != nil && !errors.Is(err, model.ErrInaccurate) {
 			t.Errorf("d = %d: got %v, %v", d, r.Objective, err)

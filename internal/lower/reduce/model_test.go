@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"testing"
 
 	"github.com/sosgen/sosgen/dpvar"
@@ -30,7 +31,11 @@ func randomModel(rng *rand.Rand) (require, on string) {
 func TestModelsKeepTheirAnswers(t *testing.T) {
 	rng := rand.New(rand.NewPCG(9, 10))
 	compared, shrunk := make(map[solverio.Status]int), 0
-	for range 200 {
+	models := 60
+	if os.Getenv("SOSGEN_SLOW") != "" {
+		models = 200
+	}
+	for range models {
 		require, on := randomModel(rng)
 		define := func(b *model.Builder) {
 			b.Var("x")
@@ -66,7 +71,7 @@ func TestModelsKeepTheirAnswers(t *testing.T) {
 			}
 		}
 	}
-	if compared[solverio.Solved] < 300 || compared[solverio.Infeasible] == 0 || shrunk < 100 {
+	if compared[solverio.Solved] < models*3/2 || compared[solverio.Infeasible] == 0 || shrunk < models/2 {
 		t.Errorf("too few comparisons: %v, with %d models shrunk", compared, shrunk)
 	}
 }
