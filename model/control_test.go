@@ -70,7 +70,7 @@ func TestTextbookStatements(t *testing.T) {
 
 		{5.0 / 6, "min G", []string{"taylor(sin(X), X, 4) <= G on -1 <= X <= 1"}},
 		{1 + 0.25 - 1.0/32 + 0.5 - 0.125 + 1.625 + 0.875, "min G", []string{"subs(taylor(sqrt(1 + X) + log(1 + X) + exp(X) + cos(X), X, 2), X, 0.5) <= G"}},
-		{0.5 - 0.5 + 0.5, "min G", []string{"subs(taylor(1/(K + X + Y) + Fraction - X, [X; Y], 2), [X; Y], 1) <= G"}},
+		{0.5, "min G", []string{"subs(taylor(1/(K + X + Y) + Fraction - X, [X; Y], 2), [X; Y], 1) <= G"}},
 
 		{0, "max logdet(P)", []string{"trace(P) <= 2"}},
 		{math.Log(50*0.5) - 2, "max logdet(P) - P[0,0]/50 - K*P[1,1]", nil},

@@ -84,9 +84,9 @@ func TestLowerBoundOnEachBox(t *testing.T) {
 
 // Unscaled, solvers return a bound near 0 with a clean status.
 func TestUnscaledLowerBoundIsNeverFalse(t *testing.T) {
-	degrees := []int{3, 5}
+	degrees := []int{3}
 	if slow() {
-		degrees = append(degrees, 8)
+		degrees = append(degrees, 5, 8)
 	}
 	for _, d := range degrees {
 		r, err := compile(t, &paper.LowerBound{D: d}, model.NoScale()).Solve(t.Context(), nil)
