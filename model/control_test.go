@@ -112,8 +112,6 @@ func TestFalseTextbookStatementsAreRefuted(t *testing.T) {
 		"cos(T) >= 0 on -1 <= T <= K":           func(p map[monomial.Var]float64) bool { return math.Pi/2 < p["T"] && p["T"] < 2.0001 },
 		"cos(T - 0.5) >= -0.99 on -4 <= T <= 4": func(p map[monomial.Var]float64) bool { return math.Cos(p["T"]-0.5) < -0.99 },
 		"Fraction <= 0.49":                      func(p map[monomial.Var]float64) bool { return p["X"]/(1+p["X"]*p["X"]) > 0.49 },
-		"1/(X - K)^2 >= 0 on 0 <= X <= 3":       func(p map[monomial.Var]float64) bool { return math.Abs(p["X"]-2) < 1e-3 },
-		"1/(X - K) <= 0 on 0 <= X <= K + 1":     func(p map[monomial.Var]float64) bool { return p["X"] > 1.999 },
 		"X^2 + sqrt(3)*X + 0.7499 >= 0":         func(p map[monomial.Var]float64) bool { return math.Abs(p["X"]+0.866) < 0.011 },
 	} {
 		prog, err := stated("", text)
@@ -129,10 +127,56 @@ func TestFalseTextbookStatementsAreRefuted(t *testing.T) {
 	}
 }
 
+// A restatement that the parameters undo says nothing of the statement, which may be true.
+func TestLostPremises(t *testing.T) {
+	for text, want := range map[string]string{
+		"1/(X - K)^2 >= 0 on 0 <= X^2 <= 9":     "divisor",
+		"1/(X - K) <= 0 on K - 2 <= X <= K + 1": "divisor",
+		"1/(X - K) >= G on -1 <= X <= 1":        "divisor (X - K) < 0, which fails for these parameters at X =",
+		"K*norm(H) <= 1":                        "convex in norm(H)",
+		"cos(T) >= G on 1 <= T <= K":            "arc with 1 <= K",
+	} {
+		prog, err := stated("", text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		values := model.Values{"K": -2}
+		if r, err := prog.Solve(t.Context(), values); !errors.Is(err, model.ErrUnsolved) || r.Counterexample() != nil || !strings.Contains(r.Reason, want) {
+			t.Errorf("%s: got %v", text, err)
+		}
+		if _, err := prog.Prove(t.Context(), values); err == nil {
+			t.Errorf("%s was proved", text)
+		}
+	}
+}
+
+func TestRoundingDoesNotPassForAMargin(t *testing.T) {
+	prog, err := stated("", "1e17*(sqrt(2)^2 - 2)*X^2 >= X^2")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := prog.Solve(t.Context(), nil); err == nil {
+		t.Error("0 ≥ X² is solved")
+	}
+}
+
+func TestProvedTakesOnlyItsOwnProof(t *testing.T) {
+	one, errOne := stated("max G", "X^2 + 1 >= G")
+	other, errOther := stated("max G", "X^2 >= G")
+	if errOne != nil || errOther != nil {
+		t.Fatal(errOne, errOther)
+	}
+	proof := mustProve(t, one)
+	if got := other.Proved(proof); got.Verified || !one.Clone().Proved(proof).Verified {
+		t.Errorf("another model's proof gives %v", got.Status)
+	}
+}
+
 func TestTextbookMistakes(t *testing.T) {
 	for text, want := range map[string]string{
 		"sin(T) + T >= G":                        "the angle T stands outside sin and cos",
 		"sin(T) >= G on T^2 <= 1":                "write an interval",
+		"cos(T) >= G on 0 <= 2*T <= 4":           "divide it through",
 		"sin(T/2) >= G":                          "no whole multiple",
 		"sin(T + X) >= G":                        "holds the variable X",
 		"sin(X) >= G":                            "model.Angle",

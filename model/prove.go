@@ -30,16 +30,22 @@ type Proof struct {
 
 	json      []byte
 	decisions Result
+	// of is the model that was proved.
+	of *compiled
 }
 
 // Decisions returns the values that are proved, which differ a little from those of Solve. Each is
 // the float64 nearest to the certificate's fraction, so Distance is only that rounding.
 func (p *Proof) Decisions() Result { return p.decisions }
 
-// Proved returns the [Proof.Decisions] of one of p's proofs as a typed solution.
+// Proved returns the [Proof.Decisions] of one of p's proofs as a typed solution. Any other
+// Proof gives the status unsolved.
 func (p *Program[P, S]) Proved(proof *Proof) S {
 	if proof == nil || proof.decisions.point == nil {
 		return p.noSolution("the Proof is empty; get one from Prove")
+	}
+	if proof.of != p.compiled {
+		return p.noSolution("the Proof is of another model; pass one that this Program made")
 	}
 	return p.read(proof.decisions)
 }
@@ -99,7 +105,7 @@ func (p *Program[P, S]) Prove(ctx context.Context, params P, opts ...Option) (*P
 		return nil, err
 	case proof != nil:
 		proof.Answer.Local = it.Local
-		return &Proof{Statement: proof.Statement, Bound: proof.Bound, Optimum: proof.Optimum, json: proof.JSON, decisions: p.newResult(it.Turn, proof.Answer)}, nil
+		return &Proof{Statement: proof.Statement, Bound: proof.Bound, Optimum: proof.Optimum, json: proof.JSON, decisions: p.newResult(it.Turn, proof.Answer), of: p.compiled}, nil
 	case answer.Status != solverio.Solved:
 		return nil, fmt.Errorf("%w: %w", ErrNoProof, p.newResult(0, answer).err())
 	}
@@ -120,7 +126,11 @@ func (p *Program[P, S]) proveAfresh(ctx context.Context, params P, opts []Option
 	if err != nil {
 		return nil, err
 	}
-	return fresh.Prove(ctx, values, opts...)
+	proof, err := fresh.Prove(ctx, values, opts...)
+	if err == nil {
+		proof.of = p.compiled
+	}
+	return proof, err
 }
 
 // checkCurrent returns an error if the definition no longer gives the compiled model.

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -181,8 +182,8 @@ func solveFile(ctx context.Context, solver solverio.Solver, file *solverio.File)
 	if x := file.Variables(sol); len(x) > 0 && r.Gap != nil {
 		r.Values = map[string][]float64{"x": x}
 	}
-	if file.Dual && r.Status == solverio.Unbounded {
-		// The ray needs a point to start from: solve the file without its objective.
+	if file.Dual && r.Status == solverio.Unbounded && slices.ContainsFunc(file.Problem.C, func(c float64) bool { return c != 0 }) {
+		// The ray needs a point to start from. Unless that is 0, solve the file without its objective.
 		constraints := *file.Problem
 		constraints.B = make([]float64, len(constraints.B))
 		if sol, err = solver.Solve(ctx, &constraints); err != nil {

@@ -154,12 +154,14 @@ func (s *search) passes(c *candidate) bool {
 	}
 	for r := 0; r < len(p.B) && ok; r++ {
 		residual := f.Values.At(p.B[r])
-		terms := math.Abs(residual)
+		// What is not known of the exact coefficients counts as an error too.
+		terms, doubt := math.Abs(residual), f.radius(p.B[r])
 		for k := p.Ptr[r]; k < p.Ptr[r+1]; k++ {
 			a := f.Values.At(p.Slots[k])
 			residual, terms = residual-a*x[p.Index[k]], terms+math.Abs(a)*sizes[p.Index[k]]
+			doubt += f.radius(p.Slots[k]) * math.Abs(x[p.Index[k]])
 		}
-		ok = math.Abs(residual) <= backwardError*terms
+		ok = math.Abs(residual)+doubt <= backwardError*terms
 	}
 	s.measure(c)
 	return ok && c.residual <= knownShare

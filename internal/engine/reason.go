@@ -166,6 +166,15 @@ func refuted(p *plan.Plan, k int, point expand.Point, term string) string {
 	return reason + "; no certificate can prove it, so change the statement, its domain or the parameters"
 }
 
+// lostPremise explains a point at which a [plan.Premise] fails.
+func lostPremise(premise string, point expand.Point) string {
+	reason := "the model was compiled on the premise that " + premise + ", which fails for these parameters"
+	if len(point) > 0 {
+		reason += " at " + describe(point)
+	}
+	return reason + "; change them, or compile it with defaults like them"
+}
+
 // aside returns why the solver stopped, for the middle of a sentence.
 func (s *search) aside() string {
 	switch {

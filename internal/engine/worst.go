@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/sosgen/sosgen/internal/assemble"
 	"github.com/sosgen/sosgen/internal/engine/moment"
@@ -136,6 +137,9 @@ func (s *search) refute() {
 					term = s.against.unmatched
 				}
 				s.against = evidence{status: solverio.Infeasible, proved: true, counterexample: point, reason: func() string { return refuted(f.Plan, k, point, term) }}
+				if premise, ok := strings.CutPrefix(f.Plan.Label(k), plan.Premise); ok {
+					s.against = evidence{status: solverio.Unsolved, proved: true, reason: func() string { return lostPremise(premise, point) }}
+				}
 				return
 			}
 		}

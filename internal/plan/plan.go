@@ -234,6 +234,10 @@ func (p *Plan) Rows(k int) (first, end int) {
 	return p.Identities[c.First].First, p.Identities[c.End-1].End
 }
 
+// Premise starts the name of a constraint that the compiler adds because its restatement of another
+// rests on it. Where a premise is false, nothing follows about the user's statement.
+const Premise = "premise: "
+
 // Label names identity k: its constraint, with a number if that has several.
 func (p *Plan) Label(k int) string {
 	con := &p.Constraints[p.Identities[k].Constraint]

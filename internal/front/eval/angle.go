@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/sosgen/sosgen/dpvar"
@@ -40,10 +41,11 @@ func (e *evaluator) circular(name string, x value) dpvar.Poly {
 }
 
 // Arc returns, for an interval r whose middle is an angle or a column of them, a column that is nonnegative
-// on just that arc. It reports false for any other relation.
-func Arc(text string, r expr.Relation, s Model) (arc dpvar.Expr, ok bool, err error) {
+// on just that arc. It reports false for any other relation. If only the parameters can tell whether the ends are in
+// order, ordered is the text of the relation that says so.
+func Arc(text string, r expr.Relation, s Model) (arc dpvar.Expr, ordered string, ok bool, err error) {
 	if len(r.Ops) < 2 {
-		return arc, false, nil
+		return arc, "", false, nil
 	}
 	arc, err = run(text, r, s, func(e *evaluator) dpvar.Expr {
 		x := e.eval(r.Sides[1])
@@ -58,13 +60,21 @@ func Arc(text string, r expr.Relation, s Model) (arc dpvar.Expr, ok bool, err er
 			e.parametric(e.scalar(end, "the end of an arc", "state one interval for each angle"), "the end of an arc", "use numbers and parameters")
 		}
 		if width, known := (value{Expr: hi.Sub(lo.Expr)}).number(); known && width < 0 {
-			e.fail(r, "the arc %v is empty; put its lesser end first", r)
+			e.fail(r, "the arc %v is empty; put its lesser end first, and add 2*pi to the other to pass through pi", r)
+		} else if !known {
+			ordered = fmt.Sprintf("%s %v %s", text[r.Sides[0].Pos():r.Sides[0].End()], r.Ops[0], text[r.Sides[2].Pos():r.Sides[2].End()])
 		}
 		cos := func(x dpvar.Expr) dpvar.Expr { return e.circular("cos", value{x, r.Sides[1]}).Expr() }
 		return e.mapElements(r, e.known(x, "an angle"), func(p dpvar.Poly) dpvar.Poly {
+			for _, v := range e.anglesIn(p.Expr()) {
+				// Modulo 2π, a multiple has several arcs, where a reader sees one.
+				if k, known := (value{Expr: p.Expr().Diff(v)}).number(); known && math.Abs(k) != 1 {
+					e.fail(r, "the arc %v is of a multiple of %s; divide it through, so that the angle stands alone", r, v)
+				}
+			}
 			g, _ := derived.Arc(e.algebra(r), p.Expr(), lo.Expr, hi.Expr, cos).Known()
 			return g
 		})
 	})
-	return arc, ok, err
+	return arc, ordered, ok, err
 }

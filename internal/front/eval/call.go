@@ -116,8 +116,11 @@ func elementary(name string) function {
 		case known && (name == "sin" || name == "cos") && len(e.anglesIn(a.Expr)) > 0:
 			return e.mapElements(at, p, func(p dpvar.Poly) dpvar.Poly { return e.circular(name, value{p.Expr(), a.from}) })
 		}
-		remedy := "put the call inside taylor(…), or give the result a model.Var of its own and tie it down with relations in on"
-		if name == "sin" || name == "cos" {
+		remedy := "put the call directly inside taylor(…), with no Let or derivative between, or give the result a model.Var of its own and tie it down with relations in on"
+		switch {
+		case name == "abs":
+			remedy = "state each sign as a constraint of its own, with on"
+		case name == "sin" || name == "cos":
 			remedy = "declare it as a model.Angle, or put the call inside taylor(…)"
 		}
 		return e.mapElements(at, e.parametric(a, "the argument of "+name, remedy), func(p dpvar.Poly) dpvar.Poly { return e.apply(at, name, p) })

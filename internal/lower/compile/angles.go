@@ -8,6 +8,7 @@ import (
 
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 )
 
@@ -73,6 +74,13 @@ func (c *Compiler) addCircles(r *Relation, v *evaluated) (err error) {
 	}
 	if len(circles) == 0 || r.auxiliary {
 		return nil
+	}
+	for n, k := range v.conditions {
+		if k.ordered != "" {
+			ends := newRelation(Place{Field: fmt.Sprintf("%s%s's domain has an arc with %s in place %d", plan.Premise, r.At.Field, k.ordered, n+1)})
+			ends.Require = k.ordered
+			c.source.Relations = append(c.source.Relations, ends)
+		}
 	}
 	r.On = strings.TrimPrefix(r.On+", "+strings.Join(circles, ", "), ", ")
 	for _, d := range r.divisors {

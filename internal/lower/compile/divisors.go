@@ -10,6 +10,7 @@ import (
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/front/eval"
 	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 )
 
@@ -85,7 +86,7 @@ func (c *Compiler) requireSign(r *Relation, d eval.Divisor, conditions []compari
 		sign, side = "-", "<"
 	}
 	own := *r
-	own.At.Field, own.Doc = fmt.Sprintf("%s's divisor %s %s 0", r.At.Field, d.Text, side), ""
+	own.At.Field, own.Doc = plan.Premise+fmt.Sprintf("%s's divisor %s %s 0", r.At.Field, d.Text, side), ""
 	own.Require = fmt.Sprintf("%s(%s) >= 1e%d", sign, d.Text, int(math.Floor(math.Log10(share*math.Abs(typical)))))
 	own.divisor, own.divisors, own.auxiliary = d.Value, nil, true
 	r.divisors, c.source.Relations = append(r.divisors, &own), append(c.source.Relations, &own)

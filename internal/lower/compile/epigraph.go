@@ -8,6 +8,7 @@ import (
 	"github.com/sosgen/sosgen/dpvar"
 	"github.com/sosgen/sosgen/internal/front/decl"
 	"github.com/sosgen/sosgen/internal/lang/expr"
+	"github.com/sosgen/sosgen/internal/plan"
 	"github.com/sosgen/sosgen/monomial"
 )
 
@@ -114,7 +115,7 @@ func (c *Compiler) checkSides(at Place, text string, k comparison, owner *Relati
 			return fail("cannot stand in a constraint that has variables; bound it by a decision of its own, and use that")
 		case len(weight.Vars()) > 0:
 			// Only a solve can know the sign.
-			sign := newRelation(Place{Field: "the weight of " + e.call + " in " + at.Field})
+			sign := newRelation(Place{Field: plan.Premise + at.Field + " is convex in " + e.call})
 			sign.Value = weight.Expr()
 			c.source.Relations = append(c.source.Relations, sign)
 		case slices.Min(weight.Eval(nil).RawMatrix().Data) < 0:

@@ -62,6 +62,8 @@ type comparison struct {
 	second bool
 	// arc marks the inequality that stands for an interval of an angle.
 	arc bool
+	// ordered is the relation between the ends of an arc, if it depends on the parameters.
+	ordered string
 }
 
 func (k comparison) offset() int {
@@ -85,11 +87,11 @@ func (c *Compiler) comparisons(at Place, text string) ([]comparison, error) {
 			continue
 		}
 		if at.Tag == "on" && len(c.angles) > 0 {
-			if g, isArc, err := eval.Arc(text, r, c); err != nil {
+			if g, ordered, isArc, err := eval.Arc(text, r, c); err != nil {
 				fault = c.report(at, err)
 				continue
 			} else if isArc {
-				list = append(list, comparison{value: g, arc: true})
+				list = append(list, comparison{value: g, arc: true, ordered: ordered})
 				continue
 			}
 		}

@@ -47,7 +47,7 @@ func assembleCircle(a *model.Assembly, p *CircleParams) {
 	assembleCircleFraction(a.Table(1))
 	assembleCircleShifted(a.Table(2))
 	assembleCircleNormShort4(a.Table(3))
-	assembleCircleFractionsdivisorX2X10(a.Table(4))
+	assembleCirclePremiseFractionsdivisorX2X10(a.Table(4))
 }
 
 // circleWavesTerms holds the monomials of Waves. One that has no row matches by
@@ -148,15 +148,15 @@ func assembleCircleNormShort4(rows *dpvar.Table) {
 	rows.SetRow(5, 1, -1)
 }
 
-// assembleCircleFractionsdivisorX2X10 writes the 3 rows of the constraint
-// Fraction's divisor (X^2 + X + 1) > 0.
+// assembleCirclePremiseFractionsdivisorX2X10 writes the 3 rows of the
+// constraint premise: Fraction's divisor (X^2 + X + 1) > 0.
 //
 // The greater side less the lesser, less each of these parts, must be zero.
 // Each row says that of one coefficient. Each Q is positive semidefinite, and
 // its entries that no row mentions are zero.
 //
 //	z'*Q0*z, for z in circleFractionQ0Basis
-func assembleCircleFractionsdivisorX2X10(rows *dpvar.Table) {
+func assembleCirclePremiseFractionsdivisorX2X10(rows *dpvar.Table) {
 	// 1: -Q0[1,1] = -0.999999999
 	rows.SetRow(0, -1)
 	// X: -2*Q0[1,X] = -1
@@ -183,7 +183,7 @@ var circleCode = &model.Code[CircleParams, CircleSolution]{
 	Listing:     circleTables,
 	Bases: []monomial.Basis{circleWavesTerms, circleWavesQ0Basis, circleWavesT1Basis, circleFractionTerms,
 		circleFractionQ0Basis},
-	Checksum: 0x1ad85ad3,
+	Checksum: 0x85180f23,
 	Assemble: assembleCircle,
 	Read:     readCircle,
 }
@@ -222,7 +222,7 @@ constraints 5
 - "Fraction" "" "" "" 1 2 0 0 0 0 0
 - "Shifted" "" "" "" 2 4 0 0 0 0 0
 - "norm([Short; 4])" "" "" "" 4 5 0 0 0 0 0
-- "Fraction's divisor (X^2 + X + 1) > 0" "" "" "" 5 6 0 0 0 0 0
+- "premise: Fraction's divisor (X^2 + X + 1) > 0" "" "" "" 5 6 0 0 0 0 0
 identities 6
 - 0 1 1 2 0 4 0 2 "cos(Theta)" "sin(Theta)" 0 2 2 4 1 -1 0 2 "cos(Theta)" "sin(Theta)" 1 3 0 0 0 3 0 1 2 1 0 0
     0 6 2 "cos(Theta)" "sin(Theta)" 2
