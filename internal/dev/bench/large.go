@@ -152,3 +152,33 @@ func benchPowerFlow(ctx context.Context, r *report) error {
 	}
 	return nil
 }
+
+func benchSymmetry(ctx context.Context, r *report) error {
+	r.notef("A dense quartic that every permutation of its variables leaves unchanged. Each time covers compiling, solving and verifying.")
+	n := 20
+	if r.quick {
+		n = 6
+	}
+	var seconds, bounds [2]float64
+	for k, opts := range [][]model.Option{nil, {model.NoReduce()}} {
+		start := time.Now()
+		prog, err := model.Build(func(b *model.Builder) {
+			b.Vars("X", n)
+			b.Maximize(b.Free("Gamma", model.Shape{}))
+			b.Require("Below", "sum(X.^4) + dot(X, X)^2/10 + (sum(X)/10)^4 - sum(X.^3)*sum(X)/50 + (sum(X)/5)^3 - dot(X, X) + sum(X) >= Gamma")
+		}, opts...)
+		if err != nil {
+			return err
+		}
+		result, err := prog.Solve(ctx, nil, model.Strict())
+		if err != nil {
+			return err
+		}
+		seconds[k], bounds[k] = time.Since(start).Seconds(), result.Objective
+	}
+	if math.Abs(bounds[0]-bounds[1]) > 2e-6*math.Abs(bounds[0]) {
+		return fmt.Errorf("the bound is %v, and %v with no reduction", bounds[0], bounds[1])
+	}
+	r.add(figure{name: fmt.Sprint(n, " variables"), unit: inSeconds, value: seconds[0], baseline: seconds[1], against: "`NoReduce`", speedup: true, target: atLeast(20)})
+	return nil
+}

@@ -41,6 +41,7 @@ var sections = []section{
 	{"sos", "The embedded solver on sum-of-squares programs", benchSOS},
 	{"scs", "Large programs, beside SCS", benchSCS},
 	{"growth", "Time against size", benchGrowth},
+	{"symmetry", "Symmetry", benchSymmetry},
 	{"largest", "The largest programs", benchLargest},
 	{"eigen", "Eigendecomposition", benchEigen},
 	{"powerflow", "Power flow", benchPowerFlow},
