@@ -117,10 +117,10 @@ func elementary(name string) function {
 			return e.mapElements(at, p, func(p dpvar.Poly) dpvar.Poly { return e.circular(name, value{p.Expr(), a.from}) })
 		}
 		remedy := "put the call directly inside taylor(…), with no Let or derivative between, or give the result a model.Var of its own and tie it down with relations in on"
-		switch {
-		case name == "abs":
+		switch name {
+		case "abs":
 			remedy = "state each sign as a constraint of its own, with on"
-		case name == "sin" || name == "cos":
+		case "sin", "cos":
 			remedy = "declare it as a model.Angle, or put the call inside taylor(…)"
 		}
 		return e.mapElements(at, e.parametric(a, "the argument of "+name, remedy), func(p dpvar.Poly) dpvar.Poly { return e.apply(at, name, p) })
