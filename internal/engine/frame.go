@@ -35,14 +35,6 @@ func newFrame(a *assemble.Assembly) frame {
 	return frame{Assembly: a, enclosed: verify.Problem{SDP: &a.Plan.SDP, Values: a.Values}, leaders: slices.Collect(a.Plan.Leaders())}
 }
 
-// radius bounds the error of a slot's value, or is 0 if the frame has no enclosure.
-func (f *frame) radius(s plan.Slot) float64 {
-	if f.missing != "" || f.enclosed.Radii.Data == nil {
-		return 0
-	}
-	return f.enclosed.Radii.At(s)
-}
-
 func (f *frame) enclose(e *plan.Enclosure) {
 	f.enclosed.Enclose(e, f.Terms)
 	f.missing, f.firstRowExp = e.Missing, append(f.firstRowExp[:0], f.Scaler.RowExp...)

@@ -154,17 +154,32 @@ func (s *search) passes(c *candidate) bool {
 	}
 	for r := 0; r < len(p.B) && ok; r++ {
 		residual := f.Values.At(p.B[r])
-		// What is not known of the exact coefficients counts as an error too.
-		terms, doubt := math.Abs(residual), f.radius(p.B[r])
+		terms := math.Abs(residual)
 		for k := p.Ptr[r]; k < p.Ptr[r+1]; k++ {
 			a := f.Values.At(p.Slots[k])
 			residual, terms = residual-a*x[p.Index[k]], terms+math.Abs(a)*sizes[p.Index[k]]
-			doubt += f.radius(p.Slots[k]) * math.Abs(x[p.Index[k]])
 		}
-		ok = math.Abs(residual)+doubt <= backwardError*terms
+		ok = math.Abs(residual) <= backwardError*terms
 	}
 	s.measure(c)
-	return ok && c.residual <= knownShare
+	return ok && c.residual <= knownShare && f.knowsItsData()
+}
+
+// knowsItsData reports whether the known part of each identity stands clear of its own rounding
+// errors. If not, a point may solve what rounding has made up.
+func (f *frame) knowsItsData() bool {
+	for _, id := range f.Plan.Identities {
+		doubt, known := 0.0, 0.0
+		for r := id.First; r < id.End && f.missing == ""; r++ {
+			b, weight := f.Plan.B[r], kernel.Pow2(int(f.firstRowExp[r]))
+			doubt, known = doubt+f.enclosed.Radii.At(b)*weight, max(known, math.Abs(f.Values.At(b))*weight)
+		}
+		// The first scale makes an identity's data about 1, unless they are negligible.
+		if doubt > knownShare*max(known, 1) {
+			return false
+		}
+	}
+	return true
 }
 
 // measure sets c's residual: for the worst identity, the sum of its rows' on the box
