@@ -86,10 +86,11 @@ func readCBF(s *scanner) ([]*File, error) {
 	}
 	var files []*File
 	for held := 0.0; s.err == nil; {
-		files = append(files, c.clone().file(s))
 		if !more {
+			files = append(files, c.file(s))
 			break
 		}
+		files = append(files, c.clone().file(s))
 		// A CHANGE takes a few bytes of the file, and makes a whole problem.
 		held += problemOverhead + float64(len(c.entries)+c.vars.len+c.cons.len)/storedPerElement
 		s.limit("the sequence of changed problems", held)

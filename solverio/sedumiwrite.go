@@ -52,15 +52,13 @@ type seDuMiLayout struct {
 }
 
 func newSeDuMiLayout(c Cone) seDuMiLayout {
-	l := seDuMiLayout{orders: c.PSD}
-	c.PSD = nil
-	l.scalars = c.Len()
-	l.len = l.scalars
-	first := l.scalars
-	for _, order := range l.orders {
-		l.starts, l.firsts = append(l.starts, l.len), append(l.firsts, first)
-		l.len += order * order
-		first += order * (order + 1) / 2
+	scalars := c.Len() - Cone{PSD: c.PSD}.Len()
+	l := seDuMiLayout{scalars: scalars, len: scalars, orders: c.PSD}
+	for b := range layout.Cone(c).Blocks() {
+		if b.Kind == layout.PSD {
+			l.starts, l.firsts = append(l.starts, l.len), append(l.firsts, b.First)
+			l.len += b.Order * b.Order
+		}
 	}
 	return l
 }

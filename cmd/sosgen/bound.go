@@ -16,7 +16,6 @@ import (
 	"github.com/sosgen/sosgen/internal/command/polyfile"
 	"github.com/sosgen/sosgen/internal/command/solvers"
 	"github.com/sosgen/sosgen/internal/lang/expr"
-	"github.com/sosgen/sosgen/internal/platform/interrupt"
 	"github.com/sosgen/sosgen/model"
 	"github.com/sosgen/sosgen/model/find"
 	"github.com/sosgen/sosgen/monomial"
@@ -95,7 +94,7 @@ func (o *boundOptions) parse(args []string, stderr io.Writer) error {
 
 // load reads the problem of -file. Its domain comes before that of -on.
 func (o *boundOptions) load(ctx context.Context) error {
-	p, err := interrupt.Wait(ctx, func() (polyfile.Problem, error) { return polyfile.Read(ctx, o.file) })
+	p, err := polyfile.Read(ctx, o.file)
 	if o.polynomial, o.maximise = p.Objective, p.Maximise; o.maximise {
 		o.polynomial = "-(" + o.polynomial + ")"
 	}

@@ -67,7 +67,7 @@ func runSolve(ctx context.Context, args []string, stdout, stderr io.Writer) int 
 	}
 	code, err := o.run(ctx, stdout, stderr)
 	if err != nil && ctx.Err() != nil {
-		code, err = exitFailed, errors.New("interrupted")
+		return interrupted(stderr, "sosgen solve")
 	}
 	if err != nil {
 		_, _ = fmt.Fprintln(stderr, "sosgen solve:", err)

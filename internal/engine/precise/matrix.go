@@ -115,14 +115,13 @@ func (c *calculator) eliminate(m matrix, order []int) bool {
 }
 
 // substitute solves with the factors that eliminate left, in place.
-func (c *calculator) substitute(lu matrix, x vector) vector {
+func (c *calculator) substitute(lu matrix, x vector) {
 	for i := range lu.n {
 		x[i].Add(&x[i], c.dot(lu.row(i)[:i], x))
 	}
 	for i := lu.n - 1; i >= 0; i-- {
 		x[i].Quo(difference(&x[i], c.dot(lu.row(i)[i+1:], x[i+1:])), lu.at(i, i))
 	}
-	return x
 }
 
 // invert returns the inverse of a positive definite m, which it overwrites.

@@ -12,6 +12,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"github.com/sosgen/sosgen/internal/platform/interrupt"
 )
 
 // Compressed data may grow maxExpansion times, and by freeExpansion bytes more. Real files grow
@@ -20,7 +22,13 @@ const maxExpansion, freeExpansion = 200, 1 << 22
 
 // Read calls read with the content of the file at path, of which there may be limit bytes.
 // If ctx ends, the error is its own.
-func Read[T any](ctx context.Context, path string, limit int64, read func(*bufio.Reader) (T, error)) (value T, err error) {
+func Read[T any](ctx context.Context, path string, limit int64, read func(*bufio.Reader) (T, error)) (T, error) {
+	// Neither opening a named pipe nor the work after the last read notices ctx.
+	value, err := interrupt.Wait(ctx, func() (T, error) { return openAndRead(ctx, path, limit, read) })
+	return value, cmp.Or(ctx.Err(), err)
+}
+
+func openAndRead[T any](ctx context.Context, path string, limit int64, read func(*bufio.Reader) (T, error)) (value T, err error) {
 	in, err := os.Open(path)
 	if err != nil {
 		return value, err
@@ -31,22 +39,7 @@ func Read[T any](ctx context.Context, path string, limit int64, read func(*bufio
 	if info, err := in.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > limit {
 		return value, fmt.Errorf("%s: the file holds %s, and the limit is %s; raise the limit on file size", path, Bytes(float64(info.Size())), Bytes(float64(limit)))
 	}
-	// Work that follows the last read does not notice the closing, so it is left to finish alone.
-	type outcome struct {
-		value T
-		err   error
-	}
-	done := make(chan outcome, 1)
-	go func() {
-		value, err := read(Content(in, limit))
-		done <- outcome{value, err}
-	}()
-	select {
-	case o := <-done:
-		return o.value, cmp.Or(ctx.Err(), o.err)
-	case <-ctx.Done():
-		return value, ctx.Err()
-	}
+	return read(Content(in, limit))
 }
 
 // Content returns what r holds, decompressed if it is gzip.
