@@ -234,6 +234,22 @@ func TestLimits(t *testing.T) {
 	}
 }
 
+// A few bytes of CHANGE make a whole problem, and a compressed array many numbers.
+func TestLimitsOnWhatIsHeld(t *testing.T) {
+	changes := sample(t, "cbf") + strings.Repeat("CHANGE\n", 1000)
+	for format, c := range map[string]struct {
+		text, want string
+		memory     int64
+	}{"cbf": {changes, "the sequence of changed problems is too large", 1 << 20}, "mat": {matSample(t, "scipy-sparse"), "the data need more than", 2 << 10}} {
+		if _, err := read(format, c.text, Limits{}); err != nil {
+			t.Errorf("%s, with the default limits: %v", format, err)
+		}
+		if _, err := read(format, c.text, Limits{Memory: c.memory}); !strings.Contains(fmt.Sprint(err), c.want) {
+			t.Errorf("%s: got %v, want %s", format, err, c.want)
+		}
+	}
+}
+
 func FuzzSDPA(f *testing.F) {
 	fuzzReader(f, "dat-s", "0\n1\n-1\n", "1\n1\n1\n{1D0}\n1 1 1 1 1\n", sample(f, "dat-s"))
 }
